@@ -1,0 +1,92 @@
+//! The scaling function's values and their products, laid out for the kernels. All curves share them.
+
+use rowave_basis::{Basis, Wavelet};
+
+use crate::simd::{Block, LANES};
+
+/// How many blocks of products one pass over a segment sums, beside one block of values. Five
+/// accumulators fit the registers of AVX2, and hold all 7 values and 28 products of Symmlet 4.
+pub(super) const PRODUCT_BLOCKS: usize = 4;
+
+/// What one pass reads for a point, by its *phase*: its cell's position within the segment.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Entry {
+    pub values: Block,
+    pub products: [Block; PRODUCT_BLOCKS],
+}
+
+pub(crate) struct ScalingTable {
+    wavelet: Wavelet,
+    /// `K`, the number of unknowns and of segments.
+    pub(super) size: usize,
+    /// The cells in a segment.
+    pub(super) stride: usize,
+    /// `W`, the unknowns that a point touches.
+    pub(super) width: usize,
+    /// For each pass, the values of each phase again, close together.
+    pub(super) values: Vec<Block>,
+    /// For each eight phases, `W` blocks.
+    pub(super) by_cell: Vec<Block>,
+    /// For each pass, an entry for each phase. The products `x[a] x[b]`, `a <= b`, run row by row.
+    pub(super) entries: Vec<Entry>,
+}
+
+/// The passes that cover all values and products.
+#[inline(always)]
+pub(super) const fn passes(width: usize) -> usize {
+    (width * (width + 1) / 2).div_ceil(PRODUCT_BLOCKS * LANES)
+}
+
+impl ScalingTable {
+    /// `None` unless `size` is a power of two.
+    pub(crate) fn new(wavelet: &Wavelet, size: usize) -> Option<Self> {
+        let function = wavelet.scaling_function(size)?;
+        let stride = wavelet.shape().grid_size() / size;
+        let width = function.len().div_ceil(stride);
+        let value = |phase, a| function.get((width - 1 - a) * stride + phase).copied().unwrap_or(0.0);
+
+        let mut entries = vec![Entry::default(); passes(width) * stride];
+        for phase in 0..stride {
+            for a in 0..width {
+                entries[a / LANES * stride + phase].values.0[a % LANES] = value(phase, a);
+            }
+            for (at, (a, b)) in (0..width).flat_map(|a| (a..width).map(move |b| (a, b))).enumerate() {
+                let (pass, block) = (at / LANES / PRODUCT_BLOCKS, at / LANES % PRODUCT_BLOCKS);
+                entries[pass * stride + phase].products[block].0[at % LANES] =
+                    value(phase, a) * value(phase, b);
+            }
+        }
+        let block =
+            |at: usize| Block(std::array::from_fn(|lane| value(at / width * LANES + lane, at % width)));
+        Some(Self {
+            wavelet: wavelet.clone(),
+            size,
+            stride,
+            width,
+            values: entries.iter().map(|entry| entry.values).collect(),
+            by_cell: (0..stride / LANES * width).map(block).collect(),
+            entries,
+        })
+    }
+
+    /// The fit in one cell.
+    pub(crate) fn value(&self, coordinates: &[f64], cell: usize) -> f64 {
+        let (segment, phase) = (cell >> self.stride.ilog2(), cell & (self.stride - 1));
+        let value = |a: usize| self.values[a / LANES * self.stride + phase].0[a % LANES];
+        (0..self.width).map(|a| value(a) * coordinates[(segment + a) & (self.size - 1)]).sum()
+    }
+
+    /// The wavelet coefficients. Unknown `j` belongs to the copy that starts in segment `j - (W - 1)`.
+    pub(crate) fn coefficients(&self, coordinates: &[f64]) -> Vec<f64> {
+        let mut scaling = coordinates.to_vec();
+        scaling.rotate_left((self.width - 1) % self.size);
+        self.wavelet.decompose(&scaling).unwrap_or(scaling)
+    }
+
+    /// The inverse of [`coefficients`](Self::coefficients).
+    pub(crate) fn coordinates(&self, coefficients: Vec<f64>) -> Vec<f64> {
+        let mut scaling = self.wavelet.compose(&coefficients).unwrap_or(coefficients);
+        scaling.rotate_right((self.width - 1) % self.size);
+        scaling
+    }
+}
