@@ -1,0 +1,66 @@
+//! Tells events from other screened curves by their features.
+//!
+//! A [`Trainer`] learns a [`Classifier`] from labelled [`Samples`]. The default is the paper's: logistic
+//! regression under Gelman's prior. A [`TrainedModel`] is a classifier with the names of its preset and
+//! features, stored as versioned JSON. [`cross_validate`] and [`Roc`] measure how well a trainer does.
+//!
+//! ```
+//! use rowave_classify::{Logistic, Samples, Trainer, cross_validate};
+//!
+//! let mut samples = Samples::new(1);
+//! for i in 0..100 {
+//!     let is_event = i % 2 == 0;
+//!     samples.push(&[f64::from(i).sin() + if is_event { 1.5 } else { 0.0 }], is_event)?;
+//! }
+//!
+//! let classifier = Logistic::default().train(&samples)?;
+//! assert!(classifier.probability(&[2.5]) > 0.9);
+//! assert!(cross_validate(&Logistic::default(), &samples, 10)?.mean_auc() > 0.85);
+//! # Ok::<(), rowave_classify::ClassifyError>(())
+//! ```
+
+mod conformance;
+mod error;
+mod linear;
+mod logistic;
+mod roc;
+mod samples;
+mod trained;
+mod validation;
+
+pub use conformance::check_classifier;
+pub use error::ClassifyError;
+pub use logistic::Logistic;
+pub use roc::Roc;
+pub use samples::Samples;
+/// JSON, in which a classifier's parameters are stored.
+pub use serde_json::{Value, json};
+pub use trained::TrainedModel;
+pub use validation::{CrossValidation, cross_validate};
+
+/// A fitted rule.
+pub trait Classifier: Send + Sync {
+    /// The probability that a curve with these features is an event.
+    fn probability(&self, features: &[f64]) -> f64;
+
+    /// All that [`Trainer::load`] needs to rebuild this classifier.
+    fn parameters(&self) -> Value;
+}
+
+/// A way of making a [`Classifier`]. Test an implementation with [`check_classifier`].
+pub trait Trainer: Send + Sync {
+    /// A short name. Saved models find their trainer by it.
+    fn name(&self) -> &str;
+
+    /// Learns from `samples`. [`Samples::require_both_classes`] refuses those that cannot be learnt from.
+    fn train(&self, samples: &Samples) -> Result<Box<dyn Classifier>, ClassifyError>;
+
+    /// Rebuilds a classifier of `width` features. The parameters come from a file, so check them.
+    fn load(&self, parameters: &Value, width: usize) -> Result<Box<dyn Classifier>, ClassifyError>;
+}
+
+/// Every built-in trainer, the default first.
+pub fn trainers() -> Vec<std::sync::Arc<dyn Trainer>> {
+    use std::sync::Arc;
+    vec![Arc::new(Logistic::default())]
+}

@@ -1,0 +1,97 @@
+use serde::{Deserialize, Serialize};
+
+use crate::ClassifyError;
+
+/// Finite feature vectors of one width, each labelled as an event or not.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Samples {
+    width: usize,
+    features: Vec<f64>,
+    labels: Vec<bool>,
+}
+
+impl Samples {
+    /// No samples yet, of `width` features each.
+    pub fn new(width: usize) -> Self {
+        Self { width, features: Vec::new(), labels: Vec::new() }
+    }
+
+    /// Adds a sample.
+    pub fn push(&mut self, features: &[f64], is_event: bool) -> Result<(), ClassifyError> {
+        if features.len() != self.width {
+            return Err(ClassifyError::Width { actual: features.len(), expected: self.width });
+        }
+        if let Some(index) = features.iter().position(|x| !x.is_finite()) {
+            return Err(ClassifyError::NotFinite(index));
+        }
+        self.features.extend_from_slice(features);
+        self.labels.push(is_event);
+        Ok(())
+    }
+
+    /// The number of features.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The number of samples.
+    pub fn len(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.labels.is_empty()
+    }
+
+    /// The number of events.
+    pub fn events(&self) -> usize {
+        self.labels.iter().filter(|&&is_event| is_event).count()
+    }
+
+    /// Each sample's features, and whether it is an event.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[f64], bool)> + Clone {
+        (0..self.len()).map(|i| (self.row(i), self.labels[i]))
+    }
+
+    /// An error unless there are at least `minimum` events and as many others.
+    pub fn require_both_classes(&self, minimum: usize) -> Result<(), ClassifyError> {
+        let (events, others) = (self.events(), self.len() - self.events());
+        if events.min(others) < minimum {
+            Err(ClassifyError::TooFew { events, others, minimum })
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn row(&self, index: usize) -> &[f64] {
+        &self.features[index * self.width..][..self.width]
+    }
+
+    /// The samples scaled to mean 0 and a standard deviation of `1 / deviations`, and the scaling.
+    pub(crate) fn scaled(&self, deviations: f64) -> (Self, Scaling) {
+        let n = self.len() as f64;
+        let column = |j: usize| self.iter().map(move |(row, _)| row[j]);
+        let mean: Vec<f64> = (0..self.width).map(|j| column(j).sum::<f64>() / n).collect();
+        let unit = |j: usize| {
+            let deviation = (column(j).map(|x| (x - mean[j]).powi(2)).sum::<f64>() / (n - 1.0)).sqrt();
+            if deviation > 1e-12 * mean[j].abs() { deviations * deviation } else { 1.0 }
+        };
+        let scaling = Scaling { unit: (0..self.width).map(unit).collect(), mean };
+        let features = self.iter().flat_map(|(row, _)| scaling.apply(row)).collect();
+        (Self { features, ..self.clone() }, scaling)
+    }
+}
+
+/// `(x - mean) / unit` for each feature.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Scaling {
+    pub mean: Vec<f64>,
+    pub unit: Vec<f64>,
+}
+
+impl Scaling {
+    pub(crate) fn apply(&self, features: &[f64]) -> Vec<f64> {
+        features.iter().zip(&self.mean).zip(&self.unit).map(|((x, mean), unit)| (x - mean) / unit).collect()
+    }
+}

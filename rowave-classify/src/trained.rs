@@ -1,0 +1,102 @@
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Classifier, ClassifyError, Samples, Trainer, Value, json, trainers};
+
+const FORMAT_VERSION: u64 = 1;
+
+/// A classifier together with the preset and the features that it was trained for. Cloning is cheap.
+#[derive(Clone)]
+pub struct TrainedModel {
+    preset: String,
+    features: Vec<String>,
+    trainer: String,
+    classifier: Arc<dyn Classifier>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    format_version: u64,
+    preset: String,
+    features: Vec<String>,
+    classifier: String,
+    parameters: Value,
+}
+
+impl TrainedModel {
+    /// Trains on `samples`, whose columns are the named `features` as `preset` computes them.
+    pub fn train(
+        trainer: &dyn Trainer,
+        samples: &Samples,
+        preset: &str,
+        features: Vec<String>,
+    ) -> Result<Self, ClassifyError> {
+        if samples.width() != features.len() {
+            return Err(ClassifyError::Width { actual: samples.width(), expected: features.len() });
+        }
+        let classifier = trainer.train(samples)?.into();
+        Ok(Self { preset: preset.into(), features, trainer: trainer.name().into(), classifier })
+    }
+
+    /// Reads a model of a built-in classifier.
+    pub fn from_json(text: &str) -> Result<Self, ClassifyError> {
+        Self::from_json_with(text, &[])
+    }
+
+    /// Reads a model of a built-in classifier or of one of `plugins`.
+    pub fn from_json_with(text: &str, plugins: &[&dyn Trainer]) -> Result<Self, ClassifyError> {
+        let value: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))?;
+        if let Some(found) = value["format_version"].as_u64().filter(|&found| found > FORMAT_VERSION) {
+            return Err(ClassifyError::Version { found, newest: FORMAT_VERSION });
+        }
+        let Stored { preset, features, classifier: name, parameters, .. } = Stored::deserialize(value)?;
+        let built_in = trainers();
+        let all = || plugins.iter().copied().chain(built_in.iter().map(|trainer| &**trainer));
+        let Some(trainer) = all().find(|trainer| trainer.name() == name) else {
+            let known = all().map(Trainer::name).collect::<Vec<_>>().join(", ");
+            return Err(ClassifyError::UnknownClassifier { name, known });
+        };
+        let classifier = trainer.load(&parameters, features.len())?.into();
+        Ok(Self { preset, features, trainer: name, classifier })
+    }
+
+    /// The model as JSON, which reads back to exactly the same classifier.
+    pub fn to_json(&self) -> String {
+        let stored = Stored {
+            format_version: FORMAT_VERSION,
+            preset: self.preset.clone(),
+            features: self.features.clone(),
+            classifier: self.trainer.clone(),
+            parameters: self.classifier.parameters(),
+        };
+        format!("{:#}\n", json!(stored))
+    }
+
+    /// The preset that it was trained for.
+    pub fn preset(&self) -> &str {
+        &self.preset
+    }
+
+    /// The names of its features, in the order in which the classifier takes them.
+    pub fn features(&self) -> &[String] {
+        &self.features
+    }
+
+    /// The name of its trainer.
+    pub fn trainer(&self) -> &str {
+        &self.trainer
+    }
+
+    /// The classifier.
+    pub fn classifier(&self) -> &dyn Classifier {
+        &*self.classifier
+    }
+}
+
+impl fmt::Debug for TrainedModel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "TrainedModel({} on {:?}, for {})", self.trainer, self.features, self.preset)
+    }
+}

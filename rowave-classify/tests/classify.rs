@@ -1,0 +1,75 @@
+//! ROC curves against counting, stored models, and the conformance check.
+
+use rowave_classify::*;
+
+const VERSION_1: &str = r#"{"format_version": 1, "preset": "paper", "features": ["cusum", "dv"],
+    "classifier": "logistic", "parameters": {"intercept": -1.0, "slopes": [2.0, 0.5]}}"#;
+
+#[test]
+fn the_area_is_the_share_of_pairs_in_the_right_order() {
+    let scored: Vec<(f64, bool)> = (0..90).map(|i| (f64::from(i * i % 7 + i % 3), i % 3 == 2)).collect();
+    let pairs =
+        scored.iter().filter(|a| a.1).flat_map(|a| scored.iter().filter(|b| !b.1).map(move |b| (a.0, b.0)));
+    let wins: f64 =
+        pairs.map(|(event, other)| f64::from(event > other) + 0.5 * f64::from(event == other)).sum();
+    assert!((Roc::new(scored).auc() - wins / 1800.0).abs() < 1e-12);
+
+    let roc = Roc::new([(4.0, true), (3.0, false), (2.0, true), (f64::NAN, false)]);
+    assert_eq!((roc.recall_at(0.49), roc.recall_at(0.5)), (0.5, 1.0));
+}
+
+#[test]
+fn cross_validation_finds_nothing_in_noise() {
+    let mut samples = Samples::new(2);
+    for i in 0..600 {
+        samples.push(&[f64::from(i * i).sin(), f64::from(i * i * 3).cos()], i % 2 == 0).unwrap();
+    }
+    for trainer in trainers() {
+        let auc = cross_validate(&*trainer, &samples, 10).unwrap().mean_auc();
+        assert!((auc - 0.5).abs() < 0.1, "{} has {auc}", trainer.name());
+    }
+}
+
+#[test]
+fn separable_classes_give_a_finite_logistic_fit() {
+    let mut samples = Samples::new(1);
+    (-5..5).for_each(|i| samples.push(&[f64::from(i) + 0.5], i >= 0).unwrap());
+    let classifier = Logistic::default().train(&samples).unwrap();
+    assert!((classifier.probability(&[0.0]) - 0.5).abs() < 1e-6);
+    assert!((0.55..0.9).contains(&classifier.probability(&[0.5])));
+}
+
+#[test]
+fn a_version_1_model_opens() {
+    let model = TrainedModel::from_json(VERSION_1).unwrap();
+    assert_eq!((model.preset(), model.classifier().probability(&[0.25, 1.0])), ("paper", 0.5));
+}
+
+#[test]
+fn bad_models_are_refused_with_the_cause() {
+    let verdict = |from, to| TrainedModel::from_json(&VERSION_1.replace(from, to)).unwrap_err().to_string();
+    assert!(verdict(": 1,", ": 2,").contains("format version 2"));
+    assert!(verdict("logistic", "forest").contains("`forest`"));
+    assert!(verdict("2.0, ", "").contains("do not fit 2 features"));
+    assert!(verdict("}}", "").contains("line 2"));
+}
+
+#[test]
+fn the_check_passes_built_in_classifiers_and_rejects_one_that_forgets() {
+    struct Forgetful;
+    impl Trainer for Forgetful {
+        fn name(&self) -> &str {
+            "forgetful"
+        }
+        fn train(&self, samples: &Samples) -> Result<Box<dyn Classifier>, ClassifyError> {
+            Logistic::default().train(samples)
+        }
+        fn load(&self, parameters: &Value, width: usize) -> Result<Box<dyn Classifier>, ClassifyError> {
+            Logistic::default().load(&json!({"intercept": 0.0, "slopes": parameters["slopes"]}), width)
+        }
+    }
+    for trainer in trainers() {
+        assert_eq!(check_classifier(&*trainer), Ok(()), "{}", trainer.name());
+    }
+    assert!(check_classifier(&Forgetful).unwrap_err().to_string().contains("once loaded"));
+}

@@ -1,0 +1,32 @@
+use crate::{Feature, Subject};
+
+/// How concentrated in time the variation is (Blocker & Protopapas, arXiv:1301.3027).
+///
+/// With `z` the [standardised detail](Subject::detail) on `N` cells and `S = cumsum(z² - 1)`:
+///
+/// ```text
+/// cusum = ln(1 + (max S - min S) / sqrt(N))
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cusum;
+
+impl Feature for Cusum {
+    fn name(&self) -> &str {
+        "cusum"
+    }
+
+    fn value(&self, subject: &Subject) -> f64 {
+        let z = subject.detail();
+        (excursion(z) / (z.len() as f64).sqrt()).ln_1p()
+    }
+}
+
+/// `max S - min S`
+pub(crate) fn excursion(z: &[f64]) -> f64 {
+    let (mut sum, mut lowest, mut highest) = (0.0, f64::INFINITY, f64::NEG_INFINITY);
+    for z in z {
+        sum += z * z - 1.0;
+        (lowest, highest) = (lowest.min(sum), highest.max(sum));
+    }
+    highest - lowest
+}

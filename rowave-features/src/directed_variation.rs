@@ -1,0 +1,34 @@
+use crate::series::median;
+use crate::{Feature, Subject};
+
+/// How one-sided the variation is (Blocker & Protopapas, arXiv:1301.3027).
+///
+/// With `z` the [standardised detail](Subject::detail):
+///
+/// ```text
+/// dv = mean(z² where z > median z) - mean(z² where z < median z)
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DirectedVariation;
+
+impl Feature for DirectedVariation {
+    fn name(&self) -> &str {
+        "dv"
+    }
+
+    fn value(&self, subject: &Subject) -> f64 {
+        imbalance(subject.detail())
+    }
+}
+
+pub(crate) fn imbalance(z: &[f64]) -> f64 {
+    // Cells that are equal in exact arithmetic, as under a Haar wavelet, must not be split by rounding.
+    const TIE: f64 = 1e-10;
+    let middle = median(z.to_vec());
+    let mean_square = |side: f64| {
+        let beyond = z.iter().filter(|&z| side * (z - middle) > TIE);
+        let (sum, count) = beyond.fold((0.0, 0.0_f64), |(sum, count), z| (sum + z * z, count + 1.0));
+        sum / count.max(1.0)
+    };
+    mean_square(1.0) - mean_square(-1.0)
+}

@@ -1,0 +1,42 @@
+//! Numbers that tell an isolated event from other variability.
+//!
+//! A [`Feature`] reads a [`Subject`]: a fitted curve, with what several features need computed once. The
+//! paper's features are [`Cusum`] and [`DirectedVariation`]. The subject also finds the strongest [`Peak`].
+//!
+//! ```
+//! use rowave_curve::{Direction, LightCurve, ValueKind};
+//! use rowave_features::{DirectedVariation, Feature, Subject};
+//!
+//! let time: Vec<f64> = (0..600).map(f64::from).collect();
+//! let bump = |t: f64| 0.8 / (1.0 + ((t - 250.0) / 10.0).powi(2));
+//! let mag = time.iter().map(|&t| 18.0 - bump(t) + 0.02 * (t * t).sin()).collect();
+//! let curve = LightCurve::new(ValueKind::Magnitude, time, mag)?;
+//!
+//! let fit = rowave_em::Model::builder().build()?.fit(&curve)?;
+//! let subject = Subject::new(&fit, Direction::Brighter);
+//! assert!(DirectedVariation.value(&subject) > 0.5);
+//! assert!((subject.peak().time() - 250.0).abs() < 1.0);
+//! assert!((subject.peak().duration() - 20.0).abs() < 2.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod bump;
+mod conformance;
+mod cusum;
+mod directed_variation;
+mod series;
+mod subject;
+
+pub use conformance::{Nonconforming, check_feature};
+pub use cusum::Cusum;
+pub use directed_variation::DirectedVariation;
+pub use subject::{Peak, Subject};
+
+/// One number about a fitted curve. Test an implementation with [`check_feature`].
+pub trait Feature: Send + Sync {
+    /// The column's name, in lower case with underscores. Models refer to the feature by it.
+    fn name(&self) -> &str;
+
+    /// The value: finite, and independent of the units and zero points of times and values.
+    fn value(&self, subject: &Subject) -> f64;
+}

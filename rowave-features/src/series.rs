@@ -1,0 +1,70 @@
+//! Small statistics, and the cleaned series that bumps are fitted to.
+
+use rowave_em::Fit;
+
+/// No point weighs more than this many typical ones. A bright peak has tiny errors, and would otherwise
+/// have the shape of its tip decide the whole fit.
+const MAX_WEIGHT: f64 = 4.0;
+
+/// A point may stand this many noise scales beyond both of its neighbours.
+const SPIKE: f64 = 2.0;
+
+/// Zero for no values.
+pub(crate) fn median(mut values: Vec<f64>) -> f64 {
+    let n = values.len();
+    if n == 0 {
+        return 0.0;
+    }
+    let (below, &mut upper, _) = values.select_nth_unstable_by(n / 2, f64::total_cmp);
+    if n % 2 == 1 { upper } else { 0.5 * (upper + below.iter().copied().fold(f64::MIN, f64::max)) }
+}
+
+/// Mean 0 and standard deviation 1 (with `n - 1`), times `sign`. Equal values become zeros.
+pub(crate) fn standardise(mut values: Vec<f64>, sign: f64) -> Vec<f64> {
+    let n = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / n;
+    // Dividing by the range first keeps the squares of very large or small values representable.
+    let range = values.iter().map(|x| (x - mean).abs()).fold(f64::MIN_POSITIVE, f64::max);
+    values.iter_mut().for_each(|x| *x = (*x - mean) / range);
+    let deviation = (values.iter().map(|x| x * x).sum::<f64>() / (n - 1.0)).sqrt();
+    values.iter_mut().for_each(|x| *x *= if deviation > 0.0 { sign / deviation } else { 0.0 });
+    values
+}
+
+/// A curve without units or lone outliers.
+pub(crate) struct Series {
+    /// From 0 to 1.
+    pub phase: Vec<f64>,
+    /// In units of the point-to-point scatter of a typical point.
+    pub value: Vec<f64>,
+    pub weight: Vec<f64>,
+    /// That scatter, in the curve's units.
+    pub unit: f64,
+}
+
+impl Series {
+    pub(crate) fn new(fit: &Fit) -> Self {
+        let (curve, precision) = (fit.curve(), fit.precision());
+        let (time, given, n) = (curve.time(), curve.value(), curve.len());
+        let error: Vec<f64> = precision.iter().map(|v| v.sqrt().recip()).collect();
+        let steps = (1..n)
+            .map(|i| (given[i] - given[i - 1]).abs() / (error[i].powi(2) + error[i - 1].powi(2)).sqrt());
+        // Coarsely rounded values can have a median step of zero.
+        let unit = (median(steps.collect()) / 0.6745).max(0.25 * fit.full().sigma());
+
+        let centre = median(given.to_vec());
+        let scaled: Vec<f64> = given.iter().map(|y| (y - centre) / unit).collect();
+        let clipped = |i: usize| {
+            let before = if i == 0 { 2.min(n - 1) } else { i - 1 };
+            let after = if i == n - 1 { n.saturating_sub(3) } else { i + 1 };
+            let (a, b, margin) = (scaled[before], scaled[after], SPIKE * error[i].min(1e6));
+            scaled[i].max(a.min(b) - margin).min(a.max(b) + margin)
+        };
+        Self {
+            phase: time.iter().map(|t| (t - time[0]) / curve.span()).collect(),
+            value: (0..n).map(clipped).collect(),
+            weight: precision.iter().map(|v| v.min(MAX_WEIGHT)).collect(),
+            unit,
+        }
+    }
+}

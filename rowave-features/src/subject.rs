@@ -1,0 +1,111 @@
+use std::cell::OnceCell;
+
+use rowave_curve::Direction;
+use rowave_em::Fit;
+
+use crate::bump::{Bump, Search};
+use crate::series::{Series, standardise};
+
+/// The strongest bump of a curve, in the curve's units.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Peak {
+    time: f64,
+    amplitude: f64,
+    duration: f64,
+    direction: Direction,
+}
+
+impl Peak {
+    /// When it is highest.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// Its height above the baseline, never negative.
+    pub fn amplitude(&self) -> f64 {
+        self.amplitude
+    }
+
+    /// Its full width at half that height.
+    pub fn duration(&self) -> f64 {
+        self.duration
+    }
+
+    /// Whether the source gets brighter or fainter in it.
+    pub fn direction(&self) -> Direction {
+        self.direction
+    }
+}
+
+/// The strongest bump and what it was found in.
+pub(crate) struct Finding {
+    pub series: Series,
+    pub bump: Bump,
+    direction: Direction,
+    /// The factor that makes the bump point upwards.
+    pub sign: f64,
+}
+
+/// A fitted curve as features see it. Each part is computed when it is first asked for.
+pub struct Subject<'a> {
+    fit: &'a Fit<'a>,
+    direction: Direction,
+    detail: OnceCell<Vec<f64>>,
+    finding: OnceCell<Finding>,
+}
+
+impl<'a> Subject<'a> {
+    /// Looks at `fit` for events that go in `direction`. With both, the stronger bump decides.
+    pub fn new(fit: &'a Fit<'a>, direction: Direction) -> Self {
+        Self { fit, direction, detail: OnceCell::new(), finding: OnceCell::new() }
+    }
+
+    /// The fit, and through it the curve.
+    pub fn fit(&self) -> &'a Fit<'a> {
+        self.fit
+    }
+
+    /// The factor, 1 or -1, that makes the event point upwards in the curve's values.
+    pub fn sign(&self) -> f64 {
+        let mut signs = self.direction.signs(self.fit.curve().kind());
+        match (signs.next(), signs.next()) {
+            (Some((_, sign)), None) => sign,
+            _ => self.finding().sign,
+        }
+    }
+
+    /// The detail of the full fit in every cell, with the event upwards, at mean 0 and standard deviation 1.
+    pub fn detail(&self) -> &[f64] {
+        self.detail.get_or_init(|| standardise(self.fit.detail(), self.sign()))
+    }
+
+    /// The strongest bump: a Lorentzian with a width for either side, fitted together with a straight
+    /// baseline after lone outliers are clipped.
+    pub fn peak(&self) -> Peak {
+        let (Finding { series, bump, direction, .. }, curve) = (self.finding(), self.fit.curve());
+        Peak {
+            time: curve.time()[0] + bump.profile.centre * curve.span(),
+            amplitude: bump.height * series.unit,
+            duration: (bump.profile.rise + bump.profile.fall) * curve.span(),
+            direction: *direction,
+        }
+    }
+
+    pub(crate) fn finding(&self) -> &Finding {
+        self.finding.get_or_init(|| {
+            let series = Series::new(self.fit);
+            let search = |(direction, sign): (Direction, f64)| {
+                (
+                    Search::new(&series, series.value.iter().map(|y| sign * y).collect()).strongest(),
+                    direction,
+                    sign,
+                )
+            };
+            let found = self.direction.signs(self.fit.curve().kind()).map(search);
+            let (bump, direction, sign) = found
+                .max_by(|a, b| a.0.gain.total_cmp(&b.0.gain))
+                .unwrap_or_else(|| search((Direction::Brighter, 1.0)));
+            Finding { series, bump, direction, sign }
+        })
+    }
+}
