@@ -1,0 +1,119 @@
+use std::sync::Arc;
+
+use rowave_curve::LightCurve;
+
+use crate::error::within;
+use crate::{Random, SimError};
+
+const YEAR: f64 = 365.25;
+/// Simulated times are modified Julian dates from this one on.
+const FIRST_NIGHT: f64 = 49_000.0;
+const MIN_POINTS: usize = 10;
+const MAX_POINTS: f64 = 1e7;
+
+/// A ground-based survey's calendar. The default is like MACHO's.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Seasons {
+    /// The number of years, each with one season.
+    pub years: usize,
+    /// The days of each year in which the field can be seen.
+    pub season_days: f64,
+    /// The share of nights that are clear. Weather comes in spells of a few nights.
+    pub clear_share: f64,
+    /// The fewest and the most points of a curve. They fall on clear nights at random, so a night can have several.
+    pub points: (usize, usize),
+}
+
+impl Default for Seasons {
+    fn default() -> Self {
+        Self { years: 7, season_days: 300.0, clear_share: 0.6, points: (700, 1200) }
+    }
+}
+
+impl Seasons {
+    fn draw(&self, random: &mut Random) -> Vec<f64> {
+        const WEATHER_CHANGE: f64 = 0.4;
+        let (mut nights, mut clear) = (Vec::new(), true);
+        for year in 0..self.years {
+            for day in 0..self.season_days as usize {
+                if clear {
+                    nights.push(FIRST_NIGHT + (year as f64 * YEAR).floor() + day as f64);
+                }
+                if random.chance(WEATHER_CHANGE) {
+                    clear = random.chance(self.clear_share);
+                }
+            }
+        }
+        let count = self.points.0 + random.index(self.points.1 - self.points.0 + 1);
+        (0..count).map(|_| nights[random.index(nights.len())] + random.uniform(0.35, 0.7)).collect()
+    }
+}
+
+/// When stars are observed. Each curve draws its own times. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Cadence(Kind);
+
+#[derive(Clone, Debug)]
+enum Kind {
+    Seasonal(Seasons),
+    Unbroken { points: usize, days: f64 },
+    Copied(Arc<[LightCurve]>),
+}
+
+impl Cadence {
+    /// Like MACHO's: 700 to 1200 points in seven seasons of 300 days.
+    pub fn macho() -> Self {
+        Self(Kind::Seasonal(Seasons::default()))
+    }
+
+    /// Like EROS-2's: 800 to 1000 points in seven seasons of 240 days, at a clearer site.
+    pub fn eros2() -> Self {
+        Self(Kind::Seasonal(Seasons { years: 7, season_days: 240.0, clear_share: 0.75, points: (800, 1000) }))
+    }
+
+    /// Any calendar of seasons.
+    pub fn seasonal(seasons: Seasons) -> Result<Self, SimError> {
+        within("number of years", seasons.years as f64, 1.0, 200.0)?;
+        within("length of a season", seasons.season_days, 1.0, YEAR)?;
+        within("share of clear nights", seasons.clear_share, 0.01, 1.0)?;
+        within("least number of points", seasons.points.0 as f64, 1.0, MAX_POINTS)?;
+        within("greatest number of points", seasons.points.1 as f64, seasons.points.0 as f64, MAX_POINTS)?;
+        Ok(Self(Kind::Seasonal(seasons)))
+    }
+
+    /// `points` at random within `days`, without seasons or nights.
+    pub fn unbroken(points: usize, days: f64) -> Result<Self, SimError> {
+        within("number of points", points as f64, 1.0, MAX_POINTS)?;
+        within("number of days", days, 1e-3, 1e5)?;
+        Ok(Self(Kind::Unbroken { points, days }))
+    }
+
+    /// The times, errors and median brightness of one of `curves`, picked at random. Times should be in days.
+    pub fn copied_from(curves: impl IntoIterator<Item = LightCurve>) -> Result<Self, SimError> {
+        let usable: Arc<[_]> =
+            curves.into_iter().filter(|curve| curve.len() >= MIN_POINTS && curve.span() > 0.0).collect();
+        if usable.is_empty() { Err(SimError::NoCadence(MIN_POINTS)) } else { Ok(Self(Kind::Copied(usable))) }
+    }
+
+    /// The calendar, if this is a cadence of seasons.
+    pub fn seasons(&self) -> Option<&Seasons> {
+        if let Kind::Seasonal(seasons) = &self.0 { Some(seasons) } else { None }
+    }
+
+    /// Ascending times, and the curve that they were copied from.
+    pub(crate) fn draw(&self, random: &mut Random) -> (Vec<f64>, Option<&LightCurve>) {
+        let mut time: Vec<f64> = match &self.0 {
+            Kind::Seasonal(seasons) => seasons.draw(random),
+            Kind::Unbroken { points, days } => {
+                (0..*points).map(|_| FIRST_NIGHT + random.uniform(0.0, *days)).collect()
+            }
+            Kind::Copied(curves) => {
+                let curve = &curves[random.index(curves.len())];
+                return (curve.time().to_vec(), Some(curve));
+            }
+        };
+        time.sort_unstable_by_key(|t| t.to_bits());
+        (time, None)
+    }
+}

@@ -1,0 +1,37 @@
+//! Simulated surveys: when stars are observed, how noisily, and what they do.
+//!
+//! A [`Simulator`] observes a [`Signal`] on a [`Cadence`] with some [`Photometry`]. Every curve has its own
+//! stream of random numbers, set by the seed, the signal's name and an index. So curves can be made in any
+//! order, on any number of threads, and come out the same.
+//!
+//! ```
+//! use rowave_sim::{Cadence, Microlensing, Photometry, Simulator};
+//!
+//! let simulator = Simulator::new(Cadence::macho(), Photometry::default(), 42)?;
+//! let event = simulator.simulate(&Microlensing::default(), 0);
+//!
+//! assert!(event.curve.len() >= 700);
+//! assert!(event.peak.is_some());
+//! assert_eq!(event.curve, simulator.simulate(&Microlensing::default(), 0).curve);
+//! # Ok::<(), rowave_sim::SimError>(())
+//! ```
+
+mod cadence;
+mod conformance;
+mod error;
+mod events;
+mod photometry;
+mod random;
+mod signal;
+mod simulator;
+mod variables;
+
+pub use cadence::{Cadence, Seasons};
+pub use conformance::check_signal;
+pub use error::SimError;
+pub use events::Microlensing;
+pub use photometry::Photometry;
+pub use random::Random;
+pub use signal::{Class, Planted, Quiet, Signal, signals};
+pub use simulator::{Simulated, Simulator};
+pub use variables::{DampedRandomWalk, Eclipsing, Periodic, SemiRegular};

@@ -1,0 +1,100 @@
+use std::sync::Arc;
+
+use crate::{DampedRandomWalk, Eclipsing, Microlensing, Periodic, Random, SemiRegular};
+
+/// What a source is, as far as a search for events cares.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Class {
+    /// It does nothing.
+    Quiet,
+    /// It does one thing once.
+    Event,
+    /// It keeps changing.
+    Variable,
+}
+
+impl Class {
+    /// `quiet`, `event` or `variable`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Quiet => "quiet",
+            Self::Event => "event",
+            Self::Variable => "variable",
+        }
+    }
+}
+
+/// The true peak of an event.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Planted {
+    /// When it is brightest.
+    pub time: f64,
+    /// By how many magnitudes it brightens.
+    pub amplitude: f64,
+    /// Its characteristic time in days, such as the Einstein time.
+    pub timescale: f64,
+}
+
+impl Planted {
+    /// A peak with these properties.
+    pub fn new(time: f64, amplitude: f64, timescale: f64) -> Self {
+        Self { time, amplitude, timescale }
+    }
+}
+
+/// A kind of source. Test an implementation with [`check_signal`](crate::check_signal).
+pub trait Signal: Send + Sync {
+    /// A short name. It also selects the stream of random numbers.
+    fn name(&self) -> &str;
+
+    /// Whether it is an event.
+    fn class(&self) -> Class;
+
+    /// Draws one source, using `random` alone. Writes by how many magnitudes it is brighter than its
+    /// baseline at each `time`, and returns its peak if it is an event.
+    ///
+    /// Times are in days and ascending, and `brightening` starts as zeros.
+    fn draw(&self, time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted>;
+}
+
+/// A star that does nothing: a null.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Quiet;
+
+impl Signal for Quiet {
+    fn name(&self) -> &str {
+        "null"
+    }
+
+    fn class(&self) -> Class {
+        Class::Quiet
+    }
+
+    fn draw(&self, _: &[f64], _: &mut Random, _: &mut [f64]) -> Option<Planted> {
+        None
+    }
+}
+
+/// Every built-in signal, with its default parameters.
+pub fn signals() -> Vec<Arc<dyn Signal>> {
+    vec![
+        Arc::new(Quiet),
+        Arc::new(Microlensing::default()),
+        Arc::new(Periodic),
+        Arc::new(Eclipsing),
+        Arc::new(SemiRegular),
+        Arc::new(DampedRandomWalk),
+    ]
+}
+
+/// Writes `shape` at each time.
+pub(crate) fn fill(brightening: &mut [f64], time: &[f64], shape: impl Fn(f64) -> f64) {
+    brightening.iter_mut().zip(time).for_each(|(out, &t)| *out = shape(t));
+}
+
+/// The first time and the last.
+pub(crate) fn extent(time: &[f64]) -> (f64, f64) {
+    (time.first().copied().unwrap_or(0.0), time.last().copied().unwrap_or(0.0))
+}
