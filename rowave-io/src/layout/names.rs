@@ -1,0 +1,97 @@
+//! The names that surveys give their columns, as [`normalise`] leaves them.
+//!
+//! Each list has tiers, the most telling first. Two columns in the best tier present are an ambiguity.
+
+pub(super) type Tiers = &'static [&'static [&'static str]];
+
+/// Time systems differ too little to matter here, so the most precise one is simply taken.
+pub(super) const TIME: Tiers = &[
+    &["bjd", "bjdtdb", "btjd", "bkjd"],
+    &["hjd", "hjdutc"],
+    &["bmjd", "hmjd", "mhjd"],
+    &["mjd", "midpointmjdtai", "midpointtai", "expmidptmjd", "obsmjd", "mjdobs", "mjdutc"],
+    &["jd", "jdtcb", "jdutc", "obsjd", "juliandate", "rjd"],
+    &["time", "times", "obstime", "timedays", "datetime", "timestamp"],
+    &["t", "dateobs", "obsdate", "date", "day", "days"],
+];
+
+pub(super) const MAGNITUDE: Tiers = &[
+    &["mag", "magnitude", "mags", "averagemag"],
+    &["magpsf", "psfmag"],
+    &["magauto", "magaper", "apmag", "magap", "calmag", "instmag", "relativemagnitude", "relmag", "diffmag"],
+    &["m"],
+];
+
+/// KMTNet's `\Delta_flux` is left out on purpose: it falls as the star brightens.
+pub(super) const FLUX: Tiers = &[
+    &["flux", "fluxes", "fluxcal", "ujy"],
+    &["pdcsapflux", "psfflux", "psflux", "fluxpsf", "forcediffimflux"],
+    &[
+        "sapflux",
+        "apflux",
+        "relativeflux",
+        "relflux",
+        "normflux",
+        "normalizedflux",
+        "fluxmjy",
+        "fluxujy",
+        "fluxjy",
+    ],
+    &["counts", "rate", "fnu"],
+];
+
+/// Values that could be either.
+pub(super) const VALUE: Tiers = &[&["value", "values", "val", "y"]];
+
+/// Errors that do not say of what. They are taken when none is named after the value.
+pub(super) const ERROR: Tiers =
+    &[&["err", "error", "errors", "uncertainty", "unc"], &["sigma", "sig", "e", "dy"]];
+
+pub(super) const ID: Tiers = &[
+    &["diaobjectid"],
+    &[
+        "objectid", "objid", "oid", "starid", "targetid", "curveid", "lcid", "snid", "asassnid", "ticid",
+        "kepid", "erosid",
+    ],
+    &["id", "sourceid"],
+    &["object", "star", "source", "target", "name", "objectname", "starname", "sourcename", "targetname"],
+];
+
+/// MACHO's id stands in three columns.
+pub(super) const MACHO_ID: [Tiers; 3] = [FIELD, &[&["tileid", "tile"]], &[&["seqn", "seq", "sequence"]]];
+
+pub(super) const BAND: Tiers = &[
+    &["band", "passband", "bandpass", "bandname"],
+    &["filter", "filtercode", "filtername", "photfilter", "filt", "flt"],
+    &["filterid", "fid", "bandid"],
+];
+
+pub(super) const FIELD: Tiers = &[&["field", "fieldid"]];
+
+/// Bands whose values stand side by side, as in `rmag` or `MagB`.
+pub(super) const BANDS: &[&str] =
+    &["u", "g", "r", "i", "z", "y", "b", "v", "j", "h", "k", "ks", "bp", "rp", "w1", "w2", "red", "blue"];
+
+/// Lower case, letters and digits only, without a unit in brackets or an epoch, as in `HJD-2450000`.
+pub(super) fn normalise(name: &str) -> String {
+    let unit = name.char_indices().skip(1).find(|(_, c)| matches!(c, '(' | '['));
+    let bare = unit.map_or(name, |(start, _)| &name[..start]);
+    let mut key: String = bare.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+    let stem = key.trim_end_matches(|c: char| c.is_ascii_digit()).len();
+    if key.len() - stem >= 5 {
+        key.truncate(stem);
+    }
+    key
+}
+
+/// What the error of the column `value` may be called.
+pub(super) fn errors_of(value: &str) -> impl Iterator<Item = String> {
+    let after = ["err", "error", "errs", "uncertainty", "unc", "sigma", "sig", "e"]
+        .map(|end| format!("{value}{end}"));
+    let before = ["err", "error", "er", "e", "d", "sigma", "sig"].map(|start| format!("{start}{value}"));
+    // As in `magerr_auto`, `sigmapsf` and, for `rmag`, `rerr`.
+    let within = ["mag", "flux"].into_iter().filter(|word| value.contains(word)).flat_map(move |word| {
+        [format!("{word}err"), "err".into(), "sigma".into()].map(|error| value.replacen(word, &error, 1))
+    });
+    after.into_iter().chain(before).chain(within)
+}

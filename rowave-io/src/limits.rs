@@ -1,0 +1,10 @@
+//! Bounds far above real use, beyond which input is refused rather than allowed to exhaust the machine.
+
+/// The points of one curve.
+pub(crate) const MAX_POINTS: usize = 20_000_000;
+/// The bytes of one row of text, after decompression.
+pub(crate) const MAX_LINE: usize = 1 << 20;
+/// The bytes before a text table's first row of data.
+pub(crate) const MAX_PREAMBLE: usize = 4 << 20;
+/// The columns of a table.
+pub(crate) const MAX_COLUMNS: usize = 10_000;

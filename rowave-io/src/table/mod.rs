@@ -1,0 +1,162 @@
+//! Writes tables of typed columns, row by row.
+
+mod atomic;
+mod csv;
+
+use std::path::{Path, PathBuf};
+
+pub use self::atomic::AtomicFile;
+use self::atomic::is_special;
+pub(crate) use self::atomic::{hidden_beside, lock};
+use self::csv::{CsvSink, Target};
+use crate::IoError;
+use crate::error::Result;
+
+/// What a column holds. Any cell may also be null.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ColumnType {
+    /// [`Cell::Text`]
+    Text,
+    /// [`Cell::Float`]
+    Float,
+    /// [`Cell::Integer`]
+    Integer,
+    /// [`Cell::Boolean`]
+    Boolean,
+}
+
+/// One value of a table.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Cell<'a> {
+    /// Nothing.
+    Null,
+    /// Text. In CSV, text that a spreadsheet would run as a formula gets a leading `'`.
+    Text(&'a str),
+    /// A number, written so that it reads back exactly. NaN is written as null.
+    Float(f64),
+    /// A whole number.
+    Integer(i64),
+    /// `true` or `false`.
+    Boolean(bool),
+}
+
+/// The columns of a table, and the notes that Parquet keeps with it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Schema {
+    columns: Vec<(String, ColumnType)>,
+    metadata: Vec<(String, String)>,
+}
+
+impl Schema {
+    /// Adds columns of one type.
+    pub fn with(mut self, kind: ColumnType, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.columns.extend(names.into_iter().map(|name| (name.into(), kind)));
+        self
+    }
+
+    /// Adds a note.
+    pub fn with_metadata(mut self, key: impl Into<String>, value: impl Into<String>) -> Self {
+        self.metadata.push((key.into(), value.into()));
+        self
+    }
+
+    /// The name and type of each column.
+    pub fn columns(&self) -> &[(String, ColumnType)] {
+        &self.columns
+    }
+
+    /// The note under `key`.
+    pub fn metadata(&self, key: &str) -> Option<&str> {
+        self.metadata.iter().find(|(name, _)| name == key).map(|(_, value)| value.as_str())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Format {
+    Csv,
+    CsvGzip,
+}
+
+/// Where a table goes, and in which format.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Destination {
+    path: Option<PathBuf>,
+    format: Format,
+}
+
+impl Destination {
+    /// CSV on standard output.
+    pub fn stdout() -> Self {
+        Self { path: None, format: Format::Csv }
+    }
+
+    /// The file at `path`, whose extension picks the format. `-` is standard output.
+    pub fn file(path: impl Into<PathBuf>) -> Result<Self> {
+        let path = path.into();
+        let name = path.to_string_lossy().to_lowercase();
+        let format = match name.rsplit('.').next() {
+            _ if name == "-" => return Ok(Self::stdout()),
+            Some("csv") => Format::Csv,
+            _ if name.ends_with(".csv.gz") => Format::CsvGzip,
+            _ if is_special(&path) => Format::Csv,
+            _ => return Err(IoError::invalid(path, "an output's name must end in .csv or .csv.gz")),
+        };
+        if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+            return Err(
+                IoError::invalid(path, "its folder does not exist").of_kind(crate::error::Kind::NotFound)
+            );
+        }
+        Ok(Self { path: Some(path), format })
+    }
+
+    /// The path, unless it is standard output, a device or a pipe.
+    pub fn regular_file(&self) -> Option<&Path> {
+        self.path.as_deref().filter(|path| !is_special(path))
+    }
+}
+
+trait Sink: Send {
+    fn write_row(&mut self, cells: &[Cell]) -> Result<()>;
+    fn finish(self: Box<Self>) -> Result<()>;
+}
+
+/// Writes a table. A file appears only when [`finish`](Self::finish) succeeds.
+pub struct TableWriter {
+    sink: Box<dyn Sink>,
+    types: Vec<ColumnType>,
+    name: PathBuf,
+}
+
+impl TableWriter {
+    /// Starts a table.
+    pub fn create(destination: &Destination, schema: &Schema) -> Result<Self> {
+        let name = destination.path.clone().unwrap_or_else(|| "standard output".into());
+        let file = destination.path.as_ref().map(AtomicFile::create).transpose()?;
+        let sink = CsvSink::new(Target::new(file, destination.format), schema)
+            .map_err(|error| error.in_file(&name))?;
+        Ok(Self { sink: Box::new(sink), types: schema.columns.iter().map(|(_, kind)| *kind).collect(), name })
+    }
+
+    /// Adds a row, which must match the schema.
+    pub fn write_row(&mut self, cells: &[Cell]) -> Result<()> {
+        let fits = |(cell, kind): (&Cell, &ColumnType)| match cell {
+            Cell::Null => true,
+            Cell::Text(_) => *kind == ColumnType::Text,
+            Cell::Float(_) => *kind == ColumnType::Float,
+            Cell::Integer(_) => *kind == ColumnType::Integer,
+            Cell::Boolean(_) => *kind == ColumnType::Boolean,
+        };
+        if cells.len() != self.types.len() || !cells.iter().zip(&self.types).all(fits) {
+            return Err(IoError::invalid(&self.name, "a row does not match the table's columns"));
+        }
+        self.sink.write_row(cells).map_err(|error| error.in_file(&self.name))
+    }
+
+    /// Completes the table.
+    pub fn finish(self) -> Result<()> {
+        self.sink.finish().map_err(|error| error.in_file(&self.name))
+    }
+}

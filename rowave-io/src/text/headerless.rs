@@ -1,0 +1,73 @@
+//! Names for the columns of a table that has none.
+
+use super::cells::Cells;
+use super::number::{is_data, number};
+use crate::ReadOptions;
+use crate::error::{Result, refuse};
+use crate::layout::{Finder, Header, Layout};
+
+/// MACHO's bulk dump, by column number.
+const MACHO: [(usize, &str); 8] = [
+    (2, "field"),
+    (3, "tile"),
+    (4, "seq"),
+    (5, "mjd"),
+    (10, "rmag"),
+    (11, "rerr"),
+    (25, "bmag"),
+    (26, "berr"),
+];
+
+/// Recognises the table by its structure, unless the options number the time and the value.
+pub(super) fn layout(rows: &[Cells], file_id: &str, options: &ReadOptions) -> Result<Layout> {
+    let filled = |row: &Cells| row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+    let width = rows.iter().map(filled).max().unwrap_or(0).min(rows[0].len());
+    let mut headers: Vec<Header> =
+        (1..=width).map(|number| Header::plain(format!("column {number}"))).collect();
+    if options.time_column.is_none() || options.value_column.is_none() {
+        let Some(roles) = roles(rows, width) else {
+            refuse!(
+                "it has {width} columns and no header. Number them, as in --time-column 1 --value-column 2."
+            );
+        };
+        roles.into_iter().for_each(|(number, name)| headers[number - 1].name = name.into());
+    }
+    let mut layout = Finder::new(&headers, options).layout(file_id)?;
+    layout.names = (1..=width).map(|number| format!("column {number}")).collect();
+    Ok(layout)
+}
+
+fn roles(rows: &[Cells], width: usize) -> Option<Vec<(usize, &'static str)>> {
+    let column = |index: usize| rows.iter().filter_map(move |row| row.get(index));
+    let mostly = |index: usize, holds: fn(f64) -> bool| {
+        let values = || column(index).filter_map(|cell| number(cell, b'.').or(number(cell, b',')));
+        10 * values()
+            .filter(|&value| holds(value) || value.is_nan() || (99.0..100.0).contains(&value.abs()))
+            .count()
+            >= 9 * column(index).count()
+    };
+    let are_magnitudes =
+        |index| mostly(index, |m| m.abs() < 30.0) && mostly(index + 1, |error| (0.0..10.0).contains(&error));
+    let has_names = column(0).all(|cell| !is_data(cell));
+    // Whole numbers that mostly repeat are likelier ids than times.
+    let repeats = column(0).zip(column(0).skip(1)).filter(|(a, b)| a == b).count();
+    let may_be_ids =
+        width > 2 && column(0).all(|cell| cell.iter().all(u8::is_ascii_digit)) && 2 * repeats > rows.len();
+
+    let names: &[&str] = match width {
+        26..=39 if rows[0].len() >= 39 && rows[0][0].is_empty() => return Some(MACHO.into()),
+        3 | 4 if has_names => &["id", "time", "value", "error"],
+        _ if may_be_ids || has_names => return None,
+        2 | 3 => &["time", "value", "error"],
+        // OGLE adds the seeing and the sky. KMTNet has a difference flux first.
+        5 if are_magnitudes(1) => &["time", "mag", "error"],
+        5 | 8 if are_magnitudes(3) && !are_magnitudes(1) => &["time", "", "", "mag", "error"],
+        _ => return None,
+    };
+    // Two bands side by side, as in EROS-2, without the header that would say so.
+    let has_second_band = width == 5
+        && are_magnitudes(1)
+        && are_magnitudes(3)
+        && mostly(4, |error| error < 1.0 || error == 9.999);
+    (!has_second_band).then(|| (1..=width).zip(names.iter().copied()).collect())
+}

@@ -1,0 +1,109 @@
+//! The small text files that go with light curves: labels, and basis matrices.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::bytes::{decode, decompress};
+use super::cells::{Cells, DELIMITERS, Delimiter, comment};
+use super::number::number;
+use crate::error::{Result, excerpt, refuse};
+use crate::{IoError, raw};
+
+/// These files are read whole.
+const MAX_BYTES: u64 = 1 << 30;
+
+fn read_text(path: &Path) -> Result<Vec<u8>> {
+    let mut text = Vec::new();
+    decode(decompress(Box::new(File::open(path)?))?)?.take(MAX_BYTES).read_to_end(&mut text)?;
+    if text.len() as u64 == MAX_BYTES {
+        refuse!("it is larger than {MAX_BYTES} bytes, the limit");
+    }
+    text.push(b'\n');
+    Ok(text)
+}
+
+/// The rows that are not empty, each with its line number.
+fn rows(mut text: &[u8], delimiter: Delimiter) -> impl Iterator<Item = (u64, &[u8], Cells<'_>)> {
+    let mut next_line = 1;
+    let all = std::iter::from_fn(move || {
+        let row = text
+            .split_off(..delimiter.row_length(text).unwrap_or(text.len()))
+            .filter(|row| !row.is_empty())?;
+        let line = next_line;
+        next_line += memchr::memchr_iter(b'\n', row).count() as u64;
+        Some((line, row, delimiter.split(row)))
+    });
+    all.filter(|(_, _, cells)| cells.iter().any(|cell| !cell.is_empty()))
+}
+
+/// Reads the pairs of id and label from a text table with the columns `id` and `label` (or `class`).
+pub fn read_labels(path: impl AsRef<Path>) -> Result<Vec<(String, String)>> {
+    let read = || {
+        let text = read_text(path.as_ref())?;
+        let find = |cells: &Cells, names: &[&str]| {
+            let is_named =
+                |cell: &[u8], name: &str| comment(cell).unwrap_or(cell).eq_ignore_ascii_case(name.as_bytes());
+            names.iter().find_map(|name| cells.iter().position(|cell| is_named(cell, name)))
+        };
+        let header = DELIMITERS.into_iter().find_map(|delimiter| {
+            rows(&text, delimiter).take(50).find_map(|(line, _, cells)| {
+                let id = find(&cells, &["id", "object_id", "objectid", "oid", "name"])?;
+                Some((delimiter, line, id, find(&cells, &["label", "class", "is_event", "event"])?))
+            })
+        });
+        let Some((delimiter, header_line, id, label)) = header else {
+            refuse!("it needs a header with the columns `id` and `label`");
+        };
+        let is_note = |row: &[u8], cells: &Cells| {
+            comment(row).is_some() && (cells.len() <= id.max(label) || row.starts_with(b"# "))
+        };
+        let pair = |(line, _, cells): (u64, &[u8], Cells)| match (cells.get(id), cells.get(label)) {
+            (Some(id), Some(label)) => {
+                Ok((raw::decode(id, &mut Vec::new()), raw::decode(label.trim_ascii(), &mut Vec::new())))
+            }
+            _ => Err(IoError::cause("the row has no id or no label").at_line(line)),
+        };
+        rows(&text, delimiter)
+            .filter(|(line, row, cells)| *line > header_line && !is_note(row, cells))
+            .map(pair)
+            .collect()
+    };
+    read().map_err(|error: IoError| error.in_file(&path))
+}
+
+/// Reads a matrix of numbers without a header. Returns its number of columns, and its rows one after another.
+pub fn read_matrix(path: impl AsRef<Path>) -> Result<(usize, Vec<f64>)> {
+    let read = || {
+        let text = read_text(path.as_ref())?;
+        let data = |delimiter| rows(&text, delimiter).filter(|(_, row, _)| comment(row).is_none());
+        let shape = |delimiter| {
+            let (_, _, cells) = data(delimiter).next()?;
+            let mark = if delimiter == Delimiter::Byte(b',') || !text.contains(&b',') || text.contains(&b'.')
+            {
+                b'.'
+            } else {
+                b','
+            };
+            (cells.len() > 1 && number(&cells[0], mark).is_some()).then_some((delimiter, cells.len(), mark))
+        };
+        let Some((delimiter, width, mark)) = DELIMITERS.into_iter().rev().find_map(shape) else {
+            refuse!("it does not start with a row of numbers");
+        };
+        let mut numbers = Vec::new();
+        for (line, _, cells) in data(delimiter) {
+            let fail = |cause: String| IoError::cause(cause).at_line(line);
+            if cells.len() != width {
+                return Err(fail(format!("the row has {} numbers, and the first has {width}", cells.len())));
+            }
+            for cell in cells {
+                let finite = number(&cell, mark).filter(|x| x.is_finite());
+                numbers.push(
+                    finite.ok_or_else(|| fail(format!("`{}` is not a finite number", excerpt(&cell))))?,
+                );
+            }
+        }
+        Ok((width, numbers))
+    };
+    read().map_err(|error: IoError| error.in_file(&path))
+}

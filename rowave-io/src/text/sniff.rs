@@ -1,0 +1,239 @@
+//! Works out a text table's header, delimiter and decimal mark from its first lines.
+
+use rowave_curve::ValueKind;
+
+use super::cells::{Cells, DELIMITERS, Delimiter, comment, trim};
+use super::headerless;
+use super::number::{is_data, number};
+use super::rows::Dialect;
+use crate::error::{Kind, Result};
+use crate::layout::{Finder, Header, Layout};
+use crate::raw::decode;
+use crate::{IoError, ReadOptions};
+
+/// The rows that are looked at, to tell the decimal mark and the columns of a table without a header.
+const SAMPLE: usize = 200;
+
+pub(super) enum Sniffed {
+    /// The data start this many bytes in.
+    Table(Box<Dialect>, usize),
+    /// There is nothing but blank lines and comments.
+    Empty,
+    /// The data have not begun within the text.
+    NeedsMore,
+}
+
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    text: &'a [u8],
+    start: usize,
+    number: u64,
+    is_comment: bool,
+}
+
+/// A line that names columns.
+struct Candidate<'a> {
+    line: Line<'a>,
+    delimiter: Delimiter,
+    names: Vec<Header>,
+    /// See [`Finder::essentials`].
+    essentials: usize,
+}
+
+/// `text` holds whole lines, and is the entire file if `is_all`.
+pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOptions) -> Result<Sniffed> {
+    let (mut headers, mut prose) = (Vec::<Candidate>::new(), None::<Line>);
+    let mut lines = lines(text);
+    let first = loop {
+        let Some(line) = lines.next() else { break None };
+        // A comment can only be a header if it is among the last, so there is no need to read the rest.
+        let is_far = line.is_comment && lines.clone().take(20).filter(|line| line.is_comment).count() == 20;
+        let known = headers.last().filter(|header| header.essentials == 2);
+        if !line.is_comment && starts_data(line, lines.clone().find(|line| !line.is_comment), known) {
+            break Some(line);
+        }
+        match (!is_far).then(|| candidate(line, options)).flatten() {
+            Some(header) if header.essentials == 2 || known.is_none() => headers.push(header),
+            _ if !line.is_comment => prose = Some(line),
+            _ => (),
+        }
+    };
+
+    let Some(first) = first else {
+        return match headers.iter().max_by_key(|header| header.essentials) {
+            _ if !is_all => Ok(Sniffed::NeedsMore),
+            Some(header)
+                if header.essentials == 2
+                    && prose.is_none_or(|line| line.start < header.line.start || is_ipac(line)) =>
+            {
+                let layout = Finder::new(&header.names, options).layout(file_id)?;
+                Ok(Sniffed::Table(Box::new(Dialect::new(layout, header.delimiter)), text.len()))
+            }
+            _ if self::lines(text).all(|line| line.is_comment) => Ok(Sniffed::Empty),
+            _ => Err(IoError::cause("no table was found: no row of numbers follows a header")
+                .of_kind(Kind::NotATable)),
+        };
+    };
+    let sample: Vec<&[u8]> =
+        [first].into_iter().chain(lines).filter(|l| !l.is_comment).take(SAMPLE).map(|l| l.text).collect();
+    let (mut dialect, start) = match choose(&headers, &sample) {
+        Some((header, delimiter)) => {
+            let mut dialect = Dialect::new(Finder::new(&header.names, options).layout(file_id)?, delimiter);
+            let start = read_under_header(&mut dialect, header, text, first);
+            (dialect, start)
+        }
+        None => {
+            let delimiter = best_delimiter(&sample);
+            let rows: Vec<Cells> = sample.iter().map(|row| delimiter.split(row)).collect();
+            let layout =
+                headerless::layout(&rows, file_id, options).map_err(|error| error.at_line(first.number))?;
+            (Dialect::new(layout, delimiter), first.start)
+        }
+    };
+    let rows: Vec<Cells> = sample.iter().map(|row| dialect.split(row)).collect();
+    dialect.decimal_mark = decimal_mark(&rows, &dialect);
+    assume_kind(&mut dialect.layout, &rows, dialect.decimal_mark);
+    Ok(Sniffed::Table(Box::new(dialect), start))
+}
+
+/// The lines that hold more than delimiters and rules.
+fn lines(text: &[u8]) -> impl Iterator<Item = Line<'_>> + Clone {
+    let numbered = text.split_inclusive(|&byte| byte == b'\n').zip(1..).scan(0, |next, (text, number)| {
+        let start = std::mem::replace(next, *next + text.len());
+        Some(Line { text, start, number, is_comment: comment(text).is_some() })
+    });
+    numbered.filter(|line| !trim(line.text).iter().all(|byte| b",;|\t \"-=+".contains(byte)))
+}
+
+fn is_ipac(line: Line) -> bool {
+    line.text.starts_with(b"|")
+}
+
+fn count_data(cells: &Cells) -> usize {
+    cells.iter().filter(|cell| is_data(cell)).count()
+}
+
+/// Under a header, any row with a number is data. Without one, a title must not be taken for data.
+fn starts_data(line: Line, next: Option<Line>, header: Option<&Candidate>) -> bool {
+    let delimiter = best_delimiter(&[line.text]);
+    let cells = delimiter.split(line.text);
+    if let Some(header) = header {
+        let own = header.delimiter.split(line.text);
+        return (count_data(&own) > 0 && own.len() >= header.names.len()) || is_numeric(&cells);
+    }
+    let is_like = |next: Line| DELIMITERS.iter().any(|delimiter| count_data(&delimiter.split(next.text)) > 0);
+    is_numeric(&cells) && next.is_none_or(is_like)
+}
+
+/// At least two cells, and at least half of all, are numbers or marked as missing.
+fn is_numeric(cells: &Cells) -> bool {
+    let filled = || cells.iter().filter(|cell| !cell.is_empty());
+    let numbers = filled().filter(|cell| is_data(cell) || number(cell, b'.').is_some()).count();
+    count_data(cells) > 0 && numbers >= 2 && 2 * numbers >= filled().count()
+}
+
+/// The delimiter that leaves the fewest bytes outside numbers.
+fn best_delimiter(rows: &[&[u8]]) -> Delimiter {
+    let misfit = |delimiter: &&Delimiter| {
+        let of_row = |row: &&[u8]| {
+            let cells = delimiter.split(row);
+            let words =
+                cells.iter().filter(|cell| !is_data(cell)).map(|cell| cell.len().max(1)).sum::<usize>();
+            words + if cells.len() < 2 { row.len() } else { 0 }
+        };
+        rows.iter().take(5).map(of_row).sum::<usize>()
+    };
+    DELIMITERS.iter().min_by_key(misfit).copied().unwrap_or(Delimiter::Blanks)
+}
+
+fn candidate<'a>(line: Line<'a>, options: &ReadOptions) -> Option<Candidate<'a>> {
+    let text = match comment(line.text) {
+        Some(text) => text,
+        None if is_ipac(line) => trim(&line.text[1..]),
+        None => line.text,
+    };
+    let read = |&delimiter: &Delimiter| {
+        let mut cells = delimiter.split(text);
+        while cells.last().is_some_and(|cell| cell.is_empty()) {
+            cells.pop();
+        }
+        if delimiter == Delimiter::Blanks {
+            // As in `# Columns: time [d] mag`.
+            cells.retain(|cell| !cell.ends_with(b":") && !cell.starts_with(b"[") && !cell.starts_with(b"("));
+        }
+        let names: Vec<Header> =
+            cells.iter().map(|cell| Header::plain(decode(cell, &mut Vec::new()))).collect();
+        let essentials = Finder::new(&names, options).essentials();
+        let is_header = cells.len() >= 2
+            && (2 * count_data(&cells) < cells.len())
+            && (essentials > 0 || !line.is_comment);
+        is_header.then_some(Candidate { line, delimiter, names, essentials })
+    };
+    DELIMITERS.iter().rev().filter_map(read).max_by_key(|header| header.essentials)
+}
+
+/// The header that fits the data, and the data's delimiter.
+fn choose<'h, 'a>(headers: &'h [Candidate<'a>], sample: &[&[u8]]) -> Option<(&'h Candidate<'a>, Delimiter)> {
+    let fitting = |header: &'h Candidate<'a>| {
+        let fits = |delimiter: &Delimiter| {
+            let (cells, width) = (delimiter.split(sample[0]), header.names.len());
+            cells.len() >= width && cells[width..].iter().all(|cell| cell.is_empty())
+        };
+        [header.delimiter, best_delimiter(sample)].into_iter().find(fits).map(|delimiter| (header, delimiter))
+    };
+    let best = headers.iter().filter_map(fitting).max_by_key(|(header, _)| header.essentials);
+    // A plain header that does not fit is still the header: reading will say which row is wrong.
+    let unfitting = headers.iter().rfind(|header| header.essentials == 2 && !header.line.is_comment);
+    let own = |header: &'h Candidate<'a>| {
+        (header, if is_ipac(header.line) { Delimiter::Blanks } else { header.delimiter })
+    };
+    best.filter(|(header, _)| header.essentials == 2).or(unfitting.map(own)).or(best)
+}
+
+/// Takes what the lines between the header and the first row say, and returns where the data start.
+fn read_under_header(dialect: &mut Dialect, header: &Candidate, text: &[u8], first: Line) -> usize {
+    dialect.header = trim(header.line.text).to_vec();
+    let mut between = lines(text)
+        .skip_while(|line| line.start <= header.line.start)
+        .take_while(|line| line.start < first.start);
+    if is_ipac(header.line) && !is_ipac(first) {
+        dialect.bars = memchr::memchr_iter(b'|', header.line.text).collect();
+        // Types, units and then the mark for a missing value.
+        let nulls =
+            between.nth(2).map(|line| Delimiter::Byte(b'|').split(&line.text[1..])).unwrap_or_default();
+        dialect.nulls = nulls.into_iter().map(|cell| cell.into_owned()).collect();
+        return first.start;
+    }
+    // One line of units may follow. Anything more is read as data, so that it is not lost silently.
+    let is_row = |line: &Line| dialect.takes_for_row(line.text);
+    let is_units = |line: &Line| {
+        let cells = dialect.split(line.text);
+        let is_word = |column: usize| cells.get(column).is_some_and(|cell| number(cell, b'.').is_none());
+        !line.is_comment && dialect.layout.number_columns().any(is_word)
+    };
+    let mut rows = between.filter(is_row).peekable();
+    rows.next_if(is_units);
+    rows.next().map_or(first.start, |line| line.start)
+}
+
+/// A comma, if the numbers have commas and no points.
+fn decimal_mark(rows: &[Cells], dialect: &Dialect) -> u8 {
+    let cells =
+        || rows.iter().flat_map(|row| dialect.layout.number_columns().filter_map(|column| row.get(column)));
+    let needs =
+        |mark: u8| cells().any(|cell| cell.contains(&mark) && number(cell, mark).is_some_and(f64::is_finite));
+    let is_usual = dialect.delimiter == Delimiter::Byte(b';');
+    if !needs(b'.') && (needs(b',') || is_usual) { b',' } else { b'.' }
+}
+
+/// Values of no stated kind are magnitudes, unless no star could have them.
+fn assume_kind(layout: &mut Layout, rows: &[Cells], decimal_mark: u8) {
+    let values = || rows.iter().filter_map(|row| number(row.get(layout.channels[0].value)?, decimal_mark));
+    let is_magnitude =
+        |value: f64| (1e-6..40.0).contains(&value.abs()) || (99.0..100.0).contains(&value.abs());
+    if layout.kind_is_assumed
+        && 2 * values().filter(|&value| value.is_finite() && !is_magnitude(value)).count() > values().count()
+    {
+        layout.kind = ValueKind::Flux;
+    }
+}
