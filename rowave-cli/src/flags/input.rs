@@ -1,0 +1,83 @@
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use clap::{Args, ValueEnum};
+use rowave_pipeline::curve::ValueKind;
+use rowave_pipeline::io::{Destination, Inputs, ReadOptions};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Values {
+    Mag,
+    Flux,
+}
+
+#[derive(Args)]
+#[command(
+    next_help_heading = "Columns (found by their usual names; give a name, a number from 1, or `none`)"
+)]
+pub struct InputFlags {
+    /// Whether the values are magnitudes or fluxes; chooses where a file has both
+    #[arg(long, ignore_case = true)]
+    values: Option<Values>,
+    /// The object's id; several, separated by commas, are joined
+    #[arg(long, value_name = "COLUMN")]
+    id_column: Option<String>,
+    /// The time: a number, or an ISO date
+    #[arg(long, value_name = "COLUMN")]
+    time_column: Option<String>,
+    /// The magnitude or flux
+    #[arg(long, value_name = "COLUMN")]
+    value_column: Option<String>,
+    /// The value's error
+    #[arg(long, value_name = "COLUMN")]
+    error_column: Option<String>,
+    /// The band; each band is a curve of its own
+    #[arg(long, value_name = "COLUMN")]
+    band_column: Option<String>,
+    /// The field, for the field veto
+    #[arg(long, value_name = "COLUMN")]
+    field_column: Option<String>,
+    /// Keep rows that ZTF's, Kepler's or TESS's quality column flags
+    #[arg(long)]
+    keep_flagged: bool,
+}
+
+impl InputFlags {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.values = self.values.map(|values| match values {
+            Values::Mag => ValueKind::Magnitude,
+            Values::Flux => ValueKind::Flux,
+        });
+        options.id_column.clone_from(&self.id_column);
+        options.time_column.clone_from(&self.time_column);
+        options.value_column.clone_from(&self.value_column);
+        options.error_column.clone_from(&self.error_column);
+        options.band_column.clone_from(&self.band_column);
+        options.field_column.clone_from(&self.field_column);
+        options.keep_flagged = self.keep_flagged;
+        options
+    }
+
+    /// The files under `paths`, without the command's own other files, which may lie in an input folder.
+    pub fn find(paths: &[PathBuf], own: Option<&Path>) -> Result<Inputs> {
+        refuse_to_overwrite(paths, own)?;
+        let mut inputs = Inputs::find(paths)?;
+        own.into_iter().for_each(|path| inputs.exclude(path));
+        Ok(inputs)
+    }
+}
+
+pub fn refuse_to_overwrite(inputs: &[PathBuf], output: Option<&Path>) -> Result<()> {
+    if let Some(output) = output.and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file())
+        && inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
+    {
+        bail!("{} is an input, and would be overwritten. Choose another name.", output.display());
+    }
+    Ok(())
+}
+
+/// The file, or standard output.
+pub fn destination(path: Option<&Path>) -> Result<Destination> {
+    Ok(path.map_or(Ok(Destination::stdout()), Destination::file)?)
+}

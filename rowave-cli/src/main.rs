@@ -1,0 +1,84 @@
+//! The `rowave` command: finds isolated events among millions of light curves.
+//!
+//! It is a thin layer over `rowave-pipeline`, and adds the plots and reports. Start with `rowave demo`.
+
+mod commands;
+mod flags;
+mod terminal;
+
+use std::io::ErrorKind;
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use rowave_pipeline::io::IoError;
+
+use crate::commands::{detect, simulate, train};
+use crate::terminal::{Terminal, say};
+
+const AFTER_HELP: &str = "\
+Examples:
+  rowave detect curves/ --out results.csv
+
+Exit status: 0 success; 1 failure; 2 wrong usage; 3 some inputs could not be read, and the rest were finished.";
+
+/// Finds isolated events (microlensing, flares, supernovae) among irregular, noisy light curves.
+#[derive(Parser)]
+#[command(name = "rowave", version, after_help = AFTER_HELP, max_term_width = 110, allow_negative_numbers = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use; results do not depend on it [default: all cores]
+    #[arg(long, global = true, value_name = "N", help_heading = "General")]
+    threads: Option<NonZeroUsize>,
+    /// Print only errors and warnings
+    #[arg(long, short, global = true, help_heading = "General")]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+#[expect(clippy::large_enum_variant, reason = "there is one value in a run")]
+enum Command {
+    Detect(detect::Detect),
+    Simulate(simulate::Simulate),
+    Train(train::Train),
+}
+
+/// How a command ended, if it did not fail.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Complete = 0,
+    /// Some inputs could not be read.
+    Partial = 3,
+}
+
+fn run(cli: Cli) -> anyhow::Result<Outcome> {
+    let threads = cli.threads.map_or(0, NonZeroUsize::get);
+    rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
+    let terminal = Terminal::new(cli.quiet);
+    match cli.command {
+        Command::Detect(command) => command.run(&terminal),
+        Command::Simulate(command) => command.run(&terminal),
+        Command::Train(command) => command.run(&terminal),
+    }
+}
+
+/// Whether whoever read our output has gone, as `head` does. That is no failure.
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    let kind = match (error.downcast_ref(), error.downcast_ref::<IoError>()) {
+        (Some(rowave_pipeline::Error::Io(error)), _) | (_, Some(error)) => Some(error.kind()),
+        _ => error.downcast_ref().map(std::io::Error::kind),
+    };
+    kind == Some(ErrorKind::BrokenPipe)
+}
+
+fn main() -> ExitCode {
+    match run(Cli::parse()) {
+        Ok(outcome) => ExitCode::from(outcome as u8),
+        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            say(format_args!("error: {error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}

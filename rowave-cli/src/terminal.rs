@@ -1,0 +1,140 @@
+//! Progress and summaries, on standard error.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use anyhow::{Result, bail};
+use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+use rowave_pipeline::Summary;
+use rowave_pipeline::curve::Dropped;
+use rowave_pipeline::io::{Inputs, Progress, ReadReport};
+
+use crate::Outcome;
+
+/// The longest list that a summary prints.
+const LISTED: usize = 8;
+
+/// A line on standard error. If that is closed there is nobody to tell.
+pub fn say(line: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// `1 curve`, `2,517 curves`.
+pub fn count(n: u64, noun: &str) -> String {
+    format!("{} {noun}{}", HumanCount(n), if n == 1 { "" } else { "s" })
+}
+
+/// The counts that are not zero, in brackets.
+fn causes<'a>(counts: impl IntoIterator<Item = (u64, &'a str)>) -> String {
+    let parts: Vec<_> = counts
+        .into_iter()
+        .filter(|(n, _)| *n > 0)
+        .map(|(n, cause)| format!("{} {cause}", HumanCount(n)))
+        .collect();
+    if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) }
+}
+
+pub struct Terminal {
+    quiet: bool,
+    start: Instant,
+}
+
+impl Terminal {
+    pub fn new(quiet: bool) -> Self {
+        Self { quiet, start: Instant::now() }
+    }
+
+    pub fn line(&self, label: &str, text: impl Display) {
+        if !self.quiet {
+            say(format_args!("{label:>10}  {text}"));
+        }
+    }
+
+    /// A bar for reading `inputs`. It shows only on a terminal, and goes when it is dropped.
+    pub fn progress(&self, inputs: &Inputs) -> impl Fn(Progress) -> ControlFlow<()> + Sync + use<> {
+        let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
+        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(inputs.bytes()) };
+        let bar = bar
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+            .with_finish(ProgressFinish::AndClear);
+        move |progress| {
+            bar.set_message(count(progress.curves, "curve"));
+            bar.set_position(progress.bytes);
+            ControlFlow::Continue(())
+        }
+    }
+
+    /// Tells how reading went. It is an error if no file could be read.
+    pub fn reading(&self, report: &ReadReport) -> Result<Outcome> {
+        let failed = report.failures.len() as u64;
+        match &report.failures[..] {
+            [only] if report.files_read == 0 => return Err(only.clone().into()),
+            failures => failures.iter().for_each(|failure| say(format_args!("error: {failure}"))),
+        }
+        if report.files_read == 0 {
+            bail!("no input holds a table that could be read");
+        }
+        for (warning, &files) in &report.warnings {
+            say(format_args!("warning: in {}, {warning}", count(files, "file")));
+        }
+        let notes = [
+            (report.files_resumed, "resumed from the interrupted run"),
+            (report.files_regrouped, "interleaved and regrouped"),
+            (report.files_passed_over, "more passed over as not data"),
+            (failed, "more FAILED and left out"),
+        ];
+        self.line("read", count(report.files_read, "file") + &causes(notes));
+        for (columns, &files) in report.columns.iter().take(LISTED) {
+            let share =
+                if report.columns.len() > 1 { format!(" ({})", count(files, "file")) } else { String::new() };
+            self.line("columns", format_args!("{columns}{share}"));
+        }
+        if report.columns.len() > LISTED {
+            self.line("columns", format_args!("and {} more choices", report.columns.len() - LISTED));
+        }
+        Ok(if failed > 0 { Outcome::Partial } else { Outcome::Complete })
+    }
+
+    pub fn curves(&self, curves: u64, points: u64, dropped: Dropped) {
+        self.line("curves", format_args!("{} with {}", HumanCount(curves), count(points, "point")));
+        let why = [
+            (dropped.missing, "missing"),
+            (dropped.bad_error, "without a usable error"),
+            (dropped.flagged, "flagged"),
+        ];
+        self.line("dropped", count(dropped.total(), "row") + &causes(why));
+    }
+
+    /// The first stage's counts.
+    pub fn fitting(&self, summary: &Summary) {
+        self.curves(summary.curves, summary.points, summary.dropped);
+        let why = summary.skipped.iter().map(|(status, &n)| (n, status.name()));
+        self.line("skipped", count(summary.curves - summary.fitted(), "curve") + &causes(why));
+        self.line("fitted", HumanCount(summary.fitted()));
+    }
+
+    /// Both stages' counts.
+    pub fn screening(&self, summary: &Summary) {
+        self.fitting(summary);
+        self.line("screened", HumanCount(summary.screened));
+        if summary.vetoed > 0 {
+            let named: Vec<&str> = summary.vetoed_fields.iter().take(LISTED).map(String::as_str).collect();
+            let (fields, more) =
+                (summary.vetoed_fields.len(), if summary.vetoed_fields.len() > LISTED { ", …" } else { "" });
+            let place = format!("{} ({}{more})", count(fields as u64, "field"), named.join(", "));
+            self.line(
+                "vetoed",
+                format_args!("{} in {place}; --veto-count 0 keeps them", HumanCount(summary.vetoed)),
+            );
+        }
+        self.line("candidates", HumanCount(summary.candidates));
+    }
+
+    pub fn wrote(&self, path: Option<&std::path::Path>) {
+        let seconds = self.start.elapsed().as_secs_f64();
+        let place = path.map_or("standard output".into(), |path| path.display().to_string());
+        self.line("wrote", format_args!("{place} after {seconds:.1} s"));
+    }
+}

@@ -1,0 +1,50 @@
+use crate::{Desk, rows};
+
+#[test]
+fn a_model_trained_on_labels_is_used_by_detect() {
+    let desk = Desk::with_survey();
+    let run = desk.ok("train curves.csv --labels truth.csv --preset paper --out model.json");
+    assert!(run.stderr.contains("cross-validated"));
+    let probabilities = |flags| {
+        let results = rows(&desk.ok(&format!("detect curves.csv {flags}")).stdout);
+        results.iter().map(|row| (row["llr"].clone(), row["p_event"].clone())).collect::<(Vec<_>, Vec<_>)>()
+    };
+    let (own, built_in) = (probabilities("--model model.json"), probabilities("--preset paper"));
+    assert!(own.0 == built_in.0 && own.1 != built_in.1);
+}
+
+#[test]
+fn labels_that_cannot_be_trained_on_get_a_clear_message() {
+    let desk = Desk::with_survey();
+    let truth = desk.read("truth.csv");
+    let train = "train curves.csv --labels labels.csv --out model.json";
+    desk.write("labels.csv", "id,label\nx,event\ny,quiet\n");
+    desk.fails(train, "no curve for 2 of 2 labelled ids, such as `x`");
+    desk.write("labels.csv", format!("{truth}ghost,event,,,,,\n"));
+    assert!(desk.ok(train).stderr.contains("warning: labels.csv: no curve for 1 of 101"));
+    desk.write("labels.csv", "name;kind\n");
+    desk.fails(train, "`id` and `label`");
+
+    desk.write("labels.csv", truth.replace(",event,", ",unknown,"));
+    desk.fails(train, "needs two classes");
+    assert!(
+        desk.ok(&format!("{train} --events 100 --cadence-from curves.csv")).stderr.contains("100 events")
+    );
+}
+
+#[test]
+fn simulations_can_copy_the_users_times_and_errors() {
+    let desk = Desk::new();
+    desk.write(
+        "own.csv",
+        format!(
+            "time,flux,flux_err\n{}",
+            (1..=30).map(|i| format!("{}.5,500,{i}.0\n", i * i)).collect::<String>()
+        ),
+    );
+    let simulated = rows(&desk.ok("simulate --nulls 1 --cadence-from own.csv").stdout);
+    for (ours, own) in simulated.iter().zip(rows(&desk.read("own.csv"))) {
+        assert_eq!((&ours["time"], &ours["flux_err"]), (&own["time"], &own["flux_err"]));
+    }
+    assert_eq!(simulated.len(), 30);
+}

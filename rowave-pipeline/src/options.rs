@@ -1,0 +1,182 @@
+//! Settings by name, as the command line and Python give them.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use rowave_basis::{Filter, MatrixBasis, Shape, Wavelet};
+use rowave_classify::TrainedModel;
+use rowave_curve::Direction;
+use rowave_em::{Algorithm, Gaussian, Instructions, ModelBuilder, Solver, StudentT, Trend};
+use rowave_io::{IoError, read_matrix};
+use rowave_screen::Test;
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::error::{Result, by_name};
+use crate::{Detector, DetectorBuilder, Error, Preset, Screen};
+
+#[rustfmt::skip]
+const NAMES: [&str; 27] = [
+    "preset", "model", "direction", "test", "trend", "trend_degree", "errors", "wavelet", "basis_file", "grid_size",
+    "basis_size", "trend_size", "noise", "dof", "prior_precision", "min_points", "algorithm", "solver", "instructions",
+    "tolerance", "max_iterations", "all_features", "coefficients",
+    "fdr", "procedure", "threshold", "veto_count",
+];
+
+/// Settings as text, under the names of the command's flags with underscores for hyphens. It is how both
+/// front ends make a detector, and suits any program that reads its settings from a file.
+///
+/// ```
+/// let mut options = rowave_pipeline::Options::default();
+/// options.set("preset", "paper")?.set("wavelet", "db4")?.set("fdr", 0.001)?;
+/// assert_eq!(options.detector()?.settings().get("basis"), Some("db4"));
+/// # Ok::<(), rowave_pipeline::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Options(std::collections::BTreeMap<&'static str, String>);
+
+impl Options {
+    /// Sets one option. An unknown name is an error here, and a wrong value when the options are used.
+    pub fn set(&mut self, name: &str, value: impl ToString) -> Result<&mut Self> {
+        let name = by_name("option", name, NAMES, |name| name.to_string())?;
+        self.0.insert(name, value.to_string());
+        Ok(self)
+    }
+
+    /// The detector that they describe. Without a preset, it has that of the model, or else the default.
+    pub fn detector(&self) -> Result<Detector> {
+        let model = self.model()?;
+        let preset = self.text("preset").or(model.as_ref().map(TrainedModel::preset));
+        let mut builder = Detector::builder(preset.map_or(Ok(Preset::default()), str::parse)?);
+        builder.model = model;
+        builder.screen = self.screen(builder.screen)?;
+        builder.regression = self.regression(self.basis(builder.regression)?)?;
+
+        let directions =
+            [Direction::Brighter, Direction::Fainter, Direction::Both].map(|way| (way.name(), way));
+        let tests = [Test::ChiSquared].map(|test| (test.name(), test));
+        builder = apply(builder, self.choice("direction", directions)?, DetectorBuilder::direction);
+        builder = apply(builder, self.choice("test", tests)?, DetectorBuilder::test);
+        builder = apply(builder, self.value("all_features")?, DetectorBuilder::all_features);
+        apply(builder, self.value("coefficients")?, DetectorBuilder::coefficients).build()
+    }
+
+    /// `screen` with the options of the global stage applied.
+    pub(crate) fn screen(&self, mut screen: Screen) -> Result<Screen> {
+        screen = apply(screen, self.value("fdr")?, Screen::fdr);
+        screen = apply(screen, self.value("threshold")?, Screen::threshold);
+        screen = apply(screen, self.value("veto_count")?, Screen::veto_count);
+        self.text("procedure").into_iter().try_fold(screen, Screen::procedure_named)
+    }
+
+    pub(crate) fn model(&self) -> Result<Option<TrainedModel>> {
+        let load = |path: &str| {
+            let text = std::fs::read_to_string(path).map_err(|error| IoError::system(path, error))?;
+            Ok(TrainedModel::from_json(&text).map_err(|error| IoError::invalid(path, error))?)
+        };
+        self.text("model").map(load).transpose()
+    }
+
+    fn basis(&self, regression: ModelBuilder) -> Result<ModelBuilder> {
+        let usual = Shape::default();
+        let trend_size = self.value("trend_size")?.unwrap_or(usual.trend_size());
+        let Some(path) = self.text("basis_file") else {
+            let grid_size = self.value("grid_size")?.unwrap_or(usual.grid_size());
+            let shape = Shape::new(grid_size, self.value("basis_size")?.unwrap_or(usual.size()), trend_size)?;
+            return Ok(regression.basis(Wavelet::new(
+                self.text("wavelet").map_or(Ok(Filter::default()), str::parse)?,
+                shape,
+            )?));
+        };
+        if self.text("wavelet").or(self.text("grid_size")).is_some() {
+            return Err(Error::Setting("a basis file sets the wavelet and the grid size itself".into()));
+        }
+        Ok(regression.basis(read_basis(Path::new(path), self.value("basis_size")?, trend_size)?))
+    }
+
+    fn regression(&self, mut regression: ModelBuilder) -> Result<ModelBuilder> {
+        let is_student = self.choice(
+            "noise",
+            [("student-t", true), ("student", true), ("t", true), ("gaussian", false), ("normal", false)],
+        )?;
+        regression = match (is_student, self.text("dof")) {
+            (Some(false), None) => regression.noise(Gaussian),
+            (Some(false), Some(_)) => {
+                return Err(Error::Setting("Gaussian noise has no degrees of freedom to set".into()));
+            }
+            (_, Some("estimate")) => regression.noise(StudentT::estimated()),
+            _ => apply(regression, self.value("dof")?.map(StudentT::new).transpose()?, ModelBuilder::noise),
+        };
+
+        let degree = self.value("trend_degree")?;
+        let polynomial = Trend::Polynomial(degree.unwrap_or(2));
+        let implied = degree.map(|_| polynomial).or(self.text("trend_size").map(|_| Trend::Basis));
+        let trend = self.choice("trend", [("basis", Trend::Basis), ("polynomial", polynomial)])?.or(implied);
+        let algorithms = [
+            ("accelerated", Algorithm::Accelerated),
+            ("augmented", Algorithm::Augmented),
+            ("plain", Algorithm::Plain),
+        ];
+        let solvers = [("banded", Solver::Banded), ("dense", Solver::Dense), ("qr", Solver::DenseQr)];
+        let instructions = Instructions::available().map(|instructions| (instructions.name(), instructions));
+
+        regression = apply(regression, trend, ModelBuilder::trend);
+        regression = apply(
+            regression,
+            self.choice("errors", [("use", true), ("ignore", false)])?,
+            ModelBuilder::use_errors,
+        );
+        regression = apply(regression, self.choice("algorithm", algorithms)?, ModelBuilder::algorithm);
+        regression = apply(regression, self.choice("solver", solvers)?, ModelBuilder::solver);
+        regression =
+            apply(regression, self.choice("instructions", instructions)?, ModelBuilder::instructions);
+        regression = apply(regression, self.value("prior_precision")?, ModelBuilder::prior_precision);
+        regression = apply(regression, self.value("min_points")?, ModelBuilder::min_points);
+        regression = apply(regression, self.value("tolerance")?, ModelBuilder::tolerance);
+        Ok(apply(regression, self.value("max_iterations")?, ModelBuilder::max_iterations))
+    }
+
+    fn text(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(String::as_str)
+    }
+
+    fn value<T: FromStr<Err: std::fmt::Display>>(&self, name: &str) -> Result<Option<T>> {
+        let parse = |text: &str| {
+            text.parse().map_err(|why| Error::Setting(format!("{name} cannot be `{text}`: {why}")))
+        };
+        self.text(name).map(parse).transpose()
+    }
+
+    fn choice<T>(
+        &self,
+        name: &str,
+        choices: impl IntoIterator<Item = (&'static str, T)>,
+    ) -> Result<Option<T>> {
+        let choose = |text| Ok(by_name(name, text, choices, |(name, _)| name.to_string())?.1);
+        self.text(name).map(choose).transpose()
+    }
+}
+
+fn apply<B, T>(builder: B, value: Option<T>, set: impl FnOnce(B, T) -> B) -> B {
+    match value {
+        Some(value) => set(builder, value),
+        None => builder,
+    }
+}
+
+/// The first `size` columns of a matrix file. It is named by its content, so that parts can be compared.
+fn read_basis(path: &Path, size: Option<usize>, trend_size: usize) -> Result<MatrixBasis> {
+    let (width, numbers) = read_matrix(path)?;
+    let size = size.unwrap_or(width);
+    if size > width {
+        return Err(
+            IoError::invalid(path, format!("it has {width} columns, and the basis size is {size}")).into()
+        );
+    }
+    let mut hash = Xxh3::new();
+    numbers.iter().for_each(|number| hash.update(&number.to_le_bytes()));
+    let shape =
+        Shape::new(numbers.len() / width, size, trend_size).map_err(|error| IoError::invalid(path, error))?;
+    Ok(MatrixBasis::from_fn(format!("matrix-{:016x}", hash.digest()), shape, |cell, column| {
+        numbers[cell * width + column]
+    })?)
+}

@@ -1,0 +1,66 @@
+use std::sync::Arc;
+
+use rowave_sim::{Signal, Simulated, Simulator, signals};
+
+use crate::error::{Result, by_name};
+use crate::{Error, Preset};
+
+/// Kinds of source, which take turns.
+#[derive(Clone)]
+pub struct Population(Vec<Arc<dyn Signal>>);
+
+impl Population {
+    /// One kind of source.
+    pub fn of(signal: impl Signal + 'static) -> Self {
+        Self(vec![Arc::new(signal)])
+    }
+
+    /// Adds a kind.
+    #[must_use]
+    pub fn and(mut self, signal: impl Signal + 'static) -> Self {
+        self.0.push(Arc::new(signal));
+        self
+    }
+
+    /// Built-in signals by name. A name that is given twice is twice as common.
+    pub fn named(names: &[impl AsRef<str>]) -> Result<Self> {
+        let find = |name: &str| by_name("signal", name, signals(), |signal| signal.name().into());
+        match names.iter().map(|name| find(name.as_ref())).collect::<Result<Vec<_>>>()? {
+            kinds if kinds.is_empty() => Err(Error::Setting("a population needs at least one signal".into())),
+            kinds => Ok(Self(kinds)),
+        }
+    }
+
+    /// Puts `signal` in the place of each kind of the same name, to change its parameters.
+    #[must_use]
+    pub fn replacing(mut self, signal: impl Signal + 'static) -> Self {
+        let signal: Arc<dyn Signal> = Arc::new(signal);
+        self.0.iter_mut().filter(|kind| kind.name() == signal.name()).for_each(|kind| *kind = signal.clone());
+        self
+    }
+
+    /// The events that a preset's built-in model was trained on.
+    pub fn events(preset: Preset) -> Self {
+        match preset {
+            Preset::Paper => Self::of(rowave_sim::Microlensing::default()),
+        }
+    }
+
+    /// What a preset's built-in model was trained to tell them from.
+    pub fn others(preset: Preset) -> Self {
+        use rowave_sim::{DampedRandomWalk, Eclipsing, Periodic, SemiRegular};
+        match preset {
+            Preset::Paper => Self::of(Periodic).and(Eclipsing).and(SemiRegular).and(DampedRandomWalk),
+        }
+    }
+
+    /// The kind of source number `index`.
+    pub fn signal(&self, index: u64) -> &dyn Signal {
+        &*self.0[(index % self.0.len() as u64) as usize]
+    }
+
+    /// Source number `index`.
+    pub fn simulate(&self, simulator: &Simulator, index: u64) -> Simulated {
+        simulator.simulate(self.signal(index), index)
+    }
+}

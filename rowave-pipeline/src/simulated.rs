@@ -1,0 +1,83 @@
+//! A simulated survey, with the truth about each of its curves.
+
+use rayon::prelude::*;
+use rowave_curve::ValueKind;
+use rowave_io::ColumnType::{Float, Text};
+use rowave_io::{Cell, CurveWriter, Destination, NamedCurve, Schema, TableWriter};
+use rowave_sim::{Signal, Simulated, Simulator};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::Population;
+use crate::error::Result;
+
+/// Populations of sources, observed by one simulator.
+#[derive(Clone)]
+#[must_use]
+pub struct SimulatedSurvey {
+    simulator: Simulator,
+    populations: Vec<(Population, u64)>,
+}
+
+impl SimulatedSurvey {
+    /// A survey without sources.
+    pub fn new(simulator: Simulator) -> Self {
+        Self { simulator, populations: Vec::new() }
+    }
+
+    /// Adds `count` sources.
+    pub fn with(mut self, population: Population, count: u64) -> Self {
+        self.populations.push((population, count));
+        self
+    }
+
+    /// Writes the curves, and a table of the truth with the columns `id`, `label`, `set`, `t_peak`,
+    /// `amplitude`, `timescale` and `strength`. The truth serves as a file of labels.
+    pub fn write(&self, curves: &Destination, truth: Option<&Destination>) -> Result<()> {
+        let schema = Schema::default()
+            .with(Text, ["id", "label", "set"])
+            .with(Float, ["t_peak", "amplitude", "timescale", "strength"]);
+        let settings = serde_json::json!({ "seed": self.simulator.seed() }).to_string();
+        let kind = self.simulator.simulate(&rowave_sim::Quiet, 0).curve.kind();
+        let create = |kind: ValueKind| CurveWriter::create(curves, kind, false, &settings);
+        let (mut curves, mut truth) =
+            (create(kind)?, truth.map(|to| TableWriter::create(to, &schema)).transpose()?);
+        self.for_each(|id, signal, simulated| {
+            let peak =
+                simulated.peak.map_or([f64::NAN; 3], |peak| [peak.time, peak.amplitude, peak.timescale]);
+            let names = [&id, signal.class().name(), signal.name()].map(Cell::Text);
+            let row: Vec<Cell> = names
+                .into_iter()
+                .chain(peak.into_iter().chain([simulated.strength]).map(Cell::Float))
+                .collect();
+            truth.iter_mut().try_for_each(|truth| truth.write_row(&row))?;
+            Ok(curves.write(&NamedCurve::new(id, simulated.curve))?)
+        })?;
+        curves.finish()?;
+        Ok(truth.map_or(Ok(()), TableWriter::finish)?)
+    }
+
+    /// Visits each source in order, with its id and its kind. Ids give nothing away, and differ between seeds.
+    pub fn for_each(
+        &self,
+        mut visit: impl FnMut(String, &dyn Signal, Simulated) -> Result<()>,
+    ) -> Result<()> {
+        let at_a_time = 32 * rayon::current_num_threads() as u64;
+        for (place, (population, count)) in self.populations.iter().enumerate() {
+            for start in (0..*count).step_by(at_a_time as usize) {
+                let indices = start..(start + at_a_time).min(*count);
+                let batch: Vec<_> = indices
+                    .clone()
+                    .into_par_iter()
+                    .map(|i| population.simulate(&self.simulator, i))
+                    .collect();
+                for (index, simulated) in indices.zip(batch) {
+                    let hash = xxh3_64(
+                        [self.simulator.seed(), place as u64, index].map(u64::to_le_bytes).as_flattened(),
+                    );
+                    visit(format!("sim{:014x}", hash >> 8), population.signal(index), simulated)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,35 @@
+//! The built-in models.
+
+use rowave_pipeline::classify::{Logistic, TrainedModel};
+use rowave_pipeline::{Detector, Population, Preset, Training};
+
+/// If this fails after a deliberate change, run `rowave train --preset P --out rowave-pipeline/models/P.json`.
+#[test]
+fn built_in_models_regenerate_from_their_seed() {
+    for &preset in Preset::ALL {
+        let (detector, simulator) = (Detector::new(preset).unwrap(), Training::simulator(preset, 0));
+        let mut training = Training::new(&detector);
+        training.simulate(&simulator, &Population::events(preset), Training::SIMULATED);
+        training.simulate(&simulator, &Population::others(preset), Training::SIMULATED);
+        let trained = training.train(&Logistic::default()).unwrap();
+
+        assert_eq!(trained.model.features(), detector.model().features());
+        for (features, _) in trained.samples.iter() {
+            let [fresh, built_in] =
+                [&trained.model, detector.model()].map(|model| model.classifier().probability(features));
+            // Another processor rounds otherwise, which can move a few curves across the screen's threshold.
+            assert!((fresh - built_in).abs() < 5e-3, "{preset}: {fresh} against {built_in}");
+        }
+    }
+}
+
+#[test]
+fn a_model_for_other_settings_is_refused() {
+    let verdict = |from, to| {
+        let model =
+            TrainedModel::from_json(&Preset::Paper.model().unwrap().to_json().replace(from, to)).unwrap();
+        Detector::builder(Preset::Paper).model(model).build().unwrap_err().to_string()
+    };
+    assert!(verdict("\"paper\"", "\"mine\"").contains("trained for the preset `mine`"));
+    assert!(verdict("\"dv\"", "\"skew\"").contains("no feature `skew`"));
+}
