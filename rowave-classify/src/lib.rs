@@ -21,20 +21,26 @@
 
 mod conformance;
 mod error;
+mod lda;
 mod linear;
 mod logistic;
+mod neighbours;
 mod roc;
 mod samples;
+mod svm;
 mod trained;
 mod validation;
 
 pub use conformance::check_classifier;
 pub use error::ClassifyError;
+pub use lda::Lda;
 pub use logistic::Logistic;
+pub use neighbours::NearestNeighbours;
 pub use roc::Roc;
 pub use samples::Samples;
 /// JSON, in which a classifier's parameters are stored.
 pub use serde_json::{Value, json};
+pub use svm::{LinearSvm, RadialSvm};
 pub use trained::TrainedModel;
 pub use validation::{CrossValidation, cross_validate};
 
@@ -62,5 +68,11 @@ pub trait Trainer: Send + Sync {
 /// Every built-in trainer, the default first.
 pub fn trainers() -> Vec<std::sync::Arc<dyn Trainer>> {
     use std::sync::Arc;
-    vec![Arc::new(Logistic::default())]
+    vec![
+        Arc::new(Logistic::default()),
+        Arc::new(Lda),
+        Arc::new(NearestNeighbours::default()),
+        Arc::new(LinearSvm),
+        Arc::new(RadialSvm),
+    ]
 }

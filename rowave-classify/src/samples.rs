@@ -91,6 +91,12 @@ pub(crate) struct Scaling {
 }
 
 impl Scaling {
+    /// Whether it, and the `points` that are stored with it, have `width` features.
+    pub(crate) fn fits(&self, width: usize, points: &[Vec<f64>]) -> bool {
+        [&self.mean, &self.unit].into_iter().chain(points).all(|row| row.len() == width)
+            && !self.unit.contains(&0.0)
+    }
+
     pub(crate) fn apply(&self, features: &[f64]) -> Vec<f64> {
         features.iter().zip(&self.mean).zip(&self.unit).map(|((x, mean), unit)| (x - mean) / unit).collect()
     }

@@ -73,3 +73,30 @@ fn the_check_passes_built_in_classifiers_and_rejects_one_that_forgets() {
     }
     assert!(check_classifier(&Forgetful).unwrap_err().to_string().contains("once loaded"));
 }
+
+#[test]
+fn lda_has_its_closed_form() {
+    let mut samples = Samples::new(1);
+    [-1.0, 1.0, 3.0, 5.0].into_iter().for_each(|x| samples.push(&[x], x > 2.0).unwrap());
+    // The means are 0 and 4 and the pooled variance is 2, so the log odds are 2 (x - 2).
+    let probability = Lda.train(&samples).unwrap().probability(&[3.0]);
+    assert!((probability - 1.0 / (1.0 + (-2f64).exp())).abs() < 1e-6);
+}
+
+#[test]
+fn only_the_curved_classifiers_learn_a_ring() {
+    let mut samples = Samples::new(2);
+    for i in 0..400 {
+        let (radius, angle) = (1.0 + f64::from(i % 2) + 0.2 * f64::from(i * i).sin(), f64::from(i));
+        samples.push(&[radius * angle.cos(), radius * angle.sin()], i % 2 == 0).unwrap();
+    }
+    for trainer in trainers() {
+        let auc = cross_validate(&*trainer, &samples, 5).unwrap().mean_auc();
+        assert_eq!(
+            auc > 0.98,
+            ["knn", "svm-radial"].contains(&trainer.name()),
+            "{} has {auc}",
+            trainer.name()
+        );
+    }
+}
