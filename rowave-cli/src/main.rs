@@ -4,6 +4,8 @@
 
 mod commands;
 mod flags;
+mod pages;
+mod plots;
 mod terminal;
 
 use std::io::ErrorKind;
@@ -13,12 +15,14 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use rowave_pipeline::io::IoError;
 
-use crate::commands::{detect, simulate, train};
+use crate::commands::{demo, detect, plot, simulate, study, train};
 use crate::terminal::{Terminal, say};
 
 const AFTER_HELP: &str = "\
 Examples:
-  rowave detect curves/ --out results.csv
+  rowave demo
+  rowave detect curves/ --out results.csv --report report.html
+  rowave plot curves/ --id 1.3444.614 --out curve.svg
 
 Exit status: 0 success; 1 failure; 2 wrong usage; 3 some inputs could not be read, and the rest were finished.";
 
@@ -37,11 +41,13 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-#[expect(clippy::large_enum_variant, reason = "there is one value in a run")]
 enum Command {
+    Demo(demo::Demo),
     Detect(detect::Detect),
+    Plot(plot::Plot),
     Simulate(simulate::Simulate),
     Train(train::Train),
+    Study(study::StudyCommand),
 }
 
 /// How a command ended, if it did not fail.
@@ -58,6 +64,9 @@ fn run(cli: Cli) -> anyhow::Result<Outcome> {
     let terminal = Terminal::new(cli.quiet);
     match cli.command {
         Command::Detect(command) => command.run(&terminal),
+        Command::Demo(command) => command.run(&terminal),
+        Command::Plot(command) => command.run(&terminal),
+        Command::Study(command) => command.run(&terminal),
         Command::Simulate(command) => command.run(&terminal),
         Command::Train(command) => command.run(&terminal),
     }

@@ -2,6 +2,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 use rowave_classify::TrainedModel;
+use rowave_curve::LightCurve;
 use rowave_em::{Fit, Model};
 use rowave_features::Subject;
 use rowave_io::{NamedCurve, Scan};
@@ -117,12 +118,7 @@ impl Detector {
     pub fn measure(&self, named: &NamedCurve) -> Measurement {
         let fit = self.regression.fit(named.curve());
         let status = fit.as_ref().map_or_else(|&error| error.into(), |_| Status::Ok);
-        let statistics = fit.as_ref().ok().map(|fit| Statistics {
-            llr: fit.llr(),
-            lpr: fit.lpr(),
-            sigma: fit.full().sigma(),
-            log10_p: self.parts.test.log10_p(fit, self.parts.direction),
-        });
+        let statistics = fit.as_ref().ok().map(|fit| self.test(fit));
         let could_pass = statistics.is_some_and(|statistics| statistics.log10_p <= self.log10_reach);
         Measurement {
             id: named.id().into(),
@@ -139,6 +135,16 @@ impl Detector {
                 .flat_map(Fit::coefficients)
                 .collect(),
         }
+    }
+
+    /// The statistics alone, if the curve can be fitted.
+    pub(crate) fn statistics(&self, curve: &LightCurve) -> Option<Statistics> {
+        self.regression.fit(curve).ok().map(|fit| self.test(&fit))
+    }
+
+    fn test(&self, fit: &Fit) -> Statistics {
+        let log10_p = self.parts.test.log10_p(fit, self.parts.direction);
+        Statistics { llr: fit.llr(), lpr: fit.lpr(), sigma: fit.full().sigma(), log10_p }
     }
 
     fn characterise(&self, fit: &Fit) -> Character {

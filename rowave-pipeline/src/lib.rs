@@ -34,6 +34,7 @@ mod preset;
 mod results;
 mod settings;
 mod simulated;
+pub mod study;
 mod summary;
 mod training;
 

@@ -36,7 +36,9 @@ impl SimulatedSurvey {
         let schema = Schema::default()
             .with(Text, ["id", "label", "set"])
             .with(Float, ["t_peak", "amplitude", "timescale", "strength"]);
-        let settings = serde_json::json!({ "seed": self.simulator.seed() }).to_string();
+        let settings =
+            serde_json::json!({ "seed": self.simulator.seed(), "simulation": self.simulator.describe() })
+                .to_string();
         let kind = self.simulator.simulate(&rowave_sim::Quiet, 0).curve.kind();
         let create = |kind: ValueKind| CurveWriter::create(curves, kind, false, &settings);
         let (mut curves, mut truth) =

@@ -101,6 +101,16 @@ impl Cadence {
         if let Kind::Seasonal(seasons) = &self.0 { Some(seasons) } else { None }
     }
 
+    pub(crate) fn describe(&self) -> String {
+        match &self.0 {
+            Kind::Seasonal(Seasons { years, season_days, clear_share, points: (fewest, most) }) => format!(
+                "{fewest} to {most} points in {years} seasons of {season_days} days, with {clear_share} of the nights clear"
+            ),
+            Kind::Unbroken { points, days } => format!("{points} points in {days} days without gaps"),
+            Kind::Copied(curves) => format!("the times and errors of {} given curves", curves.len()),
+        }
+    }
+
     /// Ascending times, and the curve that they were copied from.
     pub(crate) fn draw(&self, random: &mut Random) -> (Vec<f64>, Option<&LightCurve>) {
         let mut time: Vec<f64> = match &self.0 {

@@ -76,6 +76,23 @@ impl Photometry {
         within("size of the red noise", self.red_noise, 0.0, 100.0)
     }
 
+    pub(crate) fn describe(&self) -> String {
+        let Self {
+            magnitudes: (brightest, faintest),
+            depth,
+            floor,
+            error_spread,
+            degrees_of_freedom,
+            outlier_share,
+            trend,
+            red_noise,
+        } = self;
+        format!(
+            "magnitudes {brightest} to {faintest}, depth {depth}, error floor {floor}, error spread {error_spread}, noise with \
+             {degrees_of_freedom} degrees of freedom, outlier share {outlier_share}, slow trend {trend}, red noise {red_noise}"
+        )
+    }
+
     fn error_at(&self, magnitude: f64) -> f64 {
         let x = ((magnitude - self.depth) / POGSON).exp();
         (self.floor * self.floor + 0.005 * (x + x * x)).sqrt()

@@ -41,6 +41,11 @@ impl Simulator {
         self.seed
     }
 
+    /// The cadence and the photometry, in words.
+    pub fn describe(&self) -> String {
+        format!("{}; {}", self.cadence.describe(), self.photometry.describe())
+    }
+
     /// Source number `index` of this kind.
     pub fn simulate(&self, signal: &dyn Signal, index: u64) -> Simulated {
         let random = &mut Random::new(self.seed, signal.name(), index);

@@ -1,17 +1,19 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::Args;
-use rowave_pipeline::io::Scan;
+use rowave_pipeline::io::{AtomicFile, Destination, Inputs, ReadOptions, Scan};
+use rowave_pipeline::{Detection, Detector};
 use serde_json::to_value;
 
 use crate::Outcome;
 use crate::flags::{InputFlags, MethodFlags, OutputFlags, ScreenFlags, destination, options};
+use crate::pages::Report;
 use crate::terminal::Terminal;
 
 const EXAMPLES: &str = "\
 Examples:
-  rowave detect curves/ --out results.csv
+  rowave detect curves/ --out results.csv --report report.html
   rowave detect curves/ --preset paper --all-features --out results.csv
   rowave detect lc.csv --time-column epoch --value-column m --values mag";
 
@@ -25,6 +27,9 @@ pub struct Detect {
     /// The results, as .csv, .csv.gz or .parquet [default: CSV on standard output]
     #[arg(long, short, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// A self-contained page with the counts, the feature plane and the top candidates
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     method: MethodFlags,
     #[command(flatten)]
@@ -41,12 +46,53 @@ impl Detect {
             options([to_value(self.method)?, to_value(self.screen)?, to_value(self.output)?])?.detector()?;
         let (out, read) = (destination(self.out.as_deref())?, self.input.options());
         let inputs = InputFlags::find(&self.inputs, out.regular_file())?;
-        let mut measured = detector
-            .measure_files(&Scan::new(&inputs, &read).beside(&out).progress(&terminal.progress(&inputs)))?;
+        let job = Job {
+            detector: &detector,
+            inputs: &inputs,
+            read: &read,
+            out: &out,
+            report: self.report.as_deref(),
+        };
+        job.run(terminal, |_| ())
+    }
+}
+
+/// Both stages and the report.
+pub struct Job<'a> {
+    pub detector: &'a Detector,
+    pub inputs: &'a Inputs,
+    pub read: &'a ReadOptions,
+    pub out: &'a Destination,
+    pub report: Option<&'a Path>,
+}
+
+impl Job<'_> {
+    /// `watch` sees each result.
+    pub fn run(&self, terminal: &Terminal, mut watch: impl FnMut(&Detection)) -> Result<Outcome> {
+        // A report that cannot be written should be known before hours of fitting.
+        self.report.map(AtomicFile::create).transpose()?;
+        let scan = Scan::new(self.inputs, self.read).beside(self.out);
+        let mut measured =
+            self.detector.measure_files(&scan.clone().progress(&terminal.progress(self.inputs)))?;
         let outcome =
             measured.read_report().map_or(Ok(Outcome::Complete), |report| terminal.reading(report))?;
-        terminal.screening(&measured.write_results(detector.screen(), &out, drop)?);
-        terminal.wrote(self.out.as_deref());
+
+        let mut report = self.report.map(|_| Report::default());
+        let written = measured.write_results(self.detector.screen(), self.out, |detection| {
+            watch(&detection);
+            report.iter_mut().for_each(|report| report.add(&detection));
+        });
+        let (summary, failures) =
+            (written?, measured.read_report().map_or(0, |report| report.failures.len()));
+        drop(measured);
+        terminal.screening(&summary);
+        terminal.wrote(self.out.regular_file());
+
+        if let Some((path, report)) = self.report.zip(report) {
+            let curves = report.find_curves(&scan)?;
+            AtomicFile::save(path, report.render(self.detector, &summary, failures, &curves)?)?;
+            terminal.wrote(Some(path));
+        }
         Ok(outcome)
     }
 }

@@ -40,7 +40,7 @@ fn noises() -> PossibleValuesParser {
 pub struct MethodFlags {
     /// The whole method; the flags below replace single parts [default: the model's, or else survey]
     #[arg(long, value_parser = PossibleValuesParser::new(Preset::ALL.iter().map(|preset| preset.name())))]
-    pub preset: Option<String>,
+    preset: Option<String>,
     /// A model from `rowave train`, in place of the built-in one
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,

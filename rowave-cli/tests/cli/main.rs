@@ -1,6 +1,7 @@
 //! The command, run as its users run it.
 
 mod detect;
+mod pictures;
 mod train;
 
 use std::collections::HashMap;

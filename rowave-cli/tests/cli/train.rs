@@ -48,3 +48,15 @@ fn simulations_can_copy_the_users_times_and_errors() {
     }
     assert_eq!(simulated.len(), 30);
 }
+
+#[test]
+fn every_classifier_can_be_saved_and_used() {
+    let desk = Desk::with_survey();
+    for classifier in ["logistic", "lda", "knn", "svm-linear", "svm-radial"] {
+        desk.ok(&format!("train --events 150 --variables 150 --classifier {classifier} --out model.json"));
+        let (results, truth) =
+            (rows(&desk.ok("detect curves.csv --model model.json").stdout), rows(&desk.read("truth.csv")));
+        let found = |label| crate::share(&results, &truth, ("label", label), "candidate");
+        assert!(found("event") > 0.5 && found("variable") < 0.25, "{classifier}");
+    }
+}

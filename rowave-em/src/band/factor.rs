@@ -289,8 +289,8 @@ impl Equations {
         let factors = self.border.chunks_exact(blocks(width)).zip(self.multipliers.chunks_exact(width));
         for (inner, (border, multipliers)) in self.inner.iter_mut().zip(factors).skip(width - 1).rev() {
             let mut coupling = cpu.load(&border[0]) * cpu.load(&self.outer[0]);
-            for block in 1..blocks(width) {
-                coupling = cpu.load(&border[block]).mul_add(cpu.load(&self.outer[block]), coupling);
+            for (entries, outer) in border[1..].iter().zip(&self.outer[1..]) {
+                coupling = cpu.load(entries).mul_add(cpu.load(outer), coupling);
             }
             let mut value = cpu.sub_product(*inner, coupling.sum(), multipliers[0]);
             for offset in (1..width).rev() {

@@ -1,0 +1,77 @@
+use std::collections::HashSet;
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use rowave_pipeline::io::{Destination, Inputs, ReadOptions, read_labels};
+use rowave_pipeline::sim::{Class, Quiet, Simulator};
+use rowave_pipeline::{Population, Preset, SimulatedSurvey};
+use serde_json::to_value;
+
+use super::detect::Job;
+use crate::Outcome;
+use crate::flags::{MethodFlags, options};
+use crate::terminal::Terminal;
+
+const NULLS: u64 = 800;
+const EVENTS: u64 = 40;
+const VARIABLES: u64 = 160;
+
+/// Simulate a small survey, search it, and write a report
+#[derive(Args)]
+#[command(after_help = "Examples:\n  rowave demo\n  rowave demo --seed 7 --preset paper --out paper-demo")]
+pub struct Demo {
+    /// The folder for the curves, the truth, the results and the report
+    #[arg(long, short, default_value = "rowave-demo", value_name = "DIR")]
+    out: PathBuf,
+    /// The simulation's seed
+    #[arg(long, default_value_t = 1, value_name = "S")]
+    seed: u64,
+    #[command(flatten)]
+    method: MethodFlags,
+}
+
+impl Demo {
+    pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
+        let detector = options([to_value(self.method)?])?.detector()?;
+        std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
+        let [curves, truth, results, report] =
+            ["curves.csv.gz", "truth.csv", "results.csv", "report.html"].map(|name| self.out.join(name));
+
+        SimulatedSurvey::new(Simulator::macho(self.seed))
+            .with(Population::of(Quiet), NULLS)
+            .with(Population::events(Preset::Paper), EVENTS)
+            .with(Population::others(Preset::Paper), VARIABLES)
+            .write(&Destination::file(&curves)?, Some(&Destination::file(&truth)?))?;
+        terminal.line(
+            "simulated",
+            format_args!("{NULLS} quiet stars, {VARIABLES} variables and {EVENTS} microlensing events"),
+        );
+        let labels = read_labels(&truth)?.into_iter();
+        let planted: HashSet<String> =
+            labels.filter(|(_, label)| label == Class::Event.name()).map(|(id, _)| id).collect();
+
+        let (inputs, read, out) =
+            (Inputs::find(&[curves])?, ReadOptions::default(), Destination::file(results)?);
+        let (mut found, mut false_alarms) = (0, 0);
+        let outcome =
+            Job { detector: &detector, inputs: &inputs, read: &read, out: &out, report: Some(&report) }.run(
+                terminal,
+                |result| {
+                    let tally = if planted.contains(result.measurement().id()) {
+                        &mut found
+                    } else {
+                        &mut false_alarms
+                    };
+                    *tally += u64::from(result.is_candidate());
+                },
+            )?;
+        let (others, report) = (NULLS + VARIABLES, report.display());
+        writeln!(
+            std::io::stdout(),
+            "Found {found} of {EVENTS} planted events, and {false_alarms} of {others} other stars. Open {report} to see them."
+        )?;
+        Ok(outcome)
+    }
+}

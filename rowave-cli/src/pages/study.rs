@@ -1,0 +1,130 @@
+//! The page that sets each claim of the paper beside our measurement.
+
+use std::fmt::Write;
+
+use anyhow::Result;
+use indicatif::HumanCount;
+use rowave_pipeline::study::Findings;
+use serde_json::Value;
+
+use super::{escape, page, significant, table};
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or(f64::NAN)
+}
+
+fn count(value: &Value) -> HumanCount {
+    HumanCount(value.as_u64().unwrap_or(0))
+}
+
+/// `plots` holds each plot's name and SVG.
+pub fn study_page(findings: &Findings, plots: &[(String, String)]) -> Result<String> {
+    let summary = findings.summary();
+    let figures = |names: &[&str]| -> String {
+        let chosen = names.iter().filter_map(|name| plots.iter().find(|(other, _)| other == name));
+        chosen.map(|(_, svg)| format!("<figure>{svg}</figure>\n")).collect()
+    };
+    let section =
+        |title: &str, content: String| format!("<h2>{title}</h2>\n<div class=\"grid\">\n{content}</div>\n");
+    let mut body = format!(
+        "<p>The simulation study of Blocker &amp; Protopapas, <em>Semi-parametric Robust Event Detection for Massive \
+         Time-Domain Databases</em> (arXiv:1301.3027), at {}% of its size, with seed {}. The paper gives no simulation \
+         parameters. Ours were chosen to be physical, and were not tuned to its figures.</p>\n\
+         <p class=\"note\">Simulated: {}. The plots' numbers are in the CSV files beside this page.</p>\n",
+        100.0 * number(&summary["scale"]),
+        summary["seed"],
+        escape(summary["simulation"].as_str().unwrap_or_default()),
+    );
+    writeln!(
+        body,
+        "<h2>Claims</h2>\n{}",
+        table("claims", &["Claim", "The paper", "Here", "Remarks"], claims(findings))
+    )?;
+    body += &section(
+        "The screen",
+        figures(&["llr_distribution", "null_quantiles", "power_by_strength", "power_by_duration"]),
+    );
+
+    let classifiers = summary["classifiers"].as_object().into_iter().flatten();
+    let rows =
+        classifiers.map(|(name, figures)| [escape(name), format!("{:.4}", number(&figures["cv_auc"]))]);
+    let areas = table("", &["Classifier", "Mean AUC of ten folds"], rows);
+    body += &section("The classifiers", figures(&["features", "roc", "roc_by_classifier"]) + &areas);
+    body += &section(
+        "Iterations and example fits",
+        figures(&["iterations", "example_null", "example_variable", "example_event"]),
+    );
+    Ok(page("rowave: the paper's study", &body))
+}
+
+fn claims(findings: &Findings) -> Vec<[String; 4]> {
+    let (summary, seconds) = (findings.summary(), &findings.timings()["seconds_per_curve"]);
+    let [plain, augmented, accelerated] =
+        ["plain", "augmented", "accelerated"].map(|name| number(&summary["mean_iterations"][name]));
+    let [qr, cholesky, banded] =
+        ["dense_qr", "dense_cholesky", "banded"].map(|name| 1e3 * number(&seconds[name]));
+    let fdr = escape(summary["settings"]["fdr"].as_str().unwrap_or_default());
+    let row =
+        |claim: &str, paper: &str, here: String, remarks: String| [claim.into(), paper.into(), here, remarks];
+    vec![
+        row(
+            "Power of the screen",
+            "about 80% at FDR 0.0001",
+            format!("{:.1}% at FDR {fdr}", 100.0 * findings.power()),
+            format!(
+                "Of {} events. Power is mostly a property of the simulated population, which the paper does not describe: \
+                 the missed events are weak or fall between seasons, with a median signal-to-noise ratio of {:.1}.",
+                count(&summary["events"]),
+                number(&summary["median_strength_of_missed_events"]),
+            ),
+        ),
+        row(
+            "False discoveries",
+            "controlled at 0.0001",
+            format!("{} of {} nulls", summary["false_discoveries"], count(&summary["nulls"])),
+            format!(
+                "That is a proportion of {} among the discoveries. The nulls' mean statistic is {:.1}, where chi-squared(120) \
+                 has 120. Columns that fall between seasons add nothing to it, so the paper's p-values depend on the cadence.",
+                significant(findings.false_discovery_proportion(), 2),
+                number(&summary["null_mean_llr"]),
+            ),
+        ),
+        row(
+            "Cross-validated AUC",
+            "0.991",
+            format!("{:.4}", findings.cv_auc()),
+            format!(
+                "{} events and {} variables that passed the screen. The paper's variables were real MACHO stars and ours are \
+                 simulated, so ours lack the oddities that make real ones harder.",
+                count(&summary["classified_events"]),
+                count(&summary["classified_variables"]),
+            ),
+        ),
+        row(
+            "Iterations saved by the optimal augmentation",
+            "5 to 10 times",
+            format!("{:.1} times", plain / augmented),
+            format!(
+                "{plain:.1} against {augmented:.1} for the full fit. The augmentation speeds up only the scale, and with 128 \
+                 coefficients it is the worst-determined coefficient that sets the pace. Newton steps, the default, need {accelerated:.1}."
+            ),
+        ),
+        row(
+            "Cholesky against QR",
+            "7 to 8 times faster",
+            format!("{:.1} times", qr / cholesky),
+            format!(
+                "{cholesky:.1} against {qr:.1} ms, both dense. QR does twice the arithmetic; the rest depends on the library."
+            ),
+        ),
+        row(
+            "Time for a curve",
+            "150 to 200 ms",
+            format!("{} ms", significant(banded, 2)),
+            format!(
+                "Both fits on one core, {:.0} times faster than dense EM here. The rest is newer hardware.",
+                cholesky / banded
+            ),
+        ),
+    ]
+}

@@ -1,0 +1,137 @@
+//! The paper's simulation study, for any detector.
+//!
+//! ```
+//! use rowave_pipeline::sim::Simulator;
+//! use rowave_pipeline::study::Study;
+//! use rowave_pipeline::{Detector, Preset};
+//!
+//! let findings = Study::new(Detector::new(Preset::Paper)?, Simulator::macho(1)).scale(0.005).run()?;
+//! assert!(findings.power() > 0.5 && findings.cv_auc() > 0.9);
+//! # Ok::<(), rowave_pipeline::Error>(())
+//! ```
+
+mod classification;
+mod findings;
+mod numerics;
+mod power;
+
+use std::sync::Arc;
+
+use rowave_classify::{Trainer, trainers};
+use rowave_io::NamedCurve;
+use rowave_sim::{Quiet, Simulator};
+
+pub use self::findings::{Findings, Table};
+use crate::error::Result;
+use crate::{Detector, Error, Population, Preset};
+
+/// What to simulate, and which detector and classifiers to try on it. The same seed gives the same findings
+/// on any number of threads; only the timings differ.
+#[derive(Clone)]
+#[must_use]
+pub struct Study {
+    detector: Detector,
+    simulator: Simulator,
+    events: Population,
+    variables: Population,
+    trainers: Vec<Arc<dyn Trainer>>,
+    scale: f64,
+}
+
+impl Study {
+    /// The paper's study at its full size: microlensing against four kinds of variable, and every built-in classifier.
+    pub fn new(detector: Detector, simulator: Simulator) -> Self {
+        let (events, variables) = (Population::events(Preset::Paper), Population::others(Preset::Paper));
+        Self { detector, simulator, events, variables, trainers: trainers(), scale: 1.0 }
+    }
+
+    /// The share of the paper's numbers of curves that is simulated.
+    pub fn scale(self, scale: f64) -> Self {
+        Self { scale, ..self }
+    }
+
+    /// The events.
+    pub fn events(self, events: Population) -> Self {
+        Self { events, ..self }
+    }
+
+    /// The variables.
+    pub fn variables(self, variables: Population) -> Self {
+        Self { variables, ..self }
+    }
+
+    /// Adds a classifier, as the first: the one that the headline figure and the boundary are of.
+    pub fn trainer(mut self, trainer: impl Trainer + 'static) -> Self {
+        self.trainers.retain(|other| other.name() != trainer.name());
+        self.trainers.insert(0, Arc::new(trainer));
+        self
+    }
+
+    /// Runs the study.
+    pub fn run(&self) -> Result<Findings> {
+        self.run_with_progress(|_| ())
+    }
+
+    /// Runs the study, and tells `begin` the name of each stage as it starts.
+    pub fn run_with_progress(&self, mut begin: impl FnMut(&str)) -> Result<Findings> {
+        if !(1e-3..=100.0).contains(&self.scale) {
+            return Err(Error::Setting(format!(
+                "a study's scale must be from 0.001 to 100, not {}",
+                self.scale
+            )));
+        }
+        let mut findings = Findings::default();
+        findings.summary["seed"] = self.simulator.seed().into();
+        findings.summary["scale"] = self.scale.into();
+        findings.summary["settings"] = serde_json::json!(self.detector.settings().0);
+        findings.summary["simulation"] = self.simulator.describe().into();
+
+        begin("power and false discoveries");
+        let log10_critical_p = power::run(self, &mut findings);
+        begin("classifiers");
+        classification::run(self, log10_critical_p, &mut findings)?;
+        findings.examples.insert(0, NamedCurve::new("null", self.simulator.simulate(&Quiet, 0).curve));
+        findings.tables.push(self.example_fits(&findings.examples));
+        begin("iterations and speed");
+        numerics::run(self, &mut findings)?;
+        Ok(findings)
+    }
+
+    fn example_fits(&self, examples: &[NamedCurve]) -> Table {
+        let mut table = Table::new("examples", ["time", "value", "error", "trend", "full_fit", "weight"]);
+        for (example, curve) in examples.iter().map(|example| (example.id(), example.curve())) {
+            let Ok(fit) = self.detector.regression().fit(curve) else { continue };
+            for (i, (&time, weight)) in curve.time().iter().zip(fit.full().weights()).enumerate() {
+                let error = curve.error().map_or(f64::NAN, |errors| errors[i]);
+                table.push(
+                    example,
+                    [time, curve.value()[i], error, fit.trend_at(time), fit.full_at(time), weight],
+                );
+            }
+        }
+        table
+    }
+
+    /// This study's share of a number of the paper's, and at least 20.
+    fn sized(&self, full: u64) -> u64 {
+        ((full as f64 * self.scale).round() as u64).max(20)
+    }
+}
+
+/// The value below which `share` of some ascending values lie. NaN for none.
+fn quantile(sorted: &[f64], share: f64) -> f64 {
+    sorted.get((share * sorted.len() as f64) as usize).or(sorted.last()).copied().unwrap_or(f64::NAN)
+}
+
+fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values
+}
+
+/// The share of `flags` that are true. Zero for none.
+fn share(flags: impl IntoIterator<Item = bool>) -> f64 {
+    let (count, total) =
+        flags.into_iter().fold((0.0, 0.0_f64), |(count, total), flag| (count + f64::from(flag), total + 1.0));
+    count / total.max(1.0)
+}
