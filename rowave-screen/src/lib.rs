@@ -14,8 +14,10 @@
 //! ```
 
 mod adjustment;
+mod bump;
 mod conformance;
 mod procedures;
+mod scores;
 mod tails;
 mod test;
 

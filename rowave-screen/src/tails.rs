@@ -2,6 +2,7 @@
 
 use std::f64::consts::LN_10;
 
+use statrs::function::beta::ln_beta;
 use statrs::function::gamma::{checked_gamma_lr, ln_gamma};
 
 /// `log10 P(X >= statistic)` for chi-squared `X`. NaN if either argument is, or the degrees of freedom
@@ -23,6 +24,26 @@ pub fn log10_chi_squared_tail(statistic: f64, degrees_of_freedom: f64) -> f64 {
     }
 }
 
+/// `log10 P(X >= x)` for `X` with the beta distribution of positive `a` and `b`. Zero if `x` is NaN.
+pub(crate) fn log10_beta_tail(x: f64, a: f64, b: f64) -> f64 {
+    // The logarithm of the lower tail, by the continued fraction that converges below the mean.
+    let lower = |x: f64, a: f64, b: f64| {
+        let term = |k: f64| {
+            let m = (0.5 * k).floor();
+            let top = if k > 2.0 * m { -(a + m) * (a + b + m) } else { m * (b - m) };
+            (top * x / ((a + k - 1.0) * (a + k)), 1.0)
+        };
+        a * x.ln() + b * (-x).ln_1p() - ln_beta(a, b) - (a * continued_fraction(1.0, term)).ln()
+    };
+    if !(x > 0.0) {
+        0.0
+    } else if x < (a + 1.0) / (a + b + 2.0) {
+        (-lower(x, a, b).exp()).ln_1p() / LN_10
+    } else {
+        lower((1.0 - x).max(f64::EPSILON), b, a) / LN_10
+    }
+}
+
 /// `first + a₁ / (b₁ + a₂ / (b₂ + ...))` by Lentz's method, where `terms(k)` is `(aₖ, bₖ)`.
 fn continued_fraction(first: f64, terms: impl Fn(f64) -> (f64, f64)) -> f64 {
     let nonzero = |x: f64| if x == 0.0 { 1e-300 } else { x };
@@ -37,4 +58,24 @@ fn continued_fraction(first: f64, terms: impl Fn(f64) -> (f64, f64)) -> f64 {
         }
     }
     value
+}
+
+#[cfg(test)]
+mod tests {
+    use statrs::function::beta::beta_reg;
+
+    use super::*;
+
+    #[test]
+    fn the_beta_tail_matches_statrs_and_its_closed_form() {
+        for (a, b) in [(0.5, 3.0), (0.5, 450.0), (45.0, 400.0), (30.0, 4.0)] {
+            for x in [0.001, 0.03, 0.1, 0.4, 0.7] {
+                assert!(
+                    (log10_beta_tail(x, a, b) - beta_reg(b, a, 1.0 - x).log10()).abs() < 1e-9,
+                    "{x} {a} {b}"
+                );
+            }
+        }
+        assert!((log10_beta_tail(0.9, 1.0, 5000.0) + 5000.0).abs() < 1e-7);
+    }
 }
