@@ -17,15 +17,15 @@ impl Feature for Cusum {
 
     fn value(&self, subject: &Subject) -> f64 {
         let z = subject.detail();
-        (excursion(z) / (z.len() as f64).sqrt()).ln_1p()
+        (excursion(z, 1.0) / (z.len() as f64).sqrt()).ln_1p()
     }
 }
 
-/// `max S - min S`
-pub(crate) fn excursion(z: &[f64]) -> f64 {
+/// `max S - min S`, for `S = cumsum(z² - level)`.
+pub(crate) fn excursion(z: &[f64], level: f64) -> f64 {
     let (mut sum, mut lowest, mut highest) = (0.0, f64::INFINITY, f64::NEG_INFINITY);
     for z in z {
-        sum += z * z - 1.0;
+        sum += z * z - level;
         (lowest, highest) = (lowest.min(sum), highest.max(sum));
     }
     highest - lowest

@@ -17,18 +17,15 @@ impl Feature for DirectedVariation {
     }
 
     fn value(&self, subject: &Subject) -> f64 {
-        imbalance(subject.detail())
+        // Cells that are equal in exact arithmetic, as under a Haar wavelet, must not be split by rounding.
+        const TIE: f64 = 1e-10;
+        let z = subject.detail();
+        let middle = median(z.to_vec());
+        let mean_square = |side: f64| {
+            let beyond = z.iter().filter(|&z| side * (z - middle) > TIE);
+            let (sum, count) = beyond.fold((0.0, 0.0_f64), |(sum, count), z| (sum + z * z, count + 1.0));
+            sum / count.max(1.0)
+        };
+        mean_square(1.0) - mean_square(-1.0)
     }
-}
-
-pub(crate) fn imbalance(z: &[f64]) -> f64 {
-    // Cells that are equal in exact arithmetic, as under a Haar wavelet, must not be split by rounding.
-    const TIE: f64 = 1e-10;
-    let middle = median(z.to_vec());
-    let mean_square = |side: f64| {
-        let beyond = z.iter().filter(|&z| side * (z - middle) > TIE);
-        let (sum, count) = beyond.fold((0.0, 0.0_f64), |(sum, count), z| (sum + z * z, count + 1.0));
-        sum / count.max(1.0)
-    };
-    mean_square(1.0) - mean_square(-1.0)
 }

@@ -1,7 +1,8 @@
 //! Numbers that tell an isolated event from other variability.
 //!
 //! A [`Feature`] reads a [`Subject`]: a fitted curve, with what several features need computed once. The
-//! paper's features are [`Cusum`] and [`DirectedVariation`]. The subject also finds the strongest [`Peak`].
+//! paper's features are [`Cusum`] and [`DirectedVariation`]. The subject also finds the strongest [`Peak`],
+//! which each [`BumpFeature`] compares with the rest of the curve.
 //!
 //! ```
 //! use rowave_curve::{Direction, LightCurve, ValueKind};
@@ -21,12 +22,15 @@
 //! ```
 
 mod bump;
+mod bump_features;
 mod conformance;
 mod cusum;
 mod directed_variation;
+mod isolation;
 mod series;
 mod subject;
 
+pub use bump_features::BumpFeature;
 pub use conformance::{Nonconforming, check_feature};
 pub use cusum::Cusum;
 pub use directed_variation::DirectedVariation;

@@ -4,6 +4,7 @@ use rowave_curve::Direction;
 use rowave_em::Fit;
 
 use crate::bump::{Bump, Search};
+use crate::isolation::Isolation;
 use crate::series::{Series, standardise};
 
 /// The strongest bump of a curve, in the curve's units.
@@ -52,12 +53,13 @@ pub struct Subject<'a> {
     direction: Direction,
     detail: OnceCell<Vec<f64>>,
     finding: OnceCell<Finding>,
+    isolation: OnceCell<Isolation>,
 }
 
 impl<'a> Subject<'a> {
     /// Looks at `fit` for events that go in `direction`. With both, the stronger bump decides.
     pub fn new(fit: &'a Fit<'a>, direction: Direction) -> Self {
-        Self { fit, direction, detail: OnceCell::new(), finding: OnceCell::new() }
+        Self { fit, direction, detail: OnceCell::new(), finding: OnceCell::new(), isolation: OnceCell::new() }
     }
 
     /// The fit, and through it the curve.
@@ -89,6 +91,10 @@ impl<'a> Subject<'a> {
             duration: (bump.profile.rise + bump.profile.fall) * curve.span(),
             direction: *direction,
         }
+    }
+
+    pub(crate) fn isolation(&self) -> &Isolation {
+        self.isolation.get_or_init(|| Isolation::new(self.finding()))
     }
 
     pub(crate) fn finding(&self) -> &Finding {

@@ -37,7 +37,8 @@ fn a_mirrored_curve_has_the_mirrored_peak() {
 
 #[test]
 fn built_in_features_conform() {
-    for feature in [&Cusum as &dyn Feature, &DirectedVariation] {
+    let of_bumps = BumpFeature::ALL.iter().map(|feature| feature as &dyn Feature);
+    for feature in of_bumps.chain([&Cusum as &dyn Feature, &DirectedVariation]) {
         assert_eq!(check_feature(feature), Ok(()), "{}", feature.name());
     }
 }

@@ -32,14 +32,26 @@ impl Default for Seasons {
 }
 
 impl Seasons {
-    fn draw(&self, random: &mut Random) -> Vec<f64> {
+    /// A calendar of 2 to 14 years and 50 to 5000 points.
+    fn varied(random: &mut Random) -> Self {
+        let points = random.log_uniform(50.0, 5000.0) as usize;
+        let (years, season_days) = (random.log_uniform(2.0, 15.0) as usize, random.uniform(90.0, YEAR));
+        Self { years, season_days, clear_share: random.uniform(0.3, 0.9), points: (points, points) }
+    }
+
+    /// Each year is observed at its own rate, whose logarithm has the standard deviation `unevenness`.
+    fn draw(&self, unevenness: f64, random: &mut Random) -> Vec<f64> {
         const WEATHER_CHANGE: f64 = 0.4;
         let (mut nights, mut clear) = (Vec::new(), true);
         for year in 0..self.years {
+            let tickets = if unevenness > 0.0 {
+                (4.0 * (unevenness * random.normal()).exp()).clamp(1.0, 40.0)
+            } else {
+                1.0
+            };
             for day in 0..self.season_days as usize {
-                if clear {
-                    nights.push(FIRST_NIGHT + (year as f64 * YEAR).floor() + day as f64);
-                }
+                let night = FIRST_NIGHT + (year as f64 * YEAR).floor() + day as f64;
+                nights.extend(std::iter::repeat_n(night, if clear { tickets as usize } else { 0 }));
                 if random.chance(WEATHER_CHANGE) {
                     clear = random.chance(self.clear_share);
                 }
@@ -58,6 +70,7 @@ pub struct Cadence(Kind);
 enum Kind {
     Seasonal(Seasons),
     Unbroken { points: usize, days: f64 },
+    Varied,
     Copied(Arc<[LightCurve]>),
 }
 
@@ -70,6 +83,12 @@ impl Cadence {
     /// Like EROS-2's: 800 to 1000 points in seven seasons of 240 days, at a clearer site.
     pub fn eros2() -> Self {
         Self(Kind::Seasonal(Seasons { years: 7, season_days: 240.0, clear_share: 0.75, points: (800, 1000) }))
+    }
+
+    /// Another calendar for each curve: 50 to 5000 points in 2 to 14 seasons of 90 to 365 days, some of them
+    /// observed much more often than others.
+    pub fn varied() -> Self {
+        Self(Kind::Varied)
     }
 
     /// Any calendar of seasons.
@@ -107,6 +126,7 @@ impl Cadence {
                 "{fewest} to {most} points in {years} seasons of {season_days} days, with {clear_share} of the nights clear"
             ),
             Kind::Unbroken { points, days } => format!("{points} points in {days} days without gaps"),
+            Kind::Varied => "50 to 5000 points in 2 to 14 uneven seasons".into(),
             Kind::Copied(curves) => format!("the times and errors of {} given curves", curves.len()),
         }
     }
@@ -114,7 +134,8 @@ impl Cadence {
     /// Ascending times, and the curve that they were copied from.
     pub(crate) fn draw(&self, random: &mut Random) -> (Vec<f64>, Option<&LightCurve>) {
         let mut time: Vec<f64> = match &self.0 {
-            Kind::Seasonal(seasons) => seasons.draw(random),
+            Kind::Seasonal(seasons) => seasons.draw(0.0, random),
+            Kind::Varied => Seasons::varied(random).draw(random.uniform(0.0, 1.2), random),
             Kind::Unbroken { points, days } => {
                 (0..*points).map(|_| FIRST_NIGHT + random.uniform(0.0, *days)).collect()
             }

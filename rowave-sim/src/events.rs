@@ -30,6 +30,17 @@ impl Default for Microlensing {
 }
 
 impl Microlensing {
+    /// A wider population, as towards the Galactic bulge: Einstein times around 25 days with a spread of 0.9,
+    /// and sources that give as little as 5% of the light.
+    pub fn diverse() -> Self {
+        Self {
+            max_impact_parameter: 1.0,
+            einstein_time: 25.0,
+            einstein_time_spread: 0.9,
+            min_source_fraction: 0.05,
+        }
+    }
+
     /// The largest impact parameter, in Einstein radii.
     pub fn max_impact_parameter(self, max_impact_parameter: f64) -> Result<Self, SimError> {
         within("largest impact parameter", max_impact_parameter, 1e-3, 10.0)?;
@@ -78,5 +89,61 @@ impl Signal for Microlensing {
         };
         fill(brightening, time, shape);
         Some(Planted::new(peak, shape(peak), einstein_time))
+    }
+}
+
+/// A flare: a fast Gaussian rise of 0.1 to 3 mag, then an exponential decay.
+///
+/// Flares come on every timescale, and one that is shorter than the cadence is just an outlier. So the
+/// decay takes 2 to 20 of the curve's mean intervals, at most a thirtieth of its span, and the peak lies
+/// just before some point.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Flare;
+
+impl Signal for Flare {
+    fn name(&self) -> &str {
+        "flare"
+    }
+
+    fn class(&self) -> Class {
+        Class::Event
+    }
+
+    fn draw(&self, time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+        let (first, last) = extent(time);
+        let decay =
+            ((last - first) * (random.log_uniform(2.0, 20.0) / time.len() as f64).min(1.0 / 30.0)).max(1e-3);
+        let peak = time.get(random.index(time.len())).unwrap_or(&first) - random.uniform(0.0, 0.3) * decay;
+        let (amplitude, rise) = (random.log_uniform(0.1, 3.0), decay * random.log_uniform(0.03, 0.3));
+        let excess = (amplitude / POGSON).exp_m1();
+        let exponent = |t: f64| if t < peak { 0.5 * ((t - peak) / rise).powi(2) } else { (t - peak) / decay };
+        fill(brightening, time, |t| POGSON * (excess * (-exponent(t)).exp()).ln_1p());
+        Some(Planted::new(peak, amplitude, decay))
+    }
+}
+
+/// A supernova-like outburst on its host's light: `exp(-t / fall) / (1 + exp(-t / rise))` in flux, with a
+/// rise of 1.5 to 8 days and a fall of 15 to 80, peaking 0.2 to 4 mag above the host at a uniform time.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Supernova;
+
+impl Signal for Supernova {
+    fn name(&self) -> &str {
+        "supernova"
+    }
+
+    fn class(&self) -> Class {
+        Class::Event
+    }
+
+    fn draw(&self, time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+        let (first, last) = extent(time);
+        let (peak, amplitude) = (random.uniform(first, last), random.log_uniform(0.2, 4.0));
+        let (rise, fall) = (random.uniform(1.5, 8.0), random.log_uniform(15.0, 80.0));
+        let shape = |t: f64| ((t / fall).exp() + (t / fall - t / rise).exp()).recip();
+        let delay = rise * (fall / rise - 1.0).ln();
+        let excess = (amplitude / POGSON).exp_m1() / shape(delay);
+        fill(brightening, time, |t| POGSON * (excess * shape(t - peak + delay)).ln_1p());
+        Some(Planted::new(peak, amplitude, fall))
     }
 }

@@ -63,7 +63,33 @@ fn median(values: &[f64]) -> f64 {
     *values.to_vec().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
 }
 
+impl Baseline {
+    /// The same star, measured in flux.
+    pub(crate) fn into_flux(self) -> Self {
+        Self {
+            kind: ValueKind::Flux,
+            level: 1.0,
+            error: self.error.iter().map(|error| error / POGSON).collect(),
+            ..self
+        }
+    }
+}
+
 impl Photometry {
+    /// That of some survey, from clean to troubled.
+    pub(crate) fn varied(random: &mut Random) -> Self {
+        Self {
+            magnitudes: (14.0, 21.0),
+            depth: 20.0,
+            floor: random.log_uniform(0.003, 0.03),
+            error_spread: random.uniform(0.1, 0.5),
+            degrees_of_freedom: random.log_uniform(3.0, 30.0),
+            outlier_share: random.log_uniform(0.001, 0.02),
+            trend: random.log_uniform(0.1, 3.0),
+            red_noise: random.log_uniform(0.1, 1.5),
+        }
+    }
+
     pub(crate) fn check(&self) -> Result<(), SimError> {
         within("brightest magnitude", self.magnitudes.0, -30.0, 40.0)?;
         within("faintest magnitude", self.magnitudes.1, self.magnitudes.0, 40.0)?;

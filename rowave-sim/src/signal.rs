@@ -1,6 +1,9 @@
 use std::sync::Arc;
 
-use crate::{DampedRandomWalk, Eclipsing, Microlensing, Periodic, Random, SemiRegular};
+use crate::{
+    DampedRandomWalk, Eclipsing, Flare, Microlensing, Mira, Periodic, Quasar, Random, Recurrent, SemiRegular,
+    Supernova,
+};
 
 /// What a source is, as far as a search for events cares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,10 +85,15 @@ pub fn signals() -> Vec<Arc<dyn Signal>> {
     vec![
         Arc::new(Quiet),
         Arc::new(Microlensing::default()),
+        Arc::new(Flare),
+        Arc::new(Supernova),
         Arc::new(Periodic),
         Arc::new(Eclipsing),
         Arc::new(SemiRegular),
         Arc::new(DampedRandomWalk),
+        Arc::new(Mira),
+        Arc::new(Quasar),
+        Arc::new(Recurrent),
     ]
 }
 

@@ -6,7 +6,7 @@ use crate::{Cadence, Photometry, Planted, Random, Signal, SimError};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Simulated {
-    /// What was observed: magnitudes with errors, or fluxes where the cadence was copied from fluxes.
+    /// What was observed: magnitudes with errors, unless the simulator says otherwise.
     pub curve: LightCurve,
     /// The true peak, for an event.
     pub peak: Option<Planted>,
@@ -20,7 +20,8 @@ pub struct Simulated {
 #[derive(Clone, Debug)]
 pub struct Simulator {
     cadence: Cadence,
-    photometry: Photometry,
+    /// Without it, each curve draws its own.
+    photometry: Option<Photometry>,
     seed: u64,
 }
 
@@ -28,12 +29,18 @@ impl Simulator {
     /// Checks the photometry.
     pub fn new(cadence: Cadence, photometry: Photometry, seed: u64) -> Result<Self, SimError> {
         photometry.check()?;
-        Ok(Self { cadence, photometry, seed })
+        Ok(Self { cadence, photometry: Some(photometry), seed })
     }
 
     /// MACHO's cadence and photometry.
     pub fn macho(seed: u64) -> Self {
-        Self { cadence: Cadence::macho(), photometry: Photometry::default(), seed }
+        Self { cadence: Cadence::macho(), photometry: Some(Photometry::default()), seed }
+    }
+
+    /// Another survey for each curve, with [`Cadence::varied`] and photometry from clean to troubled. A fifth
+    /// of the curves are fluxes, and a tenth have no errors. It is for training models that suit any survey.
+    pub fn varied(seed: u64) -> Self {
+        Self { cadence: Cadence::varied(), photometry: None, seed }
     }
 
     /// The seed.
@@ -43,15 +50,23 @@ impl Simulator {
 
     /// The cadence and the photometry, in words.
     pub fn describe(&self) -> String {
-        format!("{}; {}", self.cadence.describe(), self.photometry.describe())
+        format!(
+            "{}; {}",
+            self.cadence.describe(),
+            self.photometry.as_ref().map_or("varied photometry".into(), Photometry::describe)
+        )
     }
 
     /// Source number `index` of this kind.
     pub fn simulate(&self, signal: &dyn Signal, index: u64) -> Simulated {
         let random = &mut Random::new(self.seed, signal.name(), index);
-        let (cadence, photometry) = (&self.cadence, &self.photometry);
-        let (time, template) = cadence.draw(random);
+        let (photometry, is_flux, has_errors) = match &self.photometry {
+            Some(photometry) => (photometry.clone(), false, true),
+            None => (Photometry::varied(random), random.chance(0.2), random.chance(0.9)),
+        };
+        let (time, template) = self.cadence.draw(random);
         let star = photometry.baseline(time.len(), template, random);
+        let star = if is_flux { star.into_flux() } else { star };
         let mut brightening = vec![0.0; time.len()];
         let peak = signal.draw(&time, random, &mut brightening);
 
@@ -64,7 +79,8 @@ impl Simulator {
             squares += ((truth - star.level) / sigma).powi(2);
             points_above_noise += usize::from((truth - star.level).abs() > 2.0 * sigma);
         }
-        let curve = Observations::new(star.kind, time, value).errors(error).into_curve();
+        let rows = Observations::new(star.kind, time, value);
+        let curve = if has_errors { rows.errors(error) } else { rows }.into_curve();
         let curve = curve.expect("the three columns were built with one length");
         Simulated { curve, peak, strength: f64::sqrt(squares), points_above_noise }
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::signal::fill;
+use crate::signal::{extent, fill};
 use crate::{Class, Planted, Random, Signal};
 
 /// Implements [`Signal`] for a variable whose `shape` method draws it.
@@ -26,6 +26,7 @@ macro_rules! variable {
 }
 
 variable!(Periodic "periodic", Eclipsing "eclipsing", SemiRegular "semi-regular", DampedRandomWalk "random-walk");
+variable!(Mira "mira", Quasar "quasar", Recurrent "recurrent");
 
 /// A Cepheid or RR Lyrae star: a period of 0.3 to 100 days, a range of 0.1 to 1.2 mag, and a shape between
 /// a sine and a sawtooth.
@@ -90,5 +91,71 @@ impl DampedRandomWalk {
             .iter_mut()
             .zip(random.red_noise(time, timescale))
             .for_each(|(out, x)| *out = amplitude * x);
+    }
+}
+
+/// A Mira: a period of 100 to 700 days and a range of 0.8 to 6 mag, with no two cycles quite alike.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mira;
+
+impl Mira {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) {
+        let (period, amplitude) = (random.log_uniform(100.0, 700.0), random.log_uniform(0.4, 3.0));
+        let (phase, skew) = (random.uniform(0.0, TAU), random.uniform(0.0, 0.3));
+        let (gain, level) = (random.red_noise(time, 2.0 * period), random.red_noise(time, 5.0 * period));
+        for (i, (out, t)) in brightening.iter_mut().zip(time).enumerate() {
+            let angle = TAU * t / period + phase;
+            *out = amplitude
+                * ((1.0 + 0.15 * gain[i]) * (angle.sin() + skew * (2.0 * angle).sin()) + 0.2 * level[i]);
+        }
+    }
+}
+
+/// A quasar: a damped random walk of 0.05 to 0.4 mag with a timescale of 100 to 3000 days, smoothed over 1
+/// to 100 days, since the light comes from a large disc.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Quasar;
+
+impl Quasar {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) {
+        const STEPS: usize = 1000;
+        let (timescale, amplitude) = (random.log_uniform(100.0, 3000.0), random.log_uniform(0.05, 0.4));
+        let (first, last) = extent(time);
+        let step = ((last - first) / STEPS as f64).max(1e-6);
+        let mut walk =
+            random.red_noise(&(0..STEPS + 2).map(|i| i as f64 * step).collect::<Vec<_>>(), timescale);
+        let memory = (-step / random.log_uniform(1.0, 100.0)).exp();
+        (1..walk.len()).for_each(|i| walk[i] += memory * (walk[i - 1] - walk[i]));
+        fill(brightening, time, |t| {
+            let place = ((t - first) / step).clamp(0.0, STEPS as f64);
+            amplitude
+                * (walk[place as usize] * (1.0 - place.fract()) + walk[place as usize + 1] * place.fract())
+        });
+    }
+}
+
+/// A dwarf nova: outbursts of 1 to 4 mag every 10 to 300 days, and at least four times in the span, above a
+/// flickering baseline.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Recurrent;
+
+impl Recurrent {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) {
+        let (first, last) = extent(time);
+        let interval =
+            random.log_uniform(10.0, 300.0).min((last - first) / 4.0).max((last - first) / 1e4).max(1e-3);
+        let (amplitude, flicker) = (random.uniform(1.0, 4.0), random.log_uniform(0.02, 0.2));
+        let length = interval * random.uniform(0.08, 0.35);
+        brightening.iter_mut().for_each(|out| *out = flicker * random.normal());
+        let mut start = first - random.uniform(0.0, interval);
+        while start < last {
+            let (height, length) = (amplitude * random.uniform(0.7, 1.0), length * random.uniform(0.7, 1.4));
+            let during = time.partition_point(|&t| t < start)..time.partition_point(|&t| t < start + length);
+            for (out, t) in brightening[during.clone()].iter_mut().zip(&time[during]) {
+                let phase = (t - start) / length;
+                *out += height * (8.0 * phase).min(1.0) * (1.0 - phase * phase);
+            }
+            start = (start + interval * random.uniform(0.6, 1.4)).max(start.next_up());
+        }
     }
 }
