@@ -53,7 +53,8 @@ impl Options {
 
         let directions =
             [Direction::Brighter, Direction::Fainter, Direction::Both].map(|way| (way.name(), way));
-        let tests = [Test::ChiSquared].map(|test| (test.name(), test));
+        let tests =
+            [Test::Joint, Test::Bump, Test::Wavelet, Test::ChiSquared].map(|test| (test.name(), test));
         builder = apply(builder, self.choice("direction", directions)?, DetectorBuilder::direction);
         builder = apply(builder, self.choice("test", tests)?, DetectorBuilder::test);
         builder = apply(builder, self.value("all_features")?, DetectorBuilder::all_features);

@@ -1,6 +1,9 @@
 use std::sync::Arc;
 
-use rowave_sim::{Signal, Simulated, Simulator, signals};
+use rowave_sim::{
+    DampedRandomWalk, Eclipsing, Flare, Microlensing, Mira, Periodic, Quasar, Quiet, Recurrent, SemiRegular,
+    Signal, Simulated, Simulator, Supernova, signals,
+};
 
 use crate::error::{Result, by_name};
 use crate::{Error, Preset};
@@ -42,15 +45,20 @@ impl Population {
     /// The events that a preset's built-in model was trained on.
     pub fn events(preset: Preset) -> Self {
         match preset {
-            Preset::Paper => Self::of(rowave_sim::Microlensing::default()),
+            Preset::Survey => {
+                Self::of(Microlensing::diverse()).and(Flare).and(Microlensing::diverse()).and(Supernova)
+            }
+            Preset::Paper => Self::of(Microlensing::default()),
         }
     }
 
     /// What a preset's built-in model was trained to tell them from.
     pub fn others(preset: Preset) -> Self {
-        use rowave_sim::{DampedRandomWalk, Eclipsing, Periodic, SemiRegular};
+        let variables = Self::of(Periodic).and(Eclipsing).and(SemiRegular).and(DampedRandomWalk);
         match preset {
-            Preset::Paper => Self::of(Periodic).and(Eclipsing).and(SemiRegular).and(DampedRandomWalk),
+            // Quiet stars pass the screen too, where their noise is red.
+            Preset::Survey => variables.and(Mira).and(Quasar).and(Recurrent).and(Quiet).and(Quiet).and(Quiet),
+            Preset::Paper => variables,
         }
     }
 

@@ -3,8 +3,8 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use rowave_classify::TrainedModel;
-use rowave_em::{Model, ModelBuilder};
-use rowave_features::{Cusum, DirectedVariation, Feature};
+use rowave_em::{Model, ModelBuilder, Trend};
+use rowave_features::{BumpFeature, Cusum, DirectedVariation, Feature};
 use rowave_screen::Test;
 
 use crate::Error;
@@ -14,18 +14,22 @@ use crate::error::{Result, by_name};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Preset {
-    /// Blocker & Protopapas (arXiv:1301.3027), as their code computes it.
+    /// For real surveys: error weights, a trend that does not wrap around, the bump test joined with the
+    /// wavelet test, and features of the strongest bump.
     #[default]
+    Survey,
+    /// Blocker & Protopapas (arXiv:1301.3027), as their code computes it.
     Paper,
 }
 
 impl Preset {
     /// Every preset, the default first.
-    pub const ALL: &[Self] = &[Self::Paper];
+    pub const ALL: &[Self] = &[Self::Survey, Self::Paper];
 
     /// `survey` or `paper`.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Survey => "survey",
             Self::Paper => "paper",
         }
     }
@@ -33,24 +37,40 @@ impl Preset {
     /// The built-in model, trained on simulations alone.
     pub fn model(self) -> Result<TrainedModel> {
         Ok(TrainedModel::from_json(match self {
+            Self::Survey => include_str!("../models/survey.json"),
             Self::Paper => include_str!("../models/paper.json"),
         })?)
     }
 
     pub(crate) fn regression(self) -> ModelBuilder {
         match self {
+            Self::Survey => Model::builder().trend(Trend::Polynomial(2)).use_errors(true),
             Self::Paper => Model::builder(),
         }
     }
 
     pub(crate) fn test(self) -> Test {
         match self {
+            Self::Survey => Test::Joint,
             Self::Paper => Test::ChiSquared,
         }
     }
 
+    /// How many of the leading features the preset's models leave out. The wavelet is not symmetric, so
+    /// `cusum` and `dv` would make the survey's verdict depend on time's direction, and they add little.
+    pub(crate) fn unused_features(self) -> usize {
+        match self {
+            Self::Survey => 2,
+            Self::Paper => 0,
+        }
+    }
+
     pub(crate) fn features(self) -> Vec<Arc<dyn Feature>> {
-        vec![Arc::new(Cusum), Arc::new(DirectedVariation)]
+        let mut features: Vec<Arc<dyn Feature>> = vec![Arc::new(Cusum), Arc::new(DirectedVariation)];
+        if self == Self::Survey {
+            features.extend(BumpFeature::ALL.iter().map(|&feature| Arc::new(feature) as Arc<dyn Feature>));
+        }
+        features
     }
 }
 

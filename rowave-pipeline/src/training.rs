@@ -76,7 +76,7 @@ pub struct Trained {
 }
 
 impl<'a> Training<'a> {
-    /// No examples yet. The model will take all of the detector's features.
+    /// No examples yet. The model will take the features of the preset's own, and any that were added.
     pub fn new(detector: &'a Detector) -> Self {
         Self { detector, examples: Vec::new() }
     }
@@ -87,6 +87,7 @@ impl<'a> Training<'a> {
     /// The surveys that are simulated for a preset's built-in model.
     pub fn simulator(preset: Preset, seed: u64) -> Simulator {
         match preset {
+            Preset::Survey => Simulator::varied(seed),
             Preset::Paper => Simulator::macho(seed),
         }
     }
@@ -127,10 +128,14 @@ impl<'a> Training<'a> {
         let screened_only = screened(true).min(screened(false)) >= MIN_SCREENED;
         let is_sample = |example: &Example| example.features.is_some() && (passes(example) || !screened_only);
 
-        let names: Vec<String> = self.detector.settings().features().map(String::from).collect();
+        let unused = self.detector.preset().unused_features();
+        let names: Vec<String> = self.detector.settings().features().skip(unused).map(String::from).collect();
         let mut samples = Samples::new(names.len());
         for example in self.examples.iter().filter(|example| is_sample(example)) {
-            samples.push(example.features.as_deref().unwrap_or_default(), example.is_event)?;
+            samples.push(
+                example.features.as_deref().and_then(|all| all.get(unused..)).unwrap_or_default(),
+                example.is_event,
+            )?;
         }
         let validation = cross_validate(trainer, &samples, 10)?;
         let mut held_out = validation.probabilities().iter().copied();

@@ -65,7 +65,11 @@ impl StudyCommand {
         let findings = study.run_with_progress(|stage| terminal.line("studying", stage))?;
         findings.write(&self.out)?;
 
-        let names = findings.tables().iter().map(|table| table.name()).chain(["roc_by_classifier"]);
+        let names = findings.tables().iter().map(|table| table.name()).chain([
+            "roc_by_classifier",
+            "calibration_survey",
+            "calibration_paper",
+        ]);
         let of_tables = names.filter_map(|name| Some((name.to_owned(), study_figure(&findings, name)?)));
         let examples = findings.examples().iter().map(|example| {
             let title = format!("A simulated {}", example.id());

@@ -17,6 +17,8 @@ enum Calendar {
     Eros2,
     /// Without seasons or nights
     Unbroken,
+    /// Another calendar for each curve, of 50 to 5000 points
+    Varied,
 }
 
 #[derive(Args, Default, PartialEq)]
@@ -136,6 +138,8 @@ impl SimulationFlags {
             Some(Calendar::Unbroken) => {
                 Cadence::unbroken(self.points.unwrap_or(900), 365.25 * seasons.years as f64)?
             }
+            Some(Calendar::Varied) if seasons == Seasons::default() => Cadence::varied(),
+            Some(Calendar::Varied) => bail!("--cadence varied draws its own points, years and seasons"),
             _ => Cadence::seasonal(seasons)?,
         })
     }

@@ -45,6 +45,9 @@ pub fn study_page(findings: &Findings, plots: &[(String, String)]) -> Result<Str
         figures(&["llr_distribution", "null_quantiles", "power_by_strength", "power_by_duration"]),
     );
 
+    writeln!(body, "<h2>The two presets</h2>\n{}", presets(summary))?;
+    body += &section("Calibration", figures(&["calibration_survey", "calibration_paper"]));
+
     let classifiers = summary["classifiers"].as_object().into_iter().flatten();
     let rows =
         classifiers.map(|(name, figures)| [escape(name), format!("{:.4}", number(&figures["cv_auc"]))]);
@@ -55,6 +58,46 @@ pub fn study_page(findings: &Findings, plots: &[(String, String)]) -> Result<Str
         figures(&["iterations", "example_null", "example_variable", "example_event"]),
     );
     Ok(page("rowave: the paper's study", &body))
+}
+
+/// Both presets on the same curves.
+fn presets(summary: &Value) -> String {
+    let both = |label: String, show: &dyn Fn(&Value) -> String| {
+        [label, show(&summary["presets"]["survey"]), show(&summary["presets"]["paper"])]
+    };
+    let percent = |value: &Value| format!("{:.1}%", 100.0 * number(value));
+    let names =
+        |key: &str| summary["presets"]["survey"][key].as_object().into_iter().flat_map(|all| all.keys());
+
+    let mut rows = vec![
+        both("Power of the screen".into(), &|preset| percent(&preset["power"])),
+        both("False discoveries".into(), &|preset| preset["false_discoveries"].to_string()),
+        both("Verdicts that change when time is reversed".into(), &|preset| {
+            percent(&preset["verdicts_changed_by_reversal"])
+        }),
+    ];
+    rows.extend(names("recall").map(|kind| {
+        let show = |preset: &Value| {
+            format!(
+                "{} ({})",
+                percent(&preset["recall"][kind]["all"]),
+                percent(&preset["recall"][kind]["visible"])
+            )
+        };
+        both(format!("Candidates among {kind} events (with five points above the noise)"), &show)
+    }));
+    rows.extend(names("calibration").map(|nulls| {
+        let ratio =
+            |preset: &Value, level: f64| number(&preset["calibration"][nulls][level.to_string()]) / level;
+        both(format!("Share with p ≤ a, over a, for a = 0.01 and 0.001: {nulls}"), &|p| {
+            format!("{:.2} and {:.2}", ratio(p, 0.01), ratio(p, 0.001))
+        })
+    }));
+    let note = format!(
+        "Each calibration has {} nulls. A valid p-value has a ratio of at most 1.",
+        count(&summary["calibration_nulls"])
+    );
+    table("", &["Figure", "survey", "paper"], rows) + &format!("<p class=\"note\">{note}</p>")
 }
 
 fn claims(findings: &Findings) -> Vec<[String; 4]> {

@@ -85,9 +85,23 @@ pub fn study_figure(findings: &Findings, name: &str) -> Option<Figure> {
             let boundary = series(findings, "boundary", (0, 1)).into_iter().flat_map(|(_, points)| points);
             draw(figure, &all, Mark::Dust).with("boundary", Mark::Line, plotters::style::BLACK, boundary)
         }
+        "calibration_survey" | "calibration_paper" => {
+            calibration(findings, name.trim_start_matches("calibration_"))
+        }
         "roc" | "roc_by_classifier" => roc(findings, name == "roc"),
         _ => return None,
     })
+}
+
+/// Valid p-values stay on or below the diagonal.
+fn calibration(findings: &Findings, preset: &str) -> Figure {
+    let own = series(findings, "calibration", (0, 1)).into_iter().filter_map(|(name, mut points)| {
+        points.retain(|point| point.1 > 0.0);
+        Some((name.strip_prefix(preset)?.strip_prefix(": ")?, points))
+    });
+    let (x, y) = (Axis::log("level a", [1e-4, 0.3]), Axis::log("share of nulls with p ≤ a", [1e-5, 1.0]));
+    let figure = Figure::new(format!("Calibration of the {preset} preset"), x, y);
+    draw(figure, &own.collect(), Mark::Line).with("a", Mark::Dashes, GREY, [(1e-4, 1e-4), (0.3, 0.3)])
 }
 
 /// The first classifier's folds, or each classifier's mean over its folds.

@@ -128,3 +128,26 @@ fn the_papers_screen_keeps_its_known_share_of_real_events() {
     assert!((share(&results, &labels, ("set", "ogle4-event"), "screened") - 0.84).abs() < 0.04);
     assert!((share(&results, &labels, ("set", "ogle2-event"), "screened") - 0.57).abs() < 0.07);
 }
+
+#[test]
+#[cfg(unix)]
+#[ignore = "needs ../shared"]
+fn the_survey_preset_finds_real_events_with_few_false_alarms() {
+    let desk = Desk::with_shared();
+    let (results, labels) =
+        (rows(&desk.ok("detect shared/corpus/curves").stdout), rows(&desk.read("shared/corpus/labels.csv")));
+    let found = |column, value| share(&results, &labels, (column, value), "candidate");
+    assert!(found("label", "event") >= 0.95 && found("set", "ogle2-event") >= 0.95);
+    assert!((385.0 * found("label", "quiet") + 1109.0 * found("label", "variable")) / 1494.0 <= 0.015);
+
+    let said =
+        desk.ok("train shared/corpus/curves --labels shared/corpus/labels.csv --out model.json").stderr;
+    let recalls: Vec<f64> = said
+        .lines()
+        .find(|line| line.contains("recall"))
+        .unwrap()
+        .split(' ')
+        .filter_map(|word| word.parse().ok())
+        .collect();
+    assert!(recalls[0] >= 0.99 && recalls[1] >= 0.95, "{said}");
+}

@@ -10,10 +10,12 @@
 //! # Ok::<(), rowave_pipeline::Error>(())
 //! ```
 
+mod calibration;
 mod classification;
 mod findings;
 mod numerics;
 mod power;
+mod recall;
 
 use std::sync::Arc;
 
@@ -39,7 +41,8 @@ pub struct Study {
 }
 
 impl Study {
-    /// The paper's study at its full size: microlensing against four kinds of variable, and every built-in classifier.
+    /// The paper's study at its full size: microlensing against four kinds of variable, and every built-in
+    /// classifier. Power, recall and calibration are also measured for the other preset, on the same curves.
     pub fn new(detector: Detector, simulator: Simulator) -> Self {
         let (events, variables) = (Population::events(Preset::Paper), Population::others(Preset::Paper));
         Self { detector, simulator, events, variables, trainers: trainers(), scale: 1.0 }
@@ -86,12 +89,21 @@ impl Study {
         findings.summary["settings"] = serde_json::json!(self.detector.settings().0);
         findings.summary["simulation"] = self.simulator.describe().into();
 
+        let others = Preset::ALL.iter().filter(|&&preset| preset != self.detector.preset());
+        let others =
+            others.map(|&preset| Detector::builder(preset).screen(self.detector.screen().clone()).build());
+        let detectors = [Ok(self.detector.clone())].into_iter().chain(others).collect::<Result<Vec<_>>>()?;
+
         begin("power and false discoveries");
-        let log10_critical_p = power::run(self, &mut findings);
+        let log10_critical_p = power::run(self, &detectors, &mut findings);
         begin("classifiers");
         classification::run(self, log10_critical_p, &mut findings)?;
         findings.examples.insert(0, NamedCurve::new("null", self.simulator.simulate(&Quiet, 0).curve));
         findings.tables.push(self.example_fits(&findings.examples));
+        begin("recall of each kind of event");
+        recall::run(self, &detectors, &mut findings)?;
+        begin("calibration");
+        calibration::run(self, &detectors, &mut findings)?;
         begin("iterations and speed");
         numerics::run(self, &mut findings)?;
         Ok(findings)

@@ -12,15 +12,15 @@ use crate::{Detector, Population, Statistics};
 pub(super) const CURVES: u64 = 50_000;
 
 /// One simulated curve, and what the test made of it.
-pub(super) struct Trial {
+struct Trial {
     statistics: Option<Statistics>,
-    pub strength: f64,
+    strength: f64,
     timescale: f64,
-    pub passed: bool,
+    passed: bool,
 }
 
 /// Screens as many nulls as events. Returns both, and the largest p-value that passed.
-pub(super) fn screen(study: &Study, detector: &Detector) -> ([Vec<Trial>; 2], Option<f64>) {
+fn screen(study: &Study, detector: &Detector) -> ([Vec<Trial>; 2], Option<f64>) {
     let mut trials = [&Population::of(Quiet), &study.events].map(|population| {
         let trial = |index| {
             let simulated = population.simulate(&study.simulator, index);
@@ -46,7 +46,7 @@ pub(super) fn screen(study: &Study, detector: &Detector) -> ([Vec<Trial>; 2], Op
     (trials, critical)
 }
 
-pub(super) fn headline([nulls, events]: &[Vec<Trial>; 2]) -> serde_json::Value {
+fn headline([nulls, events]: &[Vec<Trial>; 2]) -> serde_json::Value {
     let passed = |trials: &[Trial]| trials.iter().filter(|trial| trial.passed).count();
     json!({
         "power": share(events.iter().map(|trial| trial.passed)),
@@ -55,17 +55,21 @@ pub(super) fn headline([nulls, events]: &[Vec<Trial>; 2]) -> serde_json::Value {
     })
 }
 
-/// Returns the largest p-value that passed.
-pub(super) fn run(study: &Study, findings: &mut Findings) -> f64 {
-    let (trials, critical) = screen(study, &study.detector);
-    let [nulls, events] = &trials;
+/// The first of `detectors` is the study's own. Returns the largest p-value that it passed.
+pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings) -> f64 {
+    let screened: Vec<_> =
+        detectors.iter().map(|detector| (detector.preset().name(), screen(study, detector))).collect();
+    screened.iter().for_each(|(preset, (trials, _))| findings.summary["presets"][preset] = headline(trials));
+    let by_preset = || screened.iter().map(|(preset, ([_, events], _))| (*preset, events));
+    let (_, (trials @ [nulls, events], critical)) = &screened[0];
+    let critical = *critical;
     let llr = |trials: &[Trial]| sorted(trials.iter().filter_map(|trial| Some(trial.statistics?.llr)));
     let (null_llr, shape) = (llr(nulls), study.detector.regression().basis().shape());
     let passing =
         trials.iter().flatten().filter(|trial| trial.passed).filter_map(|trial| Some(trial.statistics?.llr));
 
     let summary = &mut findings.summary;
-    headline(&trials)
+    headline(trials)
         .as_object()
         .into_iter()
         .flatten()
@@ -82,12 +86,8 @@ pub(super) fn run(study: &Study, findings: &mut Findings) -> f64 {
     findings.tables.extend([
         histogram([("nulls", &null_llr), ("events", &llr(events))]),
         quantiles(&null_llr, (shape.size() - shape.trend_size()) as f64),
-        binned("power_by_strength", "strength", [(study.detector.preset().name(), events)], |trial| {
-            trial.strength
-        }),
-        binned("power_by_duration", "timescale", [(study.detector.preset().name(), events)], |trial| {
-            trial.timescale
-        }),
+        binned("power_by_strength", "strength", by_preset(), |trial| trial.strength),
+        binned("power_by_duration", "timescale", by_preset(), |trial| trial.timescale),
     ]);
     critical.unwrap_or(f64::NEG_INFINITY)
 }
@@ -121,10 +121,10 @@ fn quantiles(llr: &[f64], degrees_of_freedom: f64) -> Table {
 }
 
 /// The power in bins of equal count.
-pub(super) fn binned<const N: usize>(
+fn binned<'a>(
     name: &'static str,
     column: &str,
-    series: [(&str, &Vec<Trial>); N],
+    series: impl Iterator<Item = (&'a str, &'a Vec<Trial>)>,
     by: fn(&Trial) -> f64,
 ) -> Table {
     let mut table = Table::new(name, [column, "power", "events"]);

@@ -4,6 +4,7 @@ mod invariance;
 mod models;
 mod reference;
 mod screening;
+mod survey;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

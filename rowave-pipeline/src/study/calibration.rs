@@ -1,0 +1,69 @@
+//! Whether p-values mean what they say, on nulls of many kinds.
+
+use rayon::prelude::*;
+use rowave_sim::{Cadence, Class, Photometry, Planted, Quiet, Random, Seasons, Signal, Simulator};
+
+use super::{Findings, Study, Table, share};
+use crate::Detector;
+use crate::error::Result;
+
+const NULLS: u64 = 200_000;
+
+/// A straight drift of this many magnitudes over the span.
+struct Drift(f64);
+
+impl Signal for Drift {
+    fn name(&self) -> &str {
+        "drift"
+    }
+
+    fn class(&self) -> Class {
+        Class::Variable
+    }
+
+    fn draw(&self, time: &[f64], _: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+        let (first, last) = (time.first()?, time.last()?);
+        brightening.iter_mut().zip(time).for_each(|(out, t)| *out = self.0 * (t - first) / (last - first));
+        None
+    }
+}
+
+pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings) -> Result<()> {
+    // Stars so bright that their error is the floor, with t noise and outliers, and nothing else.
+    let mut even = Photometry::default();
+    (even.magnitudes, even.error_spread, even.trend) = ((10.0, 10.0), 0.0, 0.0);
+    let (mut uneven, mut short) = (even.clone(), Seasons::default());
+    // Four errors in five lie within a factor of three of each other.
+    uneven.error_spread = 0.43;
+    (short.years, short.season_days, short.points) = (4, 60.0, (80, 80));
+
+    let mut table = Table::new("calibration", ["level", "share_of_nulls"]);
+    for (name, cadence, photometry, signal) in [
+        ("700 points without gaps", Cadence::unbroken(700, 2500.0)?, &even, &Quiet as &dyn Signal),
+        ("260 points without gaps", Cadence::unbroken(260, 2500.0)?, &even, &Quiet),
+        ("80 points in short seasons", Cadence::seasonal(short)?, &even, &Quiet),
+        ("a drift of 8 noise scales", Cadence::eros2(), &even, &Drift(8.0 * even.floor)),
+        ("errors that vary threefold", Cadence::eros2(), &uneven, &Quiet),
+    ] {
+        let simulator = Simulator::new(cadence, photometry.clone(), study.simulator.seed())?;
+        let test = |index| {
+            let curve = simulator.simulate(signal, index).curve;
+            detectors
+                .iter()
+                .map(|detector| detector.statistics(&curve).map_or(0.0, |found| found.log10_p))
+                .collect()
+        };
+        let log10_p: Vec<Vec<f64>> = (0..study.sized(NULLS)).into_par_iter().map(test).collect();
+        for (place, preset) in detectors.iter().map(|detector| detector.preset().name()).enumerate() {
+            let below = |log10_level: f64| share(log10_p.iter().map(|all| all[place] <= log10_level));
+            findings.summary["presets"][preset]["calibration"][name] =
+                serde_json::json!({ "0.01": below(-2.0), "0.001": below(-3.0) });
+            for log10_level in (2..=16).map(|step| -0.25 * f64::from(step)) {
+                table.push(&format!("{preset}: {name}"), [10f64.powf(log10_level), below(log10_level)]);
+            }
+        }
+    }
+    findings.summary["calibration_nulls"] = study.sized(NULLS).into();
+    findings.tables.push(table);
+    Ok(())
+}
