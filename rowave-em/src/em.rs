@@ -248,8 +248,13 @@ impl<'a> State<'a> {
             variance,
         });
         let squares = (sums.weighted_square + penalty).max(f64::MIN_POSITIVE);
-        let stretch = (squares / (sums.slope + penalty)).clamp(0.5, 2.0);
-        (variance * (squares / (sums.weight + count)).powf(stretch)).max(MIN_VARIANCE)
+        let em_step = (squares / (sums.weight + count)).ln();
+        if em_step.abs() < 1e-12 {
+            return variance;
+        }
+        // A long stretch is for short steps only, such as those of a variance that creeps towards its floor.
+        let stretch = (squares / (sums.slope + penalty)).max(0.5).min((0.5 / em_step.abs()).max(2.0));
+        (variance * (stretch * em_step).exp()).max(MIN_VARIANCE)
     }
 
     fn finish(self, iterations: usize) -> Solution {

@@ -207,6 +207,15 @@ fn degenerate_curves_get_an_answer_or_a_reason() {
             assert!(llr(time, value).unwrap().is_finite());
         }
     }
+    // Where about five values in six are equal, the variance is on the brink of collapsing.
+    for (odd_ones, model) in (90..110).flat_map(|odd| {
+        [Trend::Basis, Trend::Polynomial(2)].map(|trend| (odd, Model::builder().trend(trend)))
+    }) {
+        let value =
+            (0..600).map(|i| if i * 277 % 600 < odd_ones { (-1f64).powi(i / 3) } else { 0.0 }).collect();
+        let curve = LightCurve::new(ValueKind::Flux, (0..600).map(f64::from).collect(), value).unwrap();
+        assert!(model.build().unwrap().fit(&curve).is_ok(), "{odd_ones} odd values");
+    }
     let hasty = Model::builder().max_iterations(2).build().unwrap();
     assert_eq!(hasty.fit(&curve(1, 300, 5.0, 3.0)).unwrap_err(), FitError::NotConverged { iterations: 2 });
 }

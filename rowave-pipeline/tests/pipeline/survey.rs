@@ -41,7 +41,10 @@ fn p_values_are_valid_but_not_idle_for_any_noise() {
     for (name, n, flux) in nulls {
         let tests = |seed| {
             let curve = curve(seed, n, flux);
-            let fit = detector.regression().fit(&curve).unwrap();
+            let fit = detector
+                .regression()
+                .fit(&curve)
+                .unwrap_or_else(|error| panic!("{name}, seed {seed}: {error}"));
             [Test::Joint, Test::Bump, Test::Wavelet].map(|test| test.log10_p(&fit, Direction::Brighter))
         };
         let log10_p: Vec<[f64; 3]> = (0..NULLS).into_par_iter().map(tests).collect();
