@@ -9,8 +9,8 @@ use std::time::UNIX_EPOCH;
 use tempfile::TempPath;
 use walkdir::WalkDir;
 
-use crate::IoError;
 use crate::error::{Kind, Result};
+use crate::{IoError, hats};
 
 /// In a folder, files with these extensions are passed over unopened.
 const NOT_DATA: [&str; 28] = [
@@ -202,6 +202,9 @@ impl Inputs {
             if entry.file_type().is_dir() {
                 if entry.depth() > 0 && (name.starts_with('.') || name == "__macosx") {
                     walk.skip_current_dir();
+                } else if let Some(folders) = hats::data_folders(entry.path()) {
+                    walk.skip_current_dir();
+                    folders.iter().for_each(|folder| self.search(folder));
                 }
             } else if !entry.file_type().is_file()
                 || NOT_DATA.contains(&extension.as_str())

@@ -5,6 +5,8 @@
 //! memory; [`Scan`] streams any number through a function, in parallel. [`TableWriter`] writes a table that
 //! appears whole or not at all.
 //!
+//! Text tables and VOTables are always read. The default features `parquet` and `fits` add those formats.
+//!
 //! ```
 //! let folder = tempfile::tempdir()?;
 //! let path = folder.path().join("stars.csv");
@@ -16,18 +18,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "parquet")]
+mod columnar;
 mod curve_table;
 mod error;
+#[cfg(feature = "fits")]
+mod fits;
+mod hats;
 mod inputs;
 mod layout;
 mod limits;
 mod named;
 mod options;
+#[cfg(feature = "parquet")]
+mod parquet_file;
 mod raw;
 mod reader;
 mod scan;
 mod table;
 mod text;
+mod votable;
 
 pub use curve_table::CurveWriter;
 pub use error::IoError;
@@ -35,5 +45,7 @@ pub use inputs::Inputs;
 pub use named::NamedCurve;
 pub use options::ReadOptions;
 pub use scan::{Progress, ReadReport, Scan, Scanned, read_curves};
+#[cfg(feature = "parquet")]
+pub use table::TableReader;
 pub use table::{AtomicFile, Cell, ColumnType, Destination, Schema, TableWriter};
 pub use text::{read_labels, read_matrix};

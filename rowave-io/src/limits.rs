@@ -8,3 +8,5 @@ pub(crate) const MAX_LINE: usize = 1 << 20;
 pub(crate) const MAX_PREAMBLE: usize = 4 << 20;
 /// The columns of a table.
 pub(crate) const MAX_COLUMNS: usize = 10_000;
+/// The nesting of XML elements, or of Parquet columns.
+pub(crate) const MAX_DEPTH: usize = 64;

@@ -21,6 +21,8 @@ pub struct ReadOptions {
     pub field_column: Option<String>,
     /// Whether the values are magnitudes or fluxes. It also chooses where a file has both.
     pub values: Option<ValueKind>,
+    /// The code page of text files that are not Unicode, such as `windows-1251` or `shift_jis`.
+    pub encoding: Option<String>,
     /// Keeps the rows that a survey's quality column flags.
     pub keep_flagged: bool,
 }

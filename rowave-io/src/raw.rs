@@ -211,7 +211,7 @@ pub(crate) fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> String {
     str::from_utf8(bytes).map(String::from).unwrap_or_else(|_| {
         if warnings.is_empty() {
             warnings.push(
-                "some names are not UTF-8 and were read as Windows-1252; save as UTF-8 if they look wrong"
+                "some names are not UTF-8 and were read as Windows-1252; pass --encoding if they look wrong"
                     .into(),
             );
         }

@@ -5,13 +5,17 @@ use std::io::{self, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::ReadOptions;
-use crate::error::Result;
+use crate::error::{Kind, Result, refuse};
 use crate::inputs::Input;
 use crate::layout::Layout;
 use crate::raw::{Parsed, RawCurve};
 use crate::text::TextSource;
-use crate::text::bytes::{Stream, decode, decompress};
+use crate::text::bytes::{Stream, decode, decompress, peek};
+use crate::votable::VoTableSource;
+use crate::{IoError, ReadOptions};
+
+pub(crate) const FURTHER_TABLES: &str =
+    "there are several tables of light curves, and only the first was read";
 
 /// Rows that have been read but not yet parsed.
 pub(crate) struct Chunk {
@@ -23,6 +27,11 @@ pub(crate) struct Chunk {
 impl Chunk {
     pub(crate) fn new(bytes: usize, parse: impl FnOnce() -> Result<Parsed> + Send + 'static) -> Self {
         Self { bytes, parse: Box::new(parse) }
+    }
+
+    #[cfg(feature = "fits")]
+    pub(crate) fn warning(text: &'static str) -> Self {
+        Self::new(0, || Ok(Parsed { warnings: vec![text.into()], ..Parsed::default() }))
     }
 
     pub(crate) fn parse(self) -> Result<Parsed> {
@@ -56,6 +65,62 @@ impl Read for Counted {
     }
 }
 
+/// Recognises the format by the first bytes, whatever the file's name.
+fn open_source(input: &Input, position: &Position, options: &ReadOptions) -> Result<Box<dyn Source>> {
+    let file: Stream = Box::new(Counted(input.open()?, position.clone()));
+    let mut stream = decompress(file)?;
+    let start = peek(&mut stream)?;
+    if start.starts_with(b"PAR1") {
+        #[cfg(not(feature = "parquet"))]
+        refuse!("it is Parquet, and this build lacks the `parquet` feature");
+        #[cfg(feature = "parquet")]
+        return Ok(Box::new(crate::parquet_file::ParquetSource::open(
+            seekable(input, stream)?,
+            position.clone(),
+            &input.id,
+            options,
+        )?));
+    }
+    if start.starts_with(b"SIMPLE  =") {
+        #[cfg(not(feature = "fits"))]
+        refuse!("it is FITS, and this build lacks the `fits` feature");
+        #[cfg(feature = "fits")]
+        return Ok(Box::new(crate::fits::FitsSource::open(stream, &input.id, options)?));
+    }
+    for (signature, name) in [
+        (&b"PK\x03\x04"[..], "a zip archive or a spreadsheet"),
+        (b"BZh9", "bzip2"),
+        (b"\xfd7zXZ", "xz"),
+        (b"\x28\xb5\x2f\xfd", "zstd"),
+    ] {
+        if start.starts_with(signature) {
+            refuse!("it is {name}, which is not read. Unpack it, or save it as CSV.");
+        }
+    }
+    let mut stream = decode(stream, options.encoding.as_deref())?;
+    let start = peek(&mut stream)?;
+    let lower = start.trim_ascii_start().to_ascii_lowercase();
+    if !["<?xml", "<votable", "<!", "<html"].iter().any(|opening| lower.starts_with(opening.as_bytes())) {
+        Ok(Box::new(TextSource::open(stream, &input.id, options)?))
+    } else if memchr::memmem::find(&lower, b"votable").is_some() {
+        Ok(Box::new(VoTableSource::open(stream, &start, &input.id, options)?))
+    } else {
+        Err(IoError::cause("it is XML or HTML, but no VOTable").of_kind(Kind::NotATable))
+    }
+}
+
+/// The file itself, or a copy of its `content` if it is compressed.
+#[cfg(feature = "parquet")]
+fn seekable(input: &Input, mut content: Stream) -> io::Result<File> {
+    let (mut file, mut signature) = (input.open()?, [0; 4]);
+    file.read_exact(&mut signature)?;
+    if &signature != b"PAR1" {
+        file = tempfile::tempfile()?;
+        io::copy(&mut content, &mut file)?;
+    }
+    Ok(file)
+}
+
 pub(crate) struct Reader {
     source: Box<dyn Source>,
     position: Position,
@@ -66,9 +131,7 @@ pub(crate) struct Reader {
 impl Reader {
     pub(crate) fn open(input: &Input, options: &ReadOptions) -> Result<Self> {
         let position = Position::default();
-        let stream: Stream = Box::new(Counted(input.open()?, position.clone()));
-        let source: Box<dyn Source> =
-            Box::new(TextSource::open(decode(decompress(stream)?)?, &input.id, options)?);
+        let source = open_source(input, &position, options)?;
         let fallback = match source.layout() {
             Some(layout) if layout.id.is_empty() => {
                 Some(RawCurve { kind: layout.kind, ..RawCurve::empty(input.id.clone()) })

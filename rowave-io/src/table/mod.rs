@@ -2,6 +2,8 @@
 
 mod atomic;
 mod csv;
+#[cfg(feature = "parquet")]
+mod parquet;
 
 use std::path::{Path, PathBuf};
 
@@ -9,6 +11,8 @@ pub use self::atomic::AtomicFile;
 use self::atomic::is_special;
 pub(crate) use self::atomic::{hidden_beside, lock};
 use self::csv::{CsvSink, Target};
+#[cfg(feature = "parquet")]
+pub use self::parquet::TableReader;
 use crate::IoError;
 use crate::error::Result;
 
@@ -42,6 +46,23 @@ pub enum Cell<'a> {
     Boolean(bool),
 }
 
+impl<'a> Cell<'a> {
+    /// The text, if it is text.
+    pub fn text(self) -> Option<&'a str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+
+    /// The number, if it is a float.
+    pub fn float(self) -> Option<f64> {
+        if let Self::Float(number) = self { Some(number) } else { None }
+    }
+
+    /// The number, if it is an integer.
+    pub fn integer(self) -> Option<i64> {
+        if let Self::Integer(number) = self { Some(number) } else { None }
+    }
+}
+
 /// The columns of a table, and the notes that Parquet keeps with it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
@@ -67,17 +88,13 @@ impl Schema {
     pub fn columns(&self) -> &[(String, ColumnType)] {
         &self.columns
     }
-
-    /// The note under `key`.
-    pub fn metadata(&self, key: &str) -> Option<&str> {
-        self.metadata.iter().find(|(name, _)| name == key).map(|(_, value)| value.as_str())
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Format {
     Csv,
     CsvGzip,
+    Parquet,
 }
 
 /// Where a table goes, and in which format.
@@ -100,9 +117,12 @@ impl Destination {
         let format = match name.rsplit('.').next() {
             _ if name == "-" => return Ok(Self::stdout()),
             Some("csv") => Format::Csv,
+            Some("parquet" | "pq") if cfg!(feature = "parquet") => Format::Parquet,
             _ if name.ends_with(".csv.gz") => Format::CsvGzip,
             _ if is_special(&path) => Format::Csv,
-            _ => return Err(IoError::invalid(path, "an output's name must end in .csv or .csv.gz")),
+            _ => {
+                return Err(IoError::invalid(path, "an output's name must end in .csv, .csv.gz or .parquet"));
+            }
         };
         if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
             return Err(
@@ -110,6 +130,11 @@ impl Destination {
             );
         }
         Ok(Self { path: Some(path), format })
+    }
+
+    /// Whether the format is Parquet.
+    pub fn is_parquet(&self) -> bool {
+        self.format == Format::Parquet
     }
 
     /// The path, unless it is standard output, a device or a pipe.
@@ -135,9 +160,20 @@ impl TableWriter {
     pub fn create(destination: &Destination, schema: &Schema) -> Result<Self> {
         let name = destination.path.clone().unwrap_or_else(|| "standard output".into());
         let file = destination.path.as_ref().map(AtomicFile::create).transpose()?;
-        let sink = CsvSink::new(Target::new(file, destination.format), schema)
-            .map_err(|error| error.in_file(&name))?;
-        Ok(Self { sink: Box::new(sink), types: schema.columns.iter().map(|(_, kind)| *kind).collect(), name })
+        let sink: Result<Box<dyn Sink>> = match file {
+            #[cfg(feature = "parquet")]
+            Some(file) if destination.is_parquet() => {
+                parquet::ParquetSink::new(file, schema).map(|sink| Box::new(sink) as _)
+            }
+            file => {
+                CsvSink::new(Target::new(file, destination.format), schema).map(|sink| Box::new(sink) as _)
+            }
+        };
+        Ok(Self {
+            sink: sink.map_err(|error| error.in_file(&name))?,
+            types: schema.columns.iter().map(|(_, kind)| *kind).collect(),
+            name,
+        })
     }
 
     /// Adds a row, which must match the schema.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor, Read};
 
-use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
@@ -28,13 +28,18 @@ pub(crate) fn decompress(mut stream: Stream) -> io::Result<Stream> {
 }
 
 /// Drops a byte-order mark, turns UTF-16 into UTF-8, and turns line ends of a lone CR into line feeds.
-/// Legacy code pages pass through, since digits and delimiters are ASCII in all of them.
-pub(crate) fn decode(mut stream: Stream) -> io::Result<Stream> {
+/// A legacy code page that is not named passes through, since digits and delimiters are ASCII in all of them.
+pub(crate) fn decode(mut stream: Stream, code_page: Option<&str>) -> io::Result<Stream> {
+    let named = |label: &str| {
+        let unknown =
+            format!("there is no encoding `{label}`; use a name such as windows-1251, gbk or shift_jis");
+        Encoding::for_label(label.as_bytes()).ok_or(io::Error::new(io::ErrorKind::InvalidInput, unknown))
+    };
     let encoding = match peek(&mut stream)?[..] {
         [0xef, 0xbb, 0xbf, ..] => stream.read_exact(&mut [0; 3]).map(|()| None)?,
         [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => Some(UTF_16LE),
         [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => Some(UTF_16BE),
-        _ => None,
+        _ => code_page.map(named).transpose()?,
     };
     if encoding.is_some() {
         stream = Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(stream));

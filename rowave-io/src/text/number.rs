@@ -25,13 +25,17 @@ pub(crate) fn number(cell: &[u8], decimal_mark: u8) -> Option<f64> {
 
 /// As [`number`], or an ISO 8601 date as a modified Julian date. Without an offset it is UTC.
 pub(crate) fn time(cell: &[u8], decimal_mark: u8) -> Option<f64> {
-    const UNIX_EPOCH_MJD: f64 = 40_587.0;
     number(cell, decimal_mark).or_else(|| {
         let text = str::from_utf8(trim(cell)).ok()?;
         let in_utc = || TimeZone::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
         let instant = text.parse::<Timestamp>().ok().or_else(in_utc)?;
-        Some(UNIX_EPOCH_MJD + instant.as_duration().as_secs_f64() / 86_400.0)
+        Some(mjd(instant.as_duration().as_secs_f64()))
     })
+}
+
+/// The modified Julian date so many seconds after 1970 began.
+pub(crate) fn mjd(unix_seconds: f64) -> f64 {
+    40_587.0 + unix_seconds / 86_400.0
 }
 
 /// Also takes Fortran's `D` exponent and the typographic minus.

@@ -15,7 +15,7 @@ const MAX_BYTES: u64 = 1 << 30;
 
 fn read_text(path: &Path) -> Result<Vec<u8>> {
     let mut text = Vec::new();
-    decode(decompress(Box::new(File::open(path)?))?)?.take(MAX_BYTES).read_to_end(&mut text)?;
+    decode(decompress(Box::new(File::open(path)?))?, None)?.take(MAX_BYTES).read_to_end(&mut text)?;
     if text.len() as u64 == MAX_BYTES {
         refuse!("it is larger than {MAX_BYTES} bytes, the limit");
     }

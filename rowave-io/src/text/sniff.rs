@@ -43,16 +43,27 @@ struct Candidate<'a> {
 /// `text` holds whole lines, and is the entire file if `is_all`.
 pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOptions) -> Result<Sniffed> {
     let (mut headers, mut prose) = (Vec::<Candidate>::new(), None::<Line>);
-    let mut lines = lines(text);
+    let (mut lines, mut has_notes) = (lines(text), false);
     let first = loop {
         let Some(line) = lines.next() else { break None };
         // A comment can only be a header if it is among the last, so there is no need to read the rest.
         let is_far = line.is_comment && lines.clone().take(20).filter(|line| line.is_comment).count() == 20;
         let known = headers.last().filter(|header| header.essentials == 2);
+        if known.is_some_and(|header| is_ipac_note(header, line, has_notes)) {
+            has_notes = true;
+            continue;
+        }
         if !line.is_comment && starts_data(line, lines.clone().find(|line| !line.is_comment), known) {
             break Some(line);
         }
         match (!is_far).then(|| candidate(line, options)).flatten() {
+            Some(units)
+                if known.is_some_and(|header| {
+                    !header.line.is_comment && header.names.len() == units.names.len()
+                }) =>
+            {
+                ()
+            }
             Some(header) if header.essentials == 2 || known.is_none() => headers.push(header),
             _ if !line.is_comment => prose = Some(line),
             _ => (),
@@ -63,8 +74,7 @@ pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOpti
         return match headers.iter().max_by_key(|header| header.essentials) {
             _ if !is_all => Ok(Sniffed::NeedsMore),
             Some(header)
-                if header.essentials == 2
-                    && prose.is_none_or(|line| line.start < header.line.start || is_ipac(line)) =>
+                if header.essentials == 2 && prose.is_none_or(|line| line.start < header.line.start) =>
             {
                 let layout = Finder::new(&header.names, options).layout(file_id)?;
                 Ok(Sniffed::Table(Box::new(Dialect::new(layout, header.delimiter)), text.len()))
@@ -107,6 +117,15 @@ fn lines(text: &[u8]) -> impl Iterator<Item = Line<'_>> + Clone {
 
 fn is_ipac(line: Line) -> bool {
     line.text.starts_with(b"|")
+}
+
+/// IPAC's header goes on with a line of types, and may then have one of units and one of marks for missing values.
+fn is_ipac_note(header: &Candidate, line: Line, has_types: bool) -> bool {
+    let is_types = || count_data(&Delimiter::Byte(b'|').split(line.text)) == 0;
+    is_ipac(header.line)
+        && is_ipac(line)
+        && line.number <= header.line.number + 3
+        && (has_types || is_types())
 }
 
 fn count_data(cells: &Cells) -> usize {
@@ -198,9 +217,10 @@ fn read_under_header(dialect: &mut Dialect, header: &Candidate, text: &[u8], fir
         .take_while(|line| line.start < first.start);
     if is_ipac(header.line) && !is_ipac(first) {
         dialect.bars = memchr::memchr_iter(b'|', header.line.text).collect();
-        // Types, units and then the mark for a missing value.
-        let nulls =
-            between.nth(2).map(|line| Delimiter::Byte(b'|').split(&line.text[1..])).unwrap_or_default();
+        let nulls = between
+            .find(|line| is_ipac(*line) && line.number == header.line.number + 3)
+            .map(|line| Delimiter::Byte(b'|').split(&line.text[1..]))
+            .unwrap_or_default();
         dialect.nulls = nulls.into_iter().map(|cell| cell.into_owned()).collect();
         return first.start;
     }

@@ -1,0 +1,121 @@
+//! Parquet files, of which only the needed columns are read.
+
+use std::fs::File;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use arrow_schema::{DataType, FieldRef, Schema};
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
+};
+use parquet::errors::ParquetError;
+
+use crate::columnar::Plan;
+use crate::error::{Result, refuse};
+use crate::layout::Layout;
+use crate::limits::{MAX_DEPTH, MAX_POINTS};
+use crate::reader::{Chunk, Position, Source};
+use crate::{IoError, ReadOptions};
+
+/// About this many points make a batch.
+const BATCH_POINTS: i64 = 1 << 15;
+
+impl From<ParquetError> for IoError {
+    fn from(error: ParquetError) -> Self {
+        match error {
+            ParquetError::External(cause) => {
+                cause.downcast::<std::io::Error>().map_or_else(Self::cause, |cause| (*cause).into())
+            }
+            other => Self::cause(other),
+        }
+    }
+}
+
+/// The `parquet` crate can panic on a damaged file, which must not end a survey's run.
+pub(crate) fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| refuse!("the Parquet file is damaged"))
+}
+
+pub(crate) struct ParquetSource {
+    plan: Arc<Plan>,
+    batches: ParquetRecordBatchReader,
+    position: Position,
+    bytes_per_row: f64,
+    chunk_bytes: usize,
+}
+
+impl ParquetSource {
+    pub(crate) fn open(file: File, position: Position, file_id: &str, options: &ReadOptions) -> Result<Self> {
+        guarded(|| {
+            let found = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())?;
+            let (metadata, leaves) = (found.metadata().clone(), found.parquet_schema().columns());
+            if leaves.iter().any(|leaf| leaf.path().parts().len() > MAX_DEPTH) {
+                refuse!("its columns are nested more than {MAX_DEPTH} deep, the limit");
+            }
+            let plan = Plan::new(found.schema(), file_id, options)?;
+            let is_needed = |&leaf: &usize| {
+                let path = leaves[leaf].path().parts();
+                plan.needed().any(|place| {
+                    path[0] == place.field
+                        && place.child.as_ref().is_none_or(|child| path[1..].contains(child))
+                })
+            };
+            let needed: Vec<usize> = (0..leaves.len()).filter(is_needed).collect();
+
+            let groups = metadata.row_groups().iter();
+            let per_row = groups.flat_map(|group| {
+                needed.iter().map(|&leaf| group.column(leaf).num_values() / group.num_rows().max(1))
+            });
+            let points_per_row = per_row.max().unwrap_or(1).max(1);
+            if points_per_row > MAX_POINTS as i64 {
+                refuse!("its rows hold over {MAX_POINTS} points each, the limit");
+            }
+            let rows = (BATCH_POINTS / points_per_row).max(1);
+            let bytes_per_row =
+                file.metadata()?.len() as f64 / metadata.file_metadata().num_rows().max(1) as f64;
+
+            let mask = ProjectionMask::leaves(found.parquet_schema(), needed);
+            let hinted = ArrowReaderMetadata::try_new(
+                metadata,
+                ArrowReaderOptions::new().with_schema(with_dictionaries(found.schema())),
+            );
+            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(file, hinted.unwrap_or(found));
+            let batches = builder.with_projection(mask).with_batch_size(rows as usize).build()?;
+            Ok(Self {
+                plan: plan.into(),
+                batches,
+                position,
+                bytes_per_row,
+                chunk_bytes: 28 * (rows * points_per_row) as usize,
+            })
+        })
+    }
+}
+
+/// Ids and bands repeat, so they are left as the file's dictionary codes instead of being copied for each row.
+fn with_dictionaries(schema: &Schema) -> Arc<Schema> {
+    let coded = |field: &FieldRef| match field.data_type() {
+        DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => Arc::new(
+            field
+                .as_ref()
+                .clone()
+                .with_data_type(DataType::Dictionary(DataType::Int32.into(), DataType::Utf8.into())),
+        ),
+        _ => field.clone(),
+    };
+    Schema::new(schema.fields().iter().map(coded).collect::<Vec<_>>()).into()
+}
+
+impl Source for ParquetSource {
+    fn layout(&self) -> Option<&Layout> {
+        Some(&self.plan.layout)
+    }
+
+    fn next_chunk(&mut self) -> Result<Option<Chunk>> {
+        let Some(batch) = guarded(|| Ok(self.batches.next().transpose()?))? else { return Ok(None) };
+        self.position.advance((self.bytes_per_row * batch.num_rows() as f64) as u64);
+        let plan = self.plan.clone();
+        Ok(Some(Chunk::new(self.chunk_bytes, move || guarded(|| plan.parse(&batch)))))
+    }
+}

@@ -1,0 +1,121 @@
+//! Many files, interleaved rows, failures and resuming.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rowave_io::{Destination, Inputs, NamedCurve, ReadReport, Scan};
+
+use crate::{show, write};
+
+fn scan(folder: &Path) -> (Vec<NamedCurve>, ReadReport) {
+    let mut scanned =
+        Scan::new(&Inputs::find(&[folder]).unwrap(), &Default::default()).run("", Some).unwrap();
+    (scanned.records().unwrap(), scanned.report().clone())
+}
+
+/// The rows `(id, point)`, with two bands that take turns.
+fn table(rows: impl Iterator<Item = (u32, u32)>) -> String {
+    rows.fold("id,band,time,mag\n".into(), |text: String, (id, i)| {
+        text + &format!("s{id},{},{i},{}.5\n", i % 2, id % 7 + i % 5)
+    })
+}
+
+#[test]
+fn curves_are_whole_however_their_rows_are_spread() {
+    let grouped = || (0..300).flat_map(|id| (0..400).map(move |i| (id, i)));
+    let interleaved = || (0..400).flat_map(|i| (0..300).map(move |id| (id, i)));
+    let arrangements = [
+        (vec![table(grouped())], 0),
+        (vec![table(interleaved())], 1),
+        (vec![table(grouped().skip(1).chain(grouped().take(1)))], 1),
+        (
+            vec![
+                table(grouped().filter(|row| row.0 < 9)),
+                table(interleaved().filter(|row| (9..290).contains(&row.0))),
+                table(grouped().filter(|row| row.0 >= 290)),
+            ],
+            1,
+        ),
+        (vec![table(grouped().take(60_100)), table(grouped().skip(60_100))], 2),
+        (vec![table(grouped().take(100)), table(interleaved().filter(|row| row.0 > 0 || row.1 >= 100))], 2),
+    ];
+    let mut expected = None;
+    for (files, regrouped) in arrangements {
+        let folder = tempfile::tempdir().unwrap();
+        files.iter().enumerate().for_each(|(i, text)| write(folder.path(), &format!("{i}.csv"), text));
+        let on = |threads| {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap()
+                .install(|| scan(folder.path()))
+        };
+        let (mut curves, report) = on(1);
+        assert!(curves == on(3).0 && report.files_regrouped == regrouped, "{report:?}");
+        assert!(curves.len() == 600 && curves.iter().all(|named| named.curve().len() == 200));
+        curves.sort_by_key(|named| (named.id().to_owned(), named.band().to_owned()));
+        assert!(*expected.get_or_insert(curves.clone()) == curves);
+    }
+}
+
+#[test]
+fn a_bad_file_leaves_nothing_and_stops_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path(), "a/phot.dat", "1 17\n");
+    write(
+        folder.path(),
+        "b.csv",
+        table((0..900).flat_map(|id| (0..400).map(move |i| (id, i)))) + "s,1,x,2\n",
+    );
+    write(folder.path(), "c/phot.dat", "2 18\n");
+    write(folder.path(), "junk.csv", [0, 1, 2, 200]);
+    write(folder.path(), "1.33.10", "3 19\n");
+    for name in ["README", "notes.txt", ".hidden.csv", "plot.png"] {
+        write(folder.path(), name, "These are light curves, taken in 2024.\nAsk for more.\n");
+    }
+    let (curves, report) = scan(folder.path());
+    assert_eq!(show(&curves), "1.33.10/ mag 3:19 | a/phot/ mag 1:17 | c/phot/ mag 2:18");
+    assert_eq!((report.files_read, report.files_passed_over), (3, 4));
+    assert_eq!(
+        report.failures.iter().map(|failure| failure.line()).collect::<Vec<_>>(),
+        [Some(360_002), None]
+    );
+}
+
+#[test]
+fn resuming_redoes_only_what_is_unfinished_or_has_changed() {
+    let (folder, scratch) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let file = |id: u32, points| {
+        write(folder.path(), &format!("{id:03}.csv"), table((0..points).map(|i| (id, 2 * i))))
+    };
+    (0..100).for_each(|id| file(id, 9000));
+    let (out, options, worked) =
+        (Destination::file(scratch.path().join("out.csv")).unwrap(), Default::default(), AtomicUsize::new(0));
+    let run = |settings: &str, stop_at: u64| {
+        let inputs = Inputs::find(&[folder.path()]).unwrap();
+        let stop = |progress: rowave_io::Progress| {
+            if progress.curves >= stop_at { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let work = |named: NamedCurve| {
+            Some(named.curve().len()).inspect(|_| _ = worked.fetch_add(1, Ordering::Relaxed))
+        };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        pool.install(|| {
+            Scan::new(&inputs, &options).beside(&out).resume(true).progress(&stop).run(settings, work)
+        })
+    };
+    assert!(run("a", 50).is_err());
+    assert!(run("b", u64::MAX).err().unwrap().to_string().contains("other settings"));
+    assert!((50..100).contains(&worked.swap(0, Ordering::Relaxed)));
+
+    file(40, 5);
+    let mut scanned = run("a", u64::MAX).unwrap();
+    assert_eq!((scanned.report().files_resumed, worked.load(Ordering::Relaxed)), (40, 60));
+    assert_eq!(
+        scanned.records().unwrap(),
+        (0..100).map(|id| if id == 40 { 5 } else { 9000 }).collect::<Vec<_>>()
+    );
+    drop(scanned);
+    assert_eq!(std::fs::read_dir(scratch.path()).unwrap().count(), 0);
+}
