@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use rowave_pipeline::io::IoError;
 
-use crate::commands::{demo, detect, plot, simulate, study, train};
+use crate::commands::{convert, demo, detect, fit, plot, screen, simulate, study, train};
 use crate::terminal::{Terminal, say};
 
 const AFTER_HELP: &str = "\
@@ -44,6 +44,9 @@ struct Cli {
 enum Command {
     Demo(demo::Demo),
     Detect(detect::Detect),
+    Fit(fit::Fit),
+    Screen(screen::Screen),
+    Convert(convert::Convert),
     Plot(plot::Plot),
     Simulate(simulate::Simulate),
     Train(train::Train),
@@ -65,6 +68,9 @@ fn run(cli: Cli) -> anyhow::Result<Outcome> {
     match cli.command {
         Command::Detect(command) => command.run(&terminal),
         Command::Demo(command) => command.run(&terminal),
+        Command::Fit(command) => command.run(&terminal),
+        Command::Screen(command) => command.run(&terminal),
+        Command::Convert(command) => command.run(&terminal),
         Command::Plot(command) => command.run(&terminal),
         Command::Study(command) => command.run(&terminal),
         Command::Simulate(command) => command.run(&terminal),

@@ -29,6 +29,8 @@ mod error;
 mod measured;
 mod measurement;
 mod options;
+#[cfg(feature = "parquet")]
+mod part;
 mod population;
 mod preset;
 mod results;

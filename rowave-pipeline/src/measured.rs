@@ -1,8 +1,11 @@
 use std::collections::BTreeMap;
 
+use rowave_classify::TrainedModel;
 use rowave_io::{Destination, ReadReport, Scanned};
 
+use crate::builder::model_inputs;
 use crate::decision::Judge;
+use crate::detector::{model_name, probability};
 use crate::error::Result;
 use crate::results::ResultWriter;
 use crate::{Detection, Error, Measurement, Screen, Settings, Summary};
@@ -11,17 +14,22 @@ use crate::{Detection, Error, Measurement, Screen, Settings, Summary};
 pub(crate) enum Store {
     Memory(Vec<Measurement>),
     Scanned(Box<Scanned<Measurement>>),
+    #[cfg(feature = "parquet")]
+    Parts(Vec<rowave_io::TableReader>),
 }
 
 /// The measurements of a run, between its two stages. They stay on disk unless they came from memory.
 pub struct Measured {
-    settings: Settings,
-    store: Store,
+    pub(crate) settings: Settings,
+    pub(crate) store: Store,
+    pub(crate) warnings: Vec<String>,
+    /// A model that replaces the stored probabilities, and where its features stand.
+    pub(crate) model: Option<(TrainedModel, Vec<usize>)>,
 }
 
 impl Measured {
     pub(crate) fn new(settings: Settings, store: Store) -> Self {
-        Self { settings, store }
+        Self { settings, store, warnings: Vec::new(), model: None }
     }
 
     /// The settings with which they were made.
@@ -34,6 +42,20 @@ impl Measured {
         if let Store::Scanned(scanned) = &self.store { Some(scanned.report()) } else { None }
     }
 
+    /// What is doubtful about the parts, if they were read from parts.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Classifies again from the stored features, with another model for the same preset.
+    pub fn reclassify(&mut self, model: TrainedModel) -> Result<()> {
+        let inputs =
+            model_inputs(&model, self.settings.get("preset").unwrap_or_default(), self.settings.features())?;
+        self.settings.set("model", model_name(&model));
+        self.model = Some((model, inputs));
+        Ok(())
+    }
+
     /// Leaves finished work beside the output, so that a run that could not write it can be resumed.
     pub fn keep_for_resume(self) {
         if let Store::Scanned(scanned) = self.store {
@@ -43,7 +65,15 @@ impl Measured {
 
     /// Visits each measurement in order.
     pub fn for_each(&mut self, mut visit: impl FnMut(Measurement) -> Result<()>) -> Result<()> {
+        let mut visit = |mut measurement: Measurement| {
+            if let (Some((model, inputs)), Some(character)) = (&self.model, &mut measurement.character) {
+                character.p_event = probability(model, inputs, &character.features);
+            }
+            visit(measurement)
+        };
         match &mut self.store {
+            #[cfg(feature = "parquet")]
+            Store::Parts(parts) => crate::part::for_each(parts, &self.settings, visit),
             Store::Memory(all) => all.iter().cloned().try_for_each(visit),
             Store::Scanned(scanned) => {
                 scanned.batches()?.try_for_each(|batch| batch?.into_iter().try_for_each(&mut visit))

@@ -12,7 +12,7 @@ use rowave_screen::Test;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::error::{Result, by_name};
-use crate::{Detector, DetectorBuilder, Error, Preset, Screen};
+use crate::{Detector, DetectorBuilder, Error, Measured, Preset, Screen};
 
 #[rustfmt::skip]
 const NAMES: [&str; 27] = [
@@ -61,15 +61,42 @@ impl Options {
         apply(builder, self.value("coefficients")?, DetectorBuilder::coefficients).build()
     }
 
+    /// The global stage for measurements that were made earlier: the one that they were made for, with these
+    /// options applied. A `model` classifies them again. Any other option must be as it was then.
+    pub fn screen_for(&self, measured: &mut Measured) -> Result<Screen> {
+        let mut rules = Self::default();
+        for name in ["fdr", "procedure", "threshold", "veto_count"] {
+            rules.0.extend(
+                self.text(name).or(measured.settings().get(name)).map(|value| (name, value.to_owned())),
+            );
+        }
+        for (&name, value) in
+            self.0.iter().filter(|(name, _)| !rules.0.contains_key(*name) && **name != "model")
+        {
+            let stored = match name {
+                "coefficients" => Some(if measured.settings().coefficients() > 0 { "true" } else { "false" }),
+                _ => measured.settings().get(name),
+            };
+            if stored != Some(value) {
+                let stored = stored.map_or(String::new(), |stored| format!(", when it was `{stored}`"));
+                return Err(Error::Setting(format!(
+                    "{name} cannot be `{value}` now: it is decided when curves are fitted{stored}"
+                )));
+            }
+        }
+        self.model()?.into_iter().try_for_each(|model| measured.reclassify(model))?;
+        rules.screen(Screen::default())
+    }
+
     /// `screen` with the options of the global stage applied.
-    pub(crate) fn screen(&self, mut screen: Screen) -> Result<Screen> {
+    fn screen(&self, mut screen: Screen) -> Result<Screen> {
         screen = apply(screen, self.value("fdr")?, Screen::fdr);
         screen = apply(screen, self.value("threshold")?, Screen::threshold);
         screen = apply(screen, self.value("veto_count")?, Screen::veto_count);
         self.text("procedure").into_iter().try_fold(screen, Screen::procedure_named)
     }
 
-    pub(crate) fn model(&self) -> Result<Option<TrainedModel>> {
+    fn model(&self) -> Result<Option<TrainedModel>> {
         let load = |path: &str| {
             let text = std::fs::read_to_string(path).map_err(|error| IoError::system(path, error))?;
             Ok(TrainedModel::from_json(&text).map_err(|error| IoError::invalid(path, error))?)

@@ -14,6 +14,7 @@ pub(crate) const SETTINGS_KEY: &str = "rowave.settings";
 /// Whether a fixed column has this name.
 pub(crate) fn is_reserved(name: &str) -> bool {
     name.starts_with("beta_")
+        || ["n_bad_error", "n_flagged"].contains(&name)
         || schema(&Settings::default()).columns().iter().any(|(column, _)| column == name)
 }
 

@@ -37,7 +37,7 @@ impl Demo {
         let detector = options([to_value(self.method)?])?.detector()?;
         std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
         let [curves, truth, results, report] =
-            ["curves.csv.gz", "truth.csv", "results.csv", "report.html"].map(|name| self.out.join(name));
+            ["curves.parquet", "truth.csv", "results.csv", "report.html"].map(|name| self.out.join(name));
 
         SimulatedSurvey::new(Simulator::macho(self.seed))
             .with(Population::of(Quiet), NULLS)
@@ -55,18 +55,19 @@ impl Demo {
         let (inputs, read, out) =
             (Inputs::find(&[curves])?, ReadOptions::default(), Destination::file(results)?);
         let (mut found, mut false_alarms) = (0, 0);
-        let outcome =
-            Job { detector: &detector, inputs: &inputs, read: &read, out: &out, report: Some(&report) }.run(
-                terminal,
-                |result| {
-                    let tally = if planted.contains(result.measurement().id()) {
-                        &mut found
-                    } else {
-                        &mut false_alarms
-                    };
-                    *tally += u64::from(result.is_candidate());
-                },
-            )?;
+        let outcome = Job {
+            detector: &detector,
+            inputs: &inputs,
+            read: &read,
+            out: &out,
+            report: Some(&report),
+            resume: false,
+        }
+        .run(terminal, |result| {
+            let tally =
+                if planted.contains(result.measurement().id()) { &mut found } else { &mut false_alarms };
+            *tally += u64::from(result.is_candidate());
+        })?;
         let (others, report) = (NULLS + VARIABLES, report.display());
         writeln!(
             std::io::stdout(),

@@ -6,6 +6,7 @@ use rowave_pipeline::io::{AtomicFile, Destination, Inputs, ReadOptions, Scan};
 use rowave_pipeline::{Detection, Detector};
 use serde_json::to_value;
 
+use super::{keeping_work, measure};
 use crate::Outcome;
 use crate::flags::{InputFlags, MethodFlags, OutputFlags, ScreenFlags, destination, options};
 use crate::pages::Report;
@@ -30,6 +31,9 @@ pub struct Detect {
     /// A self-contained page with the counts, the feature plane and the top candidates
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    /// Take over the inputs that a killed run for the same output had finished
+    #[arg(long, requires = "out")]
+    resume: bool,
     #[command(flatten)]
     method: MethodFlags,
     #[command(flatten)]
@@ -52,6 +56,7 @@ impl Detect {
             read: &read,
             out: &out,
             report: self.report.as_deref(),
+            resume: self.resume,
         };
         job.run(terminal, |_| ())
     }
@@ -64,6 +69,7 @@ pub struct Job<'a> {
     pub read: &'a ReadOptions,
     pub out: &'a Destination,
     pub report: Option<&'a Path>,
+    pub resume: bool,
 }
 
 impl Job<'_> {
@@ -72,19 +78,17 @@ impl Job<'_> {
         // A report that cannot be written should be known before hours of fitting.
         self.report.map(AtomicFile::create).transpose()?;
         let scan = Scan::new(self.inputs, self.read).beside(self.out);
-        let mut measured =
-            self.detector.measure_files(&scan.clone().progress(&terminal.progress(self.inputs)))?;
-        let outcome =
-            measured.read_report().map_or(Ok(Outcome::Complete), |report| terminal.reading(report))?;
+        let (measured, outcome) =
+            measure(self.detector, scan.clone().resume(self.resume), self.inputs, terminal)?;
+        let failures = measured.read_report().map_or(0, |report| report.failures.len());
 
         let mut report = self.report.map(|_| Report::default());
-        let written = measured.write_results(self.detector.screen(), self.out, |detection| {
-            watch(&detection);
-            report.iter_mut().for_each(|report| report.add(&detection));
-        });
-        let (summary, failures) =
-            (written?, measured.read_report().map_or(0, |report| report.failures.len()));
-        drop(measured);
+        let summary = keeping_work(measured, |measured| {
+            measured.write_results(self.detector.screen(), self.out, |detection| {
+                watch(&detection);
+                report.iter_mut().for_each(|report| report.add(&detection));
+            })
+        })?;
         terminal.screening(&summary);
         terminal.wrote(self.out.regular_file());
 

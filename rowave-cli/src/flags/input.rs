@@ -37,6 +37,9 @@ pub struct InputFlags {
     /// The field, for the field veto
     #[arg(long, value_name = "COLUMN")]
     field_column: Option<String>,
+    /// The code page of text that is not Unicode, such as windows-1251
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    encoding: Option<String>,
     /// Keep rows that ZTF's, Kepler's or TESS's quality column flags
     #[arg(long)]
     keep_flagged: bool,
@@ -55,6 +58,7 @@ impl InputFlags {
         options.error_column.clone_from(&self.error_column);
         options.band_column.clone_from(&self.band_column);
         options.field_column.clone_from(&self.field_column);
+        options.encoding.clone_from(&self.encoding);
         options.keep_flagged = self.keep_flagged;
         options
     }

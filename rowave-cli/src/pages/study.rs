@@ -93,11 +93,9 @@ fn presets(summary: &Value) -> String {
             format!("{:.2} and {:.2}", ratio(p, 0.01), ratio(p, 0.001))
         })
     }));
-    let note = format!(
-        "Each calibration has {} nulls. A valid p-value has a ratio of at most 1.",
-        count(&summary["calibration_nulls"])
-    );
-    table("", &["Figure", "survey", "paper"], rows) + &format!("<p class=\"note\">{note}</p>")
+    rows.push(both("Nulls of each kind".into(), &|preset| count(&preset["calibration_nulls"]).to_string()));
+    table("", &["Figure", "survey", "paper"], rows)
+        + "<p class=\"note\">A valid p-value has a ratio of at most 1.</p>"
 }
 
 fn claims(findings: &Findings) -> Vec<[String; 4]> {

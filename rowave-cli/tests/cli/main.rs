@@ -1,7 +1,9 @@
 //! The command, run as its users run it.
 
 mod detect;
+mod formats;
 mod pictures;
+mod scale;
 mod train;
 
 use std::collections::HashMap;

@@ -4,10 +4,12 @@ use rayon::prelude::*;
 use rowave_sim::{Cadence, Class, Photometry, Planted, Quiet, Random, Seasons, Signal, Simulator};
 
 use super::{Findings, Study, Table, share};
-use crate::Detector;
 use crate::error::Result;
+use crate::{Detector, Preset};
 
 const NULLS: u64 = 200_000;
+/// The paper's p-values are so far off that fewer curves show it.
+const PAPER_NULLS: u64 = 50_000;
 
 /// A straight drift of this many magnitudes over the span.
 struct Drift(f64);
@@ -37,6 +39,9 @@ pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings
     uneven.error_spread = 0.43;
     (short.years, short.season_days, short.points) = (4, 60.0, (80, 80));
 
+    let nulls = |detector: &Detector| {
+        study.sized(if detector.preset() == Preset::Paper { PAPER_NULLS } else { NULLS })
+    };
     let mut table = Table::new("calibration", ["level", "share_of_nulls"]);
     for (name, cadence, photometry, signal) in [
         ("700 points without gaps", Cadence::unbroken(700, 2500.0)?, &even, &Quiet as &dyn Signal),
@@ -48,14 +53,14 @@ pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings
         let simulator = Simulator::new(cadence, photometry.clone(), study.simulator.seed())?;
         let test = |index| {
             let curve = simulator.simulate(signal, index).curve;
-            detectors
-                .iter()
-                .map(|detector| detector.statistics(&curve).map_or(0.0, |found| found.log10_p))
-                .collect()
+            let log10_p =
+                |detector: &Detector| detector.statistics(&curve).map_or(0.0, |found| found.log10_p);
+            detectors.iter().map(|detector| (index < nulls(detector)).then(|| log10_p(detector))).collect()
         };
-        let log10_p: Vec<Vec<f64>> = (0..study.sized(NULLS)).into_par_iter().map(test).collect();
+        let log10_p: Vec<Vec<Option<f64>>> = (0..study.sized(NULLS)).into_par_iter().map(test).collect();
         for (place, preset) in detectors.iter().map(|detector| detector.preset().name()).enumerate() {
-            let below = |log10_level: f64| share(log10_p.iter().map(|all| all[place] <= log10_level));
+            let below =
+                |log10_level: f64| share(log10_p.iter().filter_map(|all| Some(all[place]? <= log10_level)));
             findings.summary["presets"][preset]["calibration"][name] =
                 serde_json::json!({ "0.01": below(-2.0), "0.001": below(-3.0) });
             for log10_level in (2..=16).map(|step| -0.25 * f64::from(step)) {
@@ -63,7 +68,9 @@ pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings
             }
         }
     }
-    findings.summary["calibration_nulls"] = study.sized(NULLS).into();
+    for detector in detectors {
+        findings.summary["presets"][detector.preset().name()]["calibration_nulls"] = nulls(detector).into();
+    }
     findings.tables.push(table);
     Ok(())
 }
