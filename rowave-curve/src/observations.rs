@@ -79,17 +79,20 @@ impl Observations {
     /// A branch-free check for the usual case, in which there is nothing to drop or sort.
     fn is_plainly_clean(&self) -> bool {
         fn all(column: &[f64], good: impl Fn(f64) -> bool) -> bool {
-            column.iter().fold(true, |all, &x| all & good(x))
+            column.iter().map(|&x| u64::from(!good(x))).sum::<u64>() == 0
         }
         let LightCurve { kind, time, value, error, .. } = &self.curve;
         let ends_are_usable = [time[0], time[time.len() - 1]].iter().all(|&t| is_number(t));
         ends_are_usable
-            && time.iter().zip(&time[1..]).fold(true, |all, (a, b)| all & (a < b))
+            && time.iter().zip(&time[1..]).map(|(a, b)| u64::from(!(a < b))).sum::<u64>() == 0
             && match kind {
                 ValueKind::Magnitude => all(value, |x| x.abs() < SMALLEST_MARK),
                 ValueKind::Flux => all(value, is_number),
             }
-            && error.as_ref().is_none_or(|error| all(error, |e| (e > 0.0) & is_number(e) & !is(e, 99.99)))
+            && error.as_ref().is_none_or(|error| {
+                all(error, |e| (e > 0.0) & (e < SMALLEST_MARK))
+                    || all(error, |e| (e > 0.0) & is_number(e) & !is(e, 99.99))
+            })
     }
 
     fn usable_rows(&mut self) -> Vec<usize> {

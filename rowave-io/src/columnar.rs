@@ -162,7 +162,7 @@ struct Rows<'a> {
     grouper: Grouper<'a>,
     numbers: &'a [Option<(Float64Array, Column)>],
     /// The id, band and field columns: each one's place, where its value changes, and how to write it.
-    labels: Vec<(usize, &'a Column, Vec<bool>, ArrayFormatter<'a>)>,
+    labels: Vec<(usize, &'a Column, Vec<u8>, ArrayFormatter<'a>)>,
     texts: Vec<String>,
 }
 
@@ -204,9 +204,7 @@ impl<'a> Rows<'a> {
                         None => formatter.value(at).write(text)?,
                     }
                     if varies {
-                        end = changes[at + 1..at + end - done]
-                            .iter()
-                            .position(|&changed| changed)
+                        end = memchr::memchr(1, &changes[at + 1..at + end - done])
                             .map_or(end, |same| done + same + 1);
                     }
                 }
@@ -224,7 +222,7 @@ impl<'a> Rows<'a> {
                         || values.get(i).is_some_and(|value| value.to_bits() == LIMIT.to_bits())
                 };
                 let has_flags = flags.iter().any(|flag| flag.abs() > 0.0)
-                    || values.iter().fold(false, |any, value| any | value.is_nan());
+                    || values.iter().map(|value| u64::from(value.is_nan())).sum::<u64>() > 0;
                 let columns = [
                     (Some(self.layout.time), &mut curve.time),
                     (Some(channel.value), &mut curve.value),
@@ -253,10 +251,12 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// Whether each value may differ from the one before.
-fn changes(array: &dyn Array) -> Vec<bool> {
-    fn of<T: PartialEq>(values: impl Iterator<Item = T> + Clone) -> Vec<bool> {
-        [true].into_iter().chain(values.clone().zip(values.skip(1)).map(|(a, b)| a != b)).collect()
+/// 1 for each value that may differ from the one before, and 0 for the others.
+fn changes(array: &dyn Array) -> Vec<u8> {
+    fn of<T: PartialEq>(values: impl Iterator<Item = T> + Clone) -> Vec<u8> {
+        let mut changed = vec![1];
+        changed.extend(values.clone().zip(values.skip(1)).map(|(a, b)| u8::from(a != b)));
+        changed
     }
     let changed = match array.data_type() {
         DataType::Dictionary(..) => return changes(array.as_any_dictionary().keys()),
@@ -275,7 +275,7 @@ fn changes(array: &dyn Array) -> Vec<bool> {
         }
         _ => None,
     };
-    changed.unwrap_or_else(|| vec![true; array.len()])
+    changed.unwrap_or_else(|| vec![1; array.len()])
 }
 
 /// Nulls become NaN, and dates become modified Julian dates.

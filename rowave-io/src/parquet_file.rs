@@ -4,6 +4,7 @@ use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use arrow_array::RecordBatch;
 use arrow_schema::{DataType, FieldRef, Schema};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
@@ -39,7 +40,13 @@ pub(crate) fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
 
 pub(crate) struct ParquetSource {
     plan: Arc<Plan>,
-    batches: ParquetRecordBatchReader,
+    file: File,
+    metadata: ArrowReaderMetadata,
+    mask: ProjectionMask,
+    batch_rows: usize,
+    /// Each row group is read on its own, since a batch that spans two could not keep their dictionary codes.
+    groups: std::ops::Range<usize>,
+    batches: Option<ParquetRecordBatchReader>,
     position: Position,
     bytes_per_row: f64,
     chunk_bytes: usize,
@@ -76,20 +83,44 @@ impl ParquetSource {
                 file.metadata()?.len() as f64 / metadata.file_metadata().num_rows().max(1) as f64;
 
             let mask = ProjectionMask::leaves(found.parquet_schema(), needed);
+            let groups = 0..metadata.num_row_groups();
             let hinted = ArrowReaderMetadata::try_new(
                 metadata,
                 ArrowReaderOptions::new().with_schema(with_dictionaries(found.schema())),
             );
-            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(file, hinted.unwrap_or(found));
-            let batches = builder.with_projection(mask).with_batch_size(rows as usize).build()?;
             Ok(Self {
                 plan: plan.into(),
-                batches,
+                file,
+                metadata: hinted.unwrap_or(found),
+                mask,
+                batch_rows: rows as usize,
+                groups,
+                batches: None,
                 position,
                 bytes_per_row,
                 chunk_bytes: 28 * (rows * points_per_row) as usize,
             })
         })
+    }
+
+    fn next_batch(&mut self) -> Result<Option<RecordBatch>> {
+        loop {
+            if let Some(batch) = self.batches.as_mut().and_then(Iterator::next) {
+                return Ok(Some(batch?));
+            }
+            let Some(group) = self.groups.next() else { return Ok(None) };
+            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
+                self.file.try_clone()?,
+                self.metadata.clone(),
+            );
+            self.batches = Some(
+                builder
+                    .with_projection(self.mask.clone())
+                    .with_row_groups(vec![group])
+                    .with_batch_size(self.batch_rows)
+                    .build()?,
+            );
+        }
     }
 }
 
@@ -113,7 +144,7 @@ impl Source for ParquetSource {
     }
 
     fn next_chunk(&mut self) -> Result<Option<Chunk>> {
-        let Some(batch) = guarded(|| Ok(self.batches.next().transpose()?))? else { return Ok(None) };
+        let Some(batch) = guarded(|| self.next_batch())? else { return Ok(None) };
         self.position.advance((self.bytes_per_row * batch.num_rows() as f64) as u64);
         let plan = self.plan.clone();
         Ok(Some(Chunk::new(self.chunk_bytes, move || guarded(|| plan.parse(&batch)))))

@@ -35,6 +35,21 @@ impl RawCurve {
         Self { id, band, field, kind: ValueKind::Magnitude, literal: false, flagged: 0, time, value, error }
     }
 
+    #[inline(always)]
+    fn push(&mut self, layout: &Layout, channel: &Channel, numbers: &[f64]) {
+        let value = numbers[channel.value];
+        if layout.flag.is_some_and(|column| numbers[column].abs() > 0.0) || value.to_bits() == LIMIT.to_bits()
+        {
+            self.flagged += 1;
+            return;
+        }
+        self.time.push(numbers[layout.time]);
+        self.value.push(value);
+        if let Some(column) = channel.error {
+            self.error.push(numbers[column]);
+        }
+    }
+
     /// A hash of id and band. Two curves that share it by chance only cost a needless regrouping.
     pub(crate) fn key(&self) -> u64 {
         xxh3_64_with_seed(self.band.as_bytes(), xxh3_64(self.id.as_bytes()))
@@ -112,31 +127,35 @@ pub(crate) struct Grouper<'a> {
     id: Vec<u8>,
     bands: Vec<(Vec<u8>, usize)>,
     scratch: Vec<u8>,
+    /// The place of the curve that was last asked for.
+    last: usize,
 }
 
 impl<'a> Grouper<'a> {
     pub(crate) fn new(layout: &'a Layout) -> Self {
         let (parsed, places, id, bands, scratch) = Default::default();
-        Self { layout, parsed, places, id, bands, scratch }
+        Self { layout, parsed, places, id, bands, scratch, last: usize::MAX }
     }
 
     /// Adds a row whose cells stand in `numbers` or `texts`, at their columns' places.
     #[inline]
     pub(crate) fn push(&mut self, numbers: &[f64], texts: &[impl AsRef<[u8]>]) -> Result<()> {
         let layout = self.layout;
-        let is_flagged = layout.flag.is_some_and(|column| numbers[column].abs() > 0.0);
         for channel in &layout.channels {
-            let (curve, value) =
-                (self.curve(channel, |column| texts[column].as_ref())?, numbers[channel.value]);
-            if is_flagged || value.to_bits() == LIMIT.to_bits() {
-                curve.flagged += 1;
-            } else {
-                curve.time.push(numbers[layout.time]);
-                curve.value.push(value);
-                curve.error.extend(channel.error.map(|column| numbers[column]));
-            }
+            self.curve(channel, |column| texts[column].as_ref())?.push(layout, channel, numbers);
         }
         Ok(())
+    }
+
+    /// Adds a row of the same id and band as the last. Returns false if that needs [`push`](Self::push) after all.
+    #[inline(always)]
+    pub(crate) fn push_to_last(&mut self, numbers: &[f64]) -> bool {
+        let (Some(curve), [channel]) = (self.parsed.curves.get_mut(self.last), &self.layout.channels[..])
+        else {
+            return false;
+        };
+        curve.push(self.layout, channel, numbers);
+        true
     }
 
     /// The curve of `channel` for the row whose cells `text` returns.
@@ -165,6 +184,7 @@ impl<'a> Grouper<'a> {
             Some(&(_, place)) => place,
             None => self.look_up(band, layout.field.map_or(b"", &text))?,
         };
+        self.last = place;
         Ok(&mut self.parsed.curves[place])
     }
 

@@ -18,19 +18,18 @@ use crate::simd::{Block, Cpu, LANES, Pack};
 const MAX_WIDTH: usize = 128;
 
 pub(super) struct Equations {
-    size: usize,
-    width: usize,
+    pub size: usize,
     /// Row `e` holds the entries `(e, e .. e + W)`, for `K + W - 1` rows: indices are not yet wrapped.
     /// Factoring turns it into `D L'`.
     pub band: Vec<f64>,
     /// Likewise unwrapped.
     pub right_side: Vec<f64>,
     /// Laid out as `band`: `1 / D` first, and then the column of `L`.
-    multipliers: Vec<f64>,
+    pub multipliers: Vec<f64>,
     /// The rows of `E`, which become `L⁻¹ E`.
-    border: Vec<Block>,
+    pub border: Vec<Block>,
     /// The rows of `S`, which become those of the Schur complement.
-    corner: Vec<Block>,
+    pub corner: Vec<Block>,
     /// The outer unknowns, laid out as a row of the border.
     outer: Vec<Block>,
     inner: Vec<f64>,
@@ -38,12 +37,12 @@ pub(super) struct Equations {
 
 /// The blocks in a row of the border.
 #[inline(always)]
-const fn blocks(width: usize) -> usize {
+pub(super) const fn blocks(width: usize) -> usize {
     width.div_ceil(LANES)
 }
 
 #[inline(always)]
-fn numbers(blocks: &[Block]) -> &[f64] {
+pub(super) fn numbers(blocks: &[Block]) -> &[f64] {
     bytemuck::cast_slice(blocks)
 }
 
@@ -65,7 +64,6 @@ impl Equations {
         let rows = size + width - 1;
         Self {
             size,
-            width,
             band: vec![0.0; rows * width],
             right_side: vec![0.0; rows],
             multipliers: vec![0.0; rows * width],
@@ -299,62 +297,5 @@ impl Equations {
             push(&mut recent[..width - 1], value);
             *inner = value;
         }
-    }
-
-    /// The trace of the hat matrix, `K - tau trace(P A⁻¹)`, from the factors of the last solve.
-    ///
-    /// `A⁻¹` is `B⁻¹` on the inner unknowns plus `V S⁻¹ V'`, where `V` is `-B⁻¹E` over the identity. The added
-    /// unknown `m` has `1'x = -(K / tau) m`, which gives `1'A⁻¹1` from the last pivot alone.
-    pub(super) fn effective_size(&self, tau: f64) -> f64 {
-        let (size, width, stride) = (self.size, self.width, blocks(self.width) * LANES);
-        let corner = numbers(&self.corner);
-        let mut eliminated = vec![0.0; width];
-        let mut corner_form = |row: &[f64]| {
-            eliminated.copy_from_slice(&row[..width]);
-            let mut form = 0.0;
-            for (a, factor) in corner.chunks_exact(stride).enumerate() {
-                let scaled = eliminated[a] / factor[a];
-                form += scaled * eliminated[a];
-                (a + 1..width).for_each(|b| eliminated[b] -= scaled * factor[b]);
-            }
-            form
-        };
-
-        let mut trace = self.band_inverse_trace();
-        let mut spread = vec![0.0; (size + width) * width];
-        for j in (0..size).rev() {
-            let (row, below) = spread[j * width..].split_at_mut(width);
-            if j < width - 1 {
-                row[j] = 1.0;
-            } else {
-                let multipliers = &self.multipliers[j * width..][..width];
-                row.iter_mut()
-                    .zip(&numbers(&self.border)[j * stride..])
-                    .for_each(|(x, z)| *x = z * multipliers[0]);
-                for (l, later) in multipliers[1..].iter().zip(below.chunks_exact(width)) {
-                    row.iter_mut().zip(later).for_each(|(x, later)| *x -= l * later);
-                }
-            }
-            trace += corner_form(row);
-        }
-        let diagonal = size as f64 / tau;
-        let ones_form = diagonal * (diagonal / corner[(width - 1) * (stride + 1)] - 1.0);
-        size as f64 - tau * (trace - ones_form / size as f64)
-    }
-
-    /// The trace of `B⁻¹` by Takahashi's recurrence, which needs only the entries within the band.
-    fn band_inverse_trace(&self) -> f64 {
-        let width = self.width;
-        let mut inverse = vec![0.0; self.band.len()];
-        for j in (width - 1..self.size).rev() {
-            let multipliers = &self.multipliers[j * width..][..width];
-            let near = &mut inverse[j * width..][..width * width];
-            for offset in (0..width).rev() {
-                let entry = |k: usize| near[k.min(offset) * width + k.abs_diff(offset)];
-                let known: f64 = (1..width).map(|k| multipliers[k] * entry(k)).sum();
-                near[offset] = if offset == 0 { multipliers[0] - known } else { -known };
-            }
-        }
-        inverse.iter().step_by(width).sum()
     }
 }

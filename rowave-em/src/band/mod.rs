@@ -10,6 +10,7 @@
 
 mod accumulate;
 mod factor;
+mod leverage;
 mod table;
 
 use std::ops::Range;
@@ -106,7 +107,10 @@ impl System for BandSystem<'_> {
     }
 
     fn effective_size(&mut self, _: &[f64]) -> Option<f64> {
-        Some(self.equations.effective_size(self.tau))
+        Some(match self.table.width {
+            USUAL_WIDTH => self.equations.effective_size(USUAL_WIDTH, self.tau),
+            width => self.equations.effective_size(width, self.tau),
+        })
     }
 }
 

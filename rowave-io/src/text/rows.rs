@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use memchr::{memchr, memchr_iter};
+use memchr::memchr_iter;
 
 use super::cells::{Cells, Delimiter, comment, trim};
 use super::number::{number, time};
@@ -65,18 +65,21 @@ impl Dialect {
         let mut grouper = Grouper::new(&self.layout);
         let (mut numbers, mut texts) = (vec![f64::NAN; self.roles.len()], vec![&b""[..]; self.roles.len()]);
         let is_ordinary = self.decimal_mark == b'.' && self.nulls.is_empty();
-        let mut at = 0;
+        let (mut at, mut is_same_curve) = (0, false);
         while at < text.len() {
             let rest = &text[at..];
-            let (length, outcome) = match is_ordinary
-                .then(|| self.scan_plain_row(rest, &mut numbers, &mut texts))
-            {
-                Some(Some(length)) => (length, grouper.push(&numbers, &texts)),
-                _ => match self.delimiter.row_length(rest) {
+            let plain = is_ordinary
+                .then(|| self.scan_plain_row(rest, &mut numbers, &mut texts, &mut is_same_curve))
+                .flatten();
+            let (length, outcome) = match plain {
+                Some(length) if is_same_curve && grouper.push_to_last(&numbers) => (length, Ok(())),
+                Some(length) => (length, grouper.push(&numbers, &texts)),
+                None => match self.delimiter.row_length(rest) {
                     Some(length) => (length, self.parse_any_row(&rest[..length], &mut numbers, &mut grouper)),
                     None => (rest.len(), Err(IoError::cause("a quote opens here and never closes"))),
                 },
             };
+            is_same_curve = plain.is_some();
             outcome.map_err(|error| {
                 error.at_line(first_line + memchr_iter(b'\n', &text[..at]).count() as u64)
             })?;
@@ -86,12 +89,14 @@ impl Dialect {
     }
 
     /// Reads a row of bare numbers and names in one pass, and returns its length. Anything else gives `None`.
+    /// It clears `is_same_curve` if the id, band or field is not that of the row before.
     #[inline]
     fn scan_plain_row<'a>(
         &self,
         text: &'a [u8],
         numbers: &mut [f64],
         texts: &mut [&'a [u8]],
+        is_same_curve: &mut bool,
     ) -> Option<usize> {
         let blanks = |at: usize| text[at..].iter().take_while(|&&byte| Delimiter::Blanks.is(byte)).count();
         let mut at = if self.delimiter == Delimiter::Blanks { blanks(0) } else { 0 };
@@ -108,7 +113,7 @@ impl Dialect {
             }
             // A name is mostly the same as in the row before, and that was plain.
             let last = texts[column];
-            if !last.is_empty() && rest.starts_with(last) && self.delimiter.is(*rest.get(last.len())?) {
+            if !last.is_empty() && starts_with(rest, last) && self.delimiter.is(*rest.get(last.len())?) {
                 at += last.len();
                 continue;
             }
@@ -121,10 +126,11 @@ impl Dialect {
                 (None, None) if self.delimiter != Delimiter::Blanks => (),
                 _ => return None,
             }
+            *is_same_curve &= *role == Role::Unused || (cell.is_empty() && last.is_empty());
             (texts[column], at) = (cell, at + cell.len());
         }
-        let length = at + memchr(b'\n', &text[at..text.len().min(at + 8)])? + 1;
-        text[at..length].iter().all(|byte| b" \r\n".contains(byte)).then_some(length)
+        let padding = text[at..].iter().take_while(|&&byte| byte == b' ' || byte == b'\r').count();
+        (*text.get(at + padding)? == b'\n').then_some(at + padding + 1)
     }
 
     fn parse_any_row(&self, row: &[u8], numbers: &mut [f64], grouper: &mut Grouper) -> Result<()> {
@@ -155,5 +161,17 @@ impl Dialect {
     fn column_name(&self, column: usize) -> String {
         let name = &self.layout.names[column];
         if self.header.is_empty() { name.clone() } else { format!("column `{name}`") }
+    }
+}
+
+/// For short names this is quicker than a call to `memcmp`.
+#[inline(always)]
+fn starts_with(text: &[u8], name: &[u8]) -> bool {
+    let Some(text) = text.get(..name.len()) else { return false };
+    match (text.last_chunk::<8>(), name.last_chunk::<8>()) {
+        (Some(a), Some(b)) => {
+            a == b && text.as_chunks::<8>().0.iter().zip(name.as_chunks::<8>().0).all(|(a, b)| a == b)
+        }
+        _ => text.iter().zip(name).all(|(a, b)| a == b),
     }
 }

@@ -12,7 +12,7 @@ use crate::raw::decode;
 use crate::{IoError, ReadOptions};
 
 /// The rows that are looked at, to tell the decimal mark and the columns of a table without a header.
-const SAMPLE: usize = 200;
+const SAMPLE: usize = 24;
 
 pub(super) enum Sniffed {
     /// The data start this many bytes in.
