@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use rowave_pipeline::io::IoError;
 
-use crate::commands::{convert, demo, detect, fit, plot, screen, simulate, study, train};
+use crate::commands::{completions, convert, demo, detect, fit, plot, screen, simulate, study, train};
 use crate::terminal::{Terminal, say};
 
 const AFTER_HELP: &str = "\
@@ -51,6 +51,7 @@ enum Command {
     Simulate(simulate::Simulate),
     Train(train::Train),
     Study(study::StudyCommand),
+    Completions(completions::Completions),
 }
 
 /// How a command ended, if it did not fail.
@@ -67,6 +68,7 @@ fn run(cli: Cli) -> anyhow::Result<Outcome> {
     let terminal = Terminal::new(cli.quiet);
     match cli.command {
         Command::Detect(command) => command.run(&terminal),
+        Command::Completions(command) => command.run(),
         Command::Demo(command) => command.run(&terminal),
         Command::Fit(command) => command.run(&terminal),
         Command::Screen(command) => command.run(&terminal),

@@ -5,6 +5,9 @@ pub enum Error {
     /// A setting is out of range, or does not go with another.
     #[error("{0}")]
     Setting(String),
+    /// A [`StopFlag`](crate::StopFlag) was raised.
+    #[error("the job was stopped")]
+    Stopped,
     /// A file cannot be read or written.
     #[error(transparent)]
     Io(#[from] rowave_io::IoError),

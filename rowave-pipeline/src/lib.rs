@@ -36,6 +36,7 @@ mod preset;
 mod results;
 mod settings;
 mod simulated;
+mod stop;
 pub mod study;
 mod summary;
 mod training;
@@ -52,6 +53,7 @@ pub use preset::Preset;
 pub use rowave_io::NamedCurve;
 pub use settings::Settings;
 pub use simulated::SimulatedSurvey;
+pub use stop::StopFlag;
 pub use summary::Summary;
 pub use training::{Trained, Training};
 pub use {

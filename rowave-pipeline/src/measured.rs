@@ -8,7 +8,7 @@ use crate::decision::Judge;
 use crate::detector::{model_name, probability};
 use crate::error::Result;
 use crate::results::ResultWriter;
-use crate::{Detection, Error, Measurement, Screen, Settings, Summary};
+use crate::{Detection, Error, Measurement, Screen, Settings, StopFlag, Summary};
 
 /// Where measurements are kept.
 pub(crate) enum Store {
@@ -22,6 +22,7 @@ pub(crate) enum Store {
 pub struct Measured {
     pub(crate) settings: Settings,
     pub(crate) store: Store,
+    pub(crate) stop: StopFlag,
     pub(crate) warnings: Vec<String>,
     /// A model that replaces the stored probabilities, and where its features stand.
     pub(crate) model: Option<(TrainedModel, Vec<usize>)>,
@@ -29,7 +30,13 @@ pub struct Measured {
 
 impl Measured {
     pub(crate) fn new(settings: Settings, store: Store) -> Self {
-        Self { settings, store, warnings: Vec::new(), model: None }
+        Self { settings, store, stop: StopFlag::default(), warnings: Vec::new(), model: None }
+    }
+
+    /// Makes every pass over the measurements fail once `stop` is raised.
+    #[must_use]
+    pub fn stop_on(self, stop: &StopFlag) -> Self {
+        Self { stop: stop.clone(), ..self }
     }
 
     /// The settings with which they were made.
@@ -66,6 +73,7 @@ impl Measured {
     /// Visits each measurement in order.
     pub fn for_each(&mut self, mut visit: impl FnMut(Measurement) -> Result<()>) -> Result<()> {
         let mut visit = |mut measurement: Measurement| {
+            self.stop.check()?;
             if let (Some((model, inputs)), Some(character)) = (&self.model, &mut measurement.character) {
                 character.p_event = probability(model, inputs, &character.features);
             }

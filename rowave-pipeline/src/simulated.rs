@@ -7,8 +7,8 @@ use rowave_io::{Cell, CurveWriter, Destination, NamedCurve, Schema, TableWriter}
 use rowave_sim::{Signal, Simulated, Simulator};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::Population;
 use crate::error::Result;
+use crate::{Population, StopFlag};
 
 /// Populations of sources, observed by one simulator.
 #[derive(Clone)]
@@ -16,12 +16,18 @@ use crate::error::Result;
 pub struct SimulatedSurvey {
     simulator: Simulator,
     populations: Vec<(Population, u64)>,
+    stop: StopFlag,
 }
 
 impl SimulatedSurvey {
     /// A survey without sources.
     pub fn new(simulator: Simulator) -> Self {
-        Self { simulator, populations: Vec::new() }
+        Self { simulator, populations: Vec::new(), stop: StopFlag::default() }
+    }
+
+    /// Makes simulating fail once `stop` is raised.
+    pub fn stop_on(self, stop: &StopFlag) -> Self {
+        Self { stop: stop.clone(), ..self }
     }
 
     /// Adds `count` sources.
@@ -66,6 +72,7 @@ impl SimulatedSurvey {
         let at_a_time = 32 * rayon::current_num_threads() as u64;
         for (place, (population, count)) in self.populations.iter().enumerate() {
             for start in (0..*count).step_by(at_a_time as usize) {
+                self.stop.check()?;
                 let indices = start..(start + at_a_time).min(*count);
                 let batch: Vec<_> = indices
                     .clone()

@@ -3,14 +3,16 @@
 use rayon::prelude::*;
 use rowave_classify::{Roc, Samples, TrainedModel, Trainer, cross_validate};
 use rowave_curve::Direction;
-use rowave_io::NamedCurve;
+use rowave_io::{NamedCurve, ReadReport};
 use rowave_sim::{Class, Planted, Random, Signal, Simulator};
 
 use crate::error::Result;
-use crate::{Detector, Measurement, Population, Preset};
+use crate::{Detector, Measurement, Population, Preset, StopFlag};
 
 /// With fewer screened curves of a class than this, the classifier learns from all curves that have features.
 const MIN_SCREENED: usize = 10;
+const FEW_SCREENED: &str =
+    "too few curves of one class pass the screen, so the classifier also learns from those that do not";
 
 /// A signal upside down, for a detector that looks for dips.
 struct Inverted<'a>(&'a dyn Signal);
@@ -57,6 +59,7 @@ struct Example {
 pub struct Training<'a> {
     detector: &'a Detector,
     examples: Vec<Example>,
+    stop: StopFlag,
 }
 
 /// A trained model, and how well it does on curves that it has not seen.
@@ -67,8 +70,10 @@ pub struct Trained {
     pub model: TrainedModel,
     /// The curves that it learnt from.
     pub samples: Samples,
-    /// False if too few curves passed the screen, so that it learnt from the others too.
-    pub screened_only: bool,
+    /// What is doubtful about the training.
+    pub warnings: Vec<String>,
+    /// What happened to the input files, if [`Options::train`](crate::Options::train) read any.
+    pub read_report: Option<ReadReport>,
     /// The mean area under the ROC curve of ten held-out folds of the samples.
     pub cv_auc: f64,
     /// The held-out ROC curve of all fitted curves, in which those that fail the screen score lowest.
@@ -78,7 +83,13 @@ pub struct Trained {
 impl<'a> Training<'a> {
     /// No examples yet. The model will take the features of the preset's own, and any that were added.
     pub fn new(detector: &'a Detector) -> Self {
-        Self { detector, examples: Vec::new() }
+        Self { detector, examples: Vec::new(), stop: StopFlag::default() }
+    }
+
+    /// Once `stop` is raised, simulating ends early and training fails.
+    #[must_use]
+    pub fn stop_on(self, stop: &StopFlag) -> Self {
+        Self { stop: stop.clone(), ..self }
     }
 
     /// How many events, and how many others, are simulated for a built-in model.
@@ -113,13 +124,19 @@ impl<'a> Training<'a> {
             let is_visible = !is_event || simulated.points_above_noise >= 3;
             is_visible.then(|| (detector.measure(&NamedCurve::new("", simulated.curve)), is_event))
         };
-        for (measurement, is_event) in (0..count).into_par_iter().filter_map(measure).collect::<Vec<_>>() {
+        for (measurement, is_event) in (0..count)
+            .into_par_iter()
+            .take_any_while(|_| !self.stop.is_raised())
+            .filter_map(measure)
+            .collect::<Vec<_>>()
+        {
             self.add(measurement, is_event);
         }
     }
 
     /// Screens all examples as one run, then trains and cross-validates on those that pass.
     pub fn train(&self, trainer: &dyn Trainer) -> Result<Trained> {
+        self.stop.check()?;
         let screen = self.detector.screen();
         let adjustment = screen.adjust(self.examples.iter().map(|example| example.log10_p).collect());
         let passes = |example: &Example| screen.passes(adjustment.log10_q(example.log10_p));
@@ -148,7 +165,8 @@ impl<'a> Training<'a> {
             roc: Roc::new(self.examples.iter().map(score)),
             cv_auc: validation.mean_auc(),
             samples,
-            screened_only,
+            warnings: Vec::from_iter((!screened_only).then(|| FEW_SCREENED.into())),
+            read_report: None,
         })
     }
 }

@@ -6,7 +6,7 @@ use rowave_pipeline::curve::{Dropped, ValueKind};
 use rowave_pipeline::io::{CurveWriter, Scan};
 
 use crate::Outcome;
-use crate::flags::{InputFlags, destination};
+use crate::flags::{InputFlags, destination, find_inputs, options};
 use crate::terminal::Terminal;
 
 const EXAMPLES: &str = "\
@@ -30,8 +30,11 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let (out, read) = (destination(self.out.as_deref())?, self.input.options());
-        let inputs = InputFlags::find(&self.inputs, out.regular_file())?;
+        let (out, read) = (
+            destination(self.out.as_deref())?,
+            options([serde_json::to_value(self.input)?])?.read_options()?,
+        );
+        let inputs = find_inputs(&self.inputs, out.regular_file())?;
         let mut scanned = Scan::new(&inputs, &read)
             .beside(&out)
             .progress(&terminal.progress(&inputs))

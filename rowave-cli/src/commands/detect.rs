@@ -8,7 +8,7 @@ use serde_json::to_value;
 
 use super::{keeping_work, measure};
 use crate::Outcome;
-use crate::flags::{InputFlags, MethodFlags, OutputFlags, ScreenFlags, destination, options};
+use crate::flags::{InputFlags, MethodFlags, OutputFlags, ScreenFlags, destination, find_inputs, options};
 use crate::pages::Report;
 use crate::terminal::Terminal;
 
@@ -46,10 +46,15 @@ pub struct Detect {
 
 impl Detect {
     pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let detector =
-            options([to_value(self.method)?, to_value(self.screen)?, to_value(self.output)?])?.detector()?;
-        let (out, read) = (destination(self.out.as_deref())?, self.input.options());
-        let inputs = InputFlags::find(&self.inputs, out.regular_file())?;
+        let options = options([
+            to_value(self.method)?,
+            to_value(self.screen)?,
+            to_value(self.output)?,
+            to_value(self.input)?,
+        ])?;
+        let detector = options.detector()?;
+        let (out, read) = (destination(self.out.as_deref())?, options.read_options()?);
+        let inputs = find_inputs(&self.inputs, out.regular_file())?;
         let job = Job {
             detector: &detector,
             inputs: &inputs,

@@ -7,7 +7,7 @@ use serde_json::to_value;
 
 use super::{keeping_work, measure};
 use crate::Outcome;
-use crate::flags::{InputFlags, MethodFlags, OutputFlags, ScreenFlags, options};
+use crate::flags::{InputFlags, MethodFlags, OutputFlags, ScreenFlags, find_inputs, options};
 use crate::terminal::Terminal;
 
 const EXAMPLES: &str = "\
@@ -42,11 +42,16 @@ pub struct Fit {
 
 impl Fit {
     pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let detector =
-            options([to_value(self.method)?, to_value(self.screen)?, to_value(self.output)?])?.detector()?;
+        let options = options([
+            to_value(self.method)?,
+            to_value(self.screen)?,
+            to_value(self.output)?,
+            to_value(self.input)?,
+        ])?;
+        let detector = options.detector()?;
         let out = Destination::file(&self.out)?;
         ensure!(out.is_parquet(), "{}: a part's name must end in .parquet", self.out.display());
-        let (inputs, read) = (InputFlags::find(&self.inputs, out.regular_file())?, self.input.options());
+        let (inputs, read) = (find_inputs(&self.inputs, out.regular_file())?, options.read_options()?);
         let (measured, outcome) = measure(
             &detector,
             Scan::new(&inputs, &read).beside(&out).resume(self.resume),

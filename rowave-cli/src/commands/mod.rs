@@ -1,5 +1,6 @@
 //! One module for each command, and the steps that `detect` and `fit` share.
 
+pub mod completions;
 pub mod convert;
 pub mod demo;
 pub mod detect;

@@ -1,13 +1,12 @@
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
 use rowave_pipeline::io::Destination;
-use rowave_pipeline::sim::{Quiet, Simulator};
-use rowave_pipeline::{Population, Preset, SimulatedSurvey};
+use serde_json::{json, to_value};
 
 use crate::Outcome;
-use crate::flags::{InputFlags, SimulationFlags, destination};
+use crate::flags::{InputFlags, SimulationFlags, destination, options};
 use crate::terminal::{Terminal, count};
 
 const EXAMPLES: &str = "\
@@ -42,19 +41,14 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let Self { nulls, events, variables, simulation, .. } = &self;
-        ensure!(
-            nulls | events | variables > 0,
-            "there is nothing to simulate. Pass --nulls, --events or --variables."
-        );
-        let (out, truth) =
-            (destination(self.out.as_deref())?, self.truth.as_ref().map(Destination::file).transpose()?);
-        SimulatedSurvey::new(simulation.simulator(Simulator::macho(simulation.seed), &self.input.options())?)
-            .with(Population::of(Quiet), *nulls)
-            .with(simulation.events(Population::events(Preset::Paper))?, *events)
-            .with(simulation.variables(Population::others(Preset::Paper))?, *variables)
-            .write(&out, truth.as_ref())?;
-        let counts = [count(*nulls, "null"), count(*events, "event"), count(*variables, "variable")];
+        let Self { nulls, events, variables, .. } = self;
+        let counts = json!({ "nulls": nulls, "events": events, "variables": variables });
+        let survey = options([counts, to_value(self.simulation)?, to_value(self.input)?])?.survey()?;
+        survey.write(
+            &destination(self.out.as_deref())?,
+            self.truth.map(Destination::file).transpose()?.as_ref(),
+        )?;
+        let counts = [count(nulls, "null"), count(events, "event"), count(variables, "variable")];
         terminal.line("simulated", counts.join(", "));
         terminal.wrote(self.out.as_deref());
         Ok(Outcome::Complete)

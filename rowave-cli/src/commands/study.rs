@@ -2,10 +2,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
+use rowave_pipeline::Preset;
 use rowave_pipeline::io::AtomicFile;
-use rowave_pipeline::sim::Simulator;
-use rowave_pipeline::study::Study;
-use rowave_pipeline::{Population, Preset};
 use serde_json::{json, to_value};
 
 use crate::Outcome;
@@ -49,18 +47,16 @@ pub struct StudyCommand {
 
 impl StudyCommand {
     pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let detector = options([
-            json!({ "preset": Preset::Paper.name() }),
+        let preset = json!({ "preset": Preset::Paper.name() });
+        let options = options([
+            preset,
             to_value(self.method)?,
             to_value(self.screen)?,
-        ])?
-        .detector()?;
-        let simulator =
-            self.simulation.simulator(Simulator::macho(self.simulation.seed), &self.input.options())?;
-        let study = Study::new(detector.clone(), simulator)
-            .events(self.simulation.events(Population::events(Preset::Paper))?)
-            .variables(self.simulation.variables(Population::others(Preset::Paper))?)
-            .scale(if self.quick { QUICK_SCALE } else { self.scale });
+            to_value(self.simulation)?,
+            to_value(self.input)?,
+        ])?;
+        let (detector, study) =
+            (options.detector()?, options.study()?.scale(if self.quick { QUICK_SCALE } else { self.scale }));
         std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
         let findings = study.run_with_progress(|stage| terminal.line("studying", stage))?;
         findings.write(&self.out)?;

@@ -1,24 +1,18 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use clap::{Args, ValueEnum};
-use rowave_pipeline::curve::ValueKind;
-use rowave_pipeline::io::{Destination, Inputs, ReadOptions};
+use clap::Args;
+use rowave_pipeline::io::{Destination, Inputs};
+use serde::Serialize;
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Values {
-    Mag,
-    Flux,
-}
-
-#[derive(Args)]
+#[derive(Args, Serialize)]
 #[command(
     next_help_heading = "Columns (found by their usual names; give a name, a number from 1, or `none`)"
 )]
 pub struct InputFlags {
     /// Whether the values are magnitudes or fluxes; chooses where a file has both
-    #[arg(long, ignore_case = true)]
-    values: Option<Values>,
+    #[arg(long, ignore_case = true, value_parser = ["mag", "flux"])]
+    values: Option<String>,
     /// The object's id; several, separated by commas, are joined
     #[arg(long, value_name = "COLUMN")]
     id_column: Option<String>,
@@ -45,31 +39,12 @@ pub struct InputFlags {
     keep_flagged: bool,
 }
 
-impl InputFlags {
-    pub fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.values = self.values.map(|values| match values {
-            Values::Mag => ValueKind::Magnitude,
-            Values::Flux => ValueKind::Flux,
-        });
-        options.id_column.clone_from(&self.id_column);
-        options.time_column.clone_from(&self.time_column);
-        options.value_column.clone_from(&self.value_column);
-        options.error_column.clone_from(&self.error_column);
-        options.band_column.clone_from(&self.band_column);
-        options.field_column.clone_from(&self.field_column);
-        options.encoding.clone_from(&self.encoding);
-        options.keep_flagged = self.keep_flagged;
-        options
-    }
-
-    /// The files under `paths`, without the command's own other files, which may lie in an input folder.
-    pub fn find(paths: &[PathBuf], own: Option<&Path>) -> Result<Inputs> {
-        refuse_to_overwrite(paths, own)?;
-        let mut inputs = Inputs::find(paths)?;
-        own.into_iter().for_each(|path| inputs.exclude(path));
-        Ok(inputs)
-    }
+/// The files under `paths`, without the command's own other files, which may lie in an input folder.
+pub fn find_inputs(paths: &[PathBuf], own: Option<&Path>) -> Result<Inputs> {
+    refuse_to_overwrite(paths, own)?;
+    let mut inputs = Inputs::find(paths)?;
+    own.into_iter().for_each(|path| inputs.exclude(path));
+    Ok(inputs)
 }
 
 pub fn refuse_to_overwrite(inputs: &[PathBuf], output: Option<&Path>) -> Result<()> {

@@ -1,31 +1,13 @@
-//! The flags that make a detector. Each is passed on under its own name to the pipeline's `Options`.
+//! The flags that make a detector.
 
 use std::path::PathBuf;
 
-use anyhow::Result;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use rowave_pipeline::{Options, Preset};
+use rowave_pipeline::Preset;
 use serde::Serialize;
-use serde_json::Value;
 
-/// The options that some groups of flags, turned into JSON, stand for.
-pub fn options(groups: impl IntoIterator<Item = Value>) -> Result<Options> {
-    let mut options = Options::default();
-    for (name, value) in groups.into_iter().filter_map(|group| group.as_object().cloned()).flatten() {
-        match value {
-            Value::Null | Value::Bool(false) => continue,
-            Value::String(text) => options.set(&name, text)?,
-            other => options.set(&name, other)?,
-        };
-    }
-    Ok(options)
-}
-
-/// JSON has no NaN, which would otherwise pass for a flag that was not given.
-fn finite(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("it is not a finite number")
-}
+use super::finite;
 
 fn noises() -> PossibleValuesParser {
     [

@@ -21,14 +21,14 @@ fn labels_that_cannot_be_trained_on_get_a_clear_message() {
     desk.write("labels.csv", "id,label\nx,event\ny,quiet\n");
     desk.fails(train, "no curve for 2 of 2 labelled ids, such as `x`");
     desk.write("labels.csv", format!("{truth}ghost,event,,,,,\n"));
-    assert!(desk.ok(train).stderr.contains("warning: labels.csv: no curve for 1 of 101"));
+    assert!(desk.ok(train).stderr.contains("warning: no curve for 1 of 101"));
     desk.write("labels.csv", "name;kind\n");
     desk.fails(train, "`id` and `label`");
 
     desk.write("labels.csv", truth.replace(",event,", ",unknown,"));
     desk.fails(train, "needs two classes");
     assert!(
-        desk.ok(&format!("{train} --events 100 --cadence-from curves.csv")).stderr.contains("100 events")
+        desk.ok(&format!("{train} --events 100 --cadence-from curves.csv")).stderr.contains("logistic on")
     );
 }
 

@@ -57,13 +57,11 @@ pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOpti
             break Some(line);
         }
         match (!is_far).then(|| candidate(line, options)).flatten() {
+            // Units such as `days,mag,mag` look like a second header.
             Some(units)
                 if known.is_some_and(|header| {
                     !header.line.is_comment && header.names.len() == units.names.len()
-                }) =>
-            {
-                ()
-            }
+                }) => {}
             Some(header) if header.essentials == 2 || known.is_none() => headers.push(header),
             _ if !line.is_comment => prose = Some(line),
             _ => (),

@@ -101,7 +101,7 @@ fn timestamps_are_dates_and_coarse_times_are_warned_of() {
         ]),
         "star/ flux 40587.5:5",
     );
-    for (time, warnings) in [(2_458_000.25, 1), (100.0, 0)] {
+    for (time, warnings) in [(2_458_000.0, 1), (100.0, 0)] {
         let folder = tempfile::tempdir().unwrap();
         write(
             folder.path(),

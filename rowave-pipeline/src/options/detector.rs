@@ -1,7 +1,6 @@
-//! Settings by name, as the command line and Python give them.
+//! The options that make a detector and its screen.
 
 use std::path::Path;
-use std::str::FromStr;
 
 use rowave_basis::{Filter, MatrixBasis, Shape, Wavelet};
 use rowave_classify::TrainedModel;
@@ -11,37 +10,15 @@ use rowave_io::{IoError, read_matrix};
 use rowave_screen::Test;
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::error::{Result, by_name};
+use super::Options;
+use crate::error::Result;
 use crate::{Detector, DetectorBuilder, Error, Measured, Preset, Screen};
 
-#[rustfmt::skip]
-const NAMES: [&str; 27] = [
-    "preset", "model", "direction", "test", "trend", "trend_degree", "errors", "wavelet", "basis_file", "grid_size",
-    "basis_size", "trend_size", "noise", "dof", "prior_precision", "min_points", "algorithm", "solver", "instructions",
-    "tolerance", "max_iterations", "all_features", "coefficients",
-    "fdr", "procedure", "threshold", "veto_count",
-];
-
-/// Settings as text, under the names of the command's flags with underscores for hyphens. It is how both
-/// front ends make a detector, and suits any program that reads its settings from a file.
-///
-/// ```
-/// let mut options = rowave_pipeline::Options::default();
-/// options.set("preset", "paper")?.set("wavelet", "db4")?.set("fdr", 0.001)?;
-/// assert_eq!(options.detector()?.settings().get("basis"), Some("db4"));
-/// # Ok::<(), rowave_pipeline::Error>(())
-/// ```
-#[derive(Clone, Debug, Default)]
-pub struct Options(std::collections::BTreeMap<&'static str, String>);
+pub(super) const NAMES: &str = "preset model direction test trend trend_degree errors wavelet basis_file grid_size \
+    basis_size trend_size noise dof prior_precision min_points algorithm solver instructions tolerance \
+    max_iterations all_features coefficients fdr procedure threshold veto_count";
 
 impl Options {
-    /// Sets one option. An unknown name is an error here, and a wrong value when the options are used.
-    pub fn set(&mut self, name: &str, value: impl ToString) -> Result<&mut Self> {
-        let name = by_name("option", name, NAMES, |name| name.to_string())?;
-        self.0.insert(name, value.to_string());
-        Ok(self)
-    }
-
     /// The detector that they describe. Without a preset, it has that of the model, or else the default.
     pub fn detector(&self) -> Result<Detector> {
         let model = self.model()?;
@@ -67,17 +44,20 @@ impl Options {
         let mut rules = Self::default();
         for name in ["fdr", "procedure", "threshold", "veto_count"] {
             rules.0.extend(
-                self.text(name).or(measured.settings().get(name)).map(|value| (name, value.to_owned())),
+                self.text(name).or(measured.settings().get(name)).map(|value| (name, vec![value.to_owned()])),
             );
         }
-        for (&name, value) in
-            self.0.iter().filter(|(name, _)| !rules.0.contains_key(*name) && **name != "model")
+        for (name, value) in self
+            .0
+            .iter()
+            .map(|(&name, values)| (name, values.join(",")))
+            .filter(|(name, _)| !rules.0.contains_key(name) && *name != "model")
         {
             let stored = match name {
                 "coefficients" => Some(if measured.settings().coefficients() > 0 { "true" } else { "false" }),
                 _ => measured.settings().get(name),
             };
-            if stored != Some(value) {
+            if stored != Some(&value) {
                 let stored = stored.map_or(String::new(), |stored| format!(", when it was `{stored}`"));
                 return Err(Error::Setting(format!(
                     "{name} cannot be `{value}` now: it is decided when curves are fitted{stored}"
@@ -161,26 +141,6 @@ impl Options {
         regression = apply(regression, self.value("min_points")?, ModelBuilder::min_points);
         regression = apply(regression, self.value("tolerance")?, ModelBuilder::tolerance);
         Ok(apply(regression, self.value("max_iterations")?, ModelBuilder::max_iterations))
-    }
-
-    fn text(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(String::as_str)
-    }
-
-    fn value<T: FromStr<Err: std::fmt::Display>>(&self, name: &str) -> Result<Option<T>> {
-        let parse = |text: &str| {
-            text.parse().map_err(|why| Error::Setting(format!("{name} cannot be `{text}`: {why}")))
-        };
-        self.text(name).map(parse).transpose()
-    }
-
-    fn choice<T>(
-        &self,
-        name: &str,
-        choices: impl IntoIterator<Item = (&'static str, T)>,
-    ) -> Result<Option<T>> {
-        let choose = |text| Ok(by_name(name, text, choices, |(name, _)| name.to_string())?.1);
-        self.text(name).map(choose).transpose()
     }
 }
 
