@@ -39,7 +39,7 @@ pub use neighbours::NearestNeighbours;
 pub use roc::Roc;
 pub use samples::Samples;
 /// JSON, in which a classifier's parameters are stored.
-pub use serde_json::{Value, json};
+pub use serde_json::{Value, from_value, json};
 pub use svm::{LinearSvm, RadialSvm};
 pub use trained::TrainedModel;
 pub use validation::{CrossValidation, cross_validate};
