@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io::Write;
-use std::ops::ControlFlow;
 use std::time::Instant;
 
 use anyhow::{Result, bail};
@@ -53,7 +52,7 @@ impl Terminal {
     }
 
     /// A bar for reading `inputs`. It shows only on a terminal, and goes when it is dropped.
-    pub fn progress(&self, inputs: &Inputs) -> impl Fn(Progress) -> ControlFlow<()> + Sync + use<> {
+    pub fn progress(&self, inputs: &Inputs) -> impl Fn(Progress) + Sync + use<> {
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
         let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(inputs.bytes()) };
         let bar = bar
@@ -62,7 +61,6 @@ impl Terminal {
         move |progress| {
             bar.set_message(count(progress.curves, "curve"));
             bar.set_position(progress.bytes);
-            ControlFlow::Continue(())
         }
     }
 

@@ -15,6 +15,11 @@ use crate::raw::{Grouper, LIMIT, Parsed};
 use crate::text::number;
 use crate::{IoError, ReadOptions};
 
+/// About this many points make a batch.
+pub(crate) const BATCH_POINTS: usize = 1 << 15;
+/// About what a point takes in memory.
+pub(crate) const POINT_BYTES: usize = 28;
+
 impl From<ArrowError> for IoError {
     fn from(error: ArrowError) -> Self {
         Self::cause(error)
@@ -113,7 +118,17 @@ impl Plan {
                 _ => return Err(absent()),
             };
         }
+        if matches!(
+            values.data_type(),
+            DataType::LargeBinary | DataType::BinaryView | DataType::FixedSizeBinary(_)
+        ) {
+            values = cast(&values, &DataType::Binary)?;
+        }
         Ok(Column { values, rows })
+    }
+
+    pub(crate) fn points(&self, batch: &RecordBatch) -> Result<usize> {
+        Ok(self.column(batch, self.layout.time)?.values.len())
     }
 
     pub(crate) fn parse(&self, batch: &RecordBatch) -> Result<Parsed> {

@@ -66,6 +66,9 @@ pub(crate) struct Input {
     pub may_be_other: bool,
     /// What came through a pipe, which can be read only once.
     copy: Option<TempPath>,
+    /// A table in memory, which stands in for the file.
+    #[cfg(feature = "parquet")]
+    pub table: Option<crate::memory::Table>,
 }
 
 impl Input {
@@ -77,6 +80,8 @@ impl Input {
             modified: metadata.as_ref().and_then(since_epoch).map_or(0, |time| time.as_nanos()),
             may_be_other: false,
             copy: None,
+            #[cfg(feature = "parquet")]
+            table: None,
             path,
         }
     }
@@ -135,6 +140,20 @@ impl Inputs {
         }
         inputs.make_ids_distinct();
         Ok(inputs)
+    }
+
+    /// A table in memory, which is called `name`. It is for `rowave-py`: its types are those of one version of
+    /// Arrow, so it is outside the promise of compatibility.
+    #[doc(hidden)]
+    #[cfg(feature = "parquet")]
+    pub fn from_batches(
+        name: &str,
+        schema: arrow_schema::SchemaRef,
+        batches: Vec<arrow_array::RecordBatch>,
+    ) -> Self {
+        let bytes = batches.iter().map(|batch| batch.get_array_memory_size() as u64).sum();
+        let table = Some(crate::memory::Table { schema, batches });
+        Self { files: vec![Input { bytes, table, ..Input::new(name.into(), None) }], ..Self::default() }
     }
 
     /// Leaves out `path`, such as an earlier run's output that lies in an input folder.

@@ -28,6 +28,8 @@ mod hats;
 mod inputs;
 mod layout;
 mod limits;
+#[cfg(feature = "parquet")]
+mod memory;
 mod named;
 mod options;
 #[cfg(feature = "parquet")]

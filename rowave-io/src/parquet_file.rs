@@ -12,15 +12,12 @@ use parquet::arrow::arrow_reader::{
 };
 use parquet::errors::ParquetError;
 
-use crate::columnar::Plan;
+use crate::columnar::{BATCH_POINTS, POINT_BYTES, Plan};
 use crate::error::{Result, refuse};
 use crate::layout::Layout;
 use crate::limits::{MAX_DEPTH, MAX_POINTS};
 use crate::reader::{Chunk, Position, Source};
 use crate::{IoError, ReadOptions};
-
-/// About this many points make a batch.
-const BATCH_POINTS: i64 = 1 << 15;
 
 impl From<ParquetError> for IoError {
     fn from(error: ParquetError) -> Self {
@@ -78,7 +75,7 @@ impl ParquetSource {
             if points_per_row > MAX_POINTS as i64 {
                 refuse!("its rows hold over {MAX_POINTS} points each, the limit");
             }
-            let rows = (BATCH_POINTS / points_per_row).max(1);
+            let rows = (BATCH_POINTS as i64 / points_per_row).max(1);
             let bytes_per_row =
                 file.metadata()?.len() as f64 / metadata.file_metadata().num_rows().max(1) as f64;
 
@@ -98,7 +95,7 @@ impl ParquetSource {
                 batches: None,
                 position,
                 bytes_per_row,
-                chunk_bytes: 28 * (rows * points_per_row) as usize,
+                chunk_bytes: POINT_BYTES * (rows * points_per_row) as usize,
             })
         })
     }

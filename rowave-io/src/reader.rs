@@ -67,6 +67,10 @@ impl Read for Counted {
 
 /// Recognises the format by the first bytes, whatever the file's name.
 fn open_source(input: &Input, position: &Position, options: &ReadOptions) -> Result<Box<dyn Source>> {
+    #[cfg(feature = "parquet")]
+    if let Some(table) = &input.table {
+        return Ok(Box::new(crate::memory::MemorySource::open(table, &input.id, options)?));
+    }
     let file: Stream = Box::new(Counted(input.open()?, position.clone()));
     let mut stream = decompress(file)?;
     let start = peek(&mut stream)?;

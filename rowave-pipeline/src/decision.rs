@@ -53,6 +53,11 @@ impl Screen {
         Self { veto_count, ..self }
     }
 
+    /// The multiple-testing procedure that it uses.
+    pub fn multiple_testing(&self) -> &dyn MultipleTesting {
+        &*self.procedure
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         if !(self.fdr > 0.0 && self.fdr <= 1.0) {
             return Err(Error::Setting(format!("the FDR must be above 0 and at most 1, not {}", self.fdr)));

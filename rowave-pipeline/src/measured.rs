@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 
 use rowave_classify::TrainedModel;
 use rowave_io::{Destination, ReadReport, Scanned};
+use rowave_screen::Adjustment;
 
 use crate::builder::model_inputs;
 use crate::decision::Judge;
@@ -22,6 +23,8 @@ pub(crate) enum Store {
 pub struct Measured {
     pub(crate) settings: Settings,
     pub(crate) store: Store,
+    /// What a larger run, of which these are one shard, has found.
+    pub(crate) whole_run: Option<(Adjustment, BTreeMap<String, u64>)>,
     pub(crate) stop: StopFlag,
     pub(crate) warnings: Vec<String>,
     /// A model that replaces the stored probabilities, and where its features stand.
@@ -30,7 +33,21 @@ pub struct Measured {
 
 impl Measured {
     pub(crate) fn new(settings: Settings, store: Store) -> Self {
-        Self { settings, store, stop: StopFlag::default(), warnings: Vec::new(), model: None }
+        Self {
+            settings,
+            store,
+            whole_run: None,
+            stop: StopFlag::default(),
+            warnings: Vec::new(),
+            model: None,
+        }
+    }
+
+    /// Makes them one shard of a distributed run. They are then screened by that run's `adjustment`, and
+    /// vetoed by its number of candidates in each field, instead of by their own.
+    #[must_use]
+    pub fn into_shard(self, adjustment: Adjustment, candidates_by_field: BTreeMap<String, u64>) -> Self {
+        Self { whole_run: Some((adjustment, candidates_by_field)), ..self }
     }
 
     /// Makes every pass over the measurements fail once `stop` is raised.
@@ -138,13 +155,16 @@ impl Measured {
                 "only curves that could pass at FDR {fitted} have features. Screen at that or less, or fit again with a larger --fdr."
             )));
         }
+        let all_features = self.settings.parse("all_features").unwrap_or(false);
+        if let Some((adjustment, fields)) = self.whole_run.clone() {
+            return Ok(Judge { screen, adjustment, fields, all_features });
+        }
         let (mut log10_p, mut has_fields) = (Vec::new(), false);
         self.for_each(|measurement| {
             log10_p.extend(measurement.log10_p());
             has_fields |= !measurement.field.is_empty();
             Ok(())
         })?;
-        let all_features = self.settings.parse("all_features").unwrap_or(false);
         let mut judge =
             Judge { screen, adjustment: screen.adjust(log10_p), fields: BTreeMap::new(), all_features };
         if has_fields {

@@ -31,6 +31,15 @@ impl Adjustment {
         Self { log10_p, log10_q }
     }
 
+    /// Some p-values of a run with their adjusted values, such as those of one shard. A p-value above all of
+    /// them is adjusted to 1.
+    pub fn from_pairs(pairs: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let mut pairs: Vec<(f64, f64)> = pairs.into_iter().collect();
+        pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let (log10_p, log10_q) = pairs.into_iter().unzip();
+        Self { log10_p, log10_q }
+    }
+
     /// The adjusted value of one of the run's p-values.
     pub fn log10_q(&self, log10_p: f64) -> f64 {
         if log10_p.is_nan() {

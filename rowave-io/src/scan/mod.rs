@@ -9,7 +9,6 @@ mod run;
 mod spill;
 
 use std::marker::PhantomData;
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -18,9 +17,9 @@ use serde::de::DeserializeOwned;
 use self::journal::Journal;
 pub use self::report::ReadReport;
 use self::run::Run;
-use crate::error::Result;
+use crate::error::{Kind, Result};
 use crate::table::hidden_beside;
-use crate::{Destination, Inputs, NamedCurve, ReadOptions};
+use crate::{Destination, Inputs, IoError, NamedCurve, ReadOptions};
 
 /// How far a scan has come.
 #[derive(Clone, Copy, Debug)]
@@ -45,13 +44,14 @@ pub struct Scan<'a> {
     options: &'a ReadOptions,
     journal: Option<PathBuf>,
     resume: bool,
-    progress: Option<&'a (dyn Fn(Progress) -> ControlFlow<()> + Sync)>,
+    progress: Option<&'a (dyn Fn(Progress) + Sync)>,
+    should_stop: &'a (dyn Fn() -> bool + Sync),
 }
 
 impl<'a> Scan<'a> {
     /// A scan whose scratch files lie in the system's temporary folder.
     pub fn new(inputs: &'a Inputs, options: &'a ReadOptions) -> Self {
-        Self { inputs, options, journal: None, resume: false, progress: None }
+        Self { inputs, options, journal: None, resume: false, progress: None, should_stop: &|| false }
     }
 
     /// Keeps the scratch files beside `output`, if that is a file, so that a killed scan can be resumed.
@@ -64,9 +64,22 @@ impl<'a> Scan<'a> {
         Self { resume, ..self }
     }
 
-    /// Calls `show` now and then. If it breaks, the scan ends with an error of kind `Interrupted`.
-    pub fn progress(self, show: &'a (dyn Fn(Progress) -> ControlFlow<()> + Sync)) -> Self {
+    /// Calls `show` now and then.
+    pub fn progress(self, show: &'a (dyn Fn(Progress) + Sync)) -> Self {
         Self { progress: Some(show), ..self }
+    }
+
+    /// Asks `should_stop` before each curve, and if so ends with an error of kind `Interrupted`.
+    pub fn stop_when(self, should_stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        Self { should_stop, ..self }
+    }
+
+    fn go_on(&self) -> Result<()> {
+        if (self.should_stop)() {
+            Err(IoError::cause("the run was interrupted").of_kind(Kind::Interrupted))
+        } else {
+            Ok(())
+        }
     }
 
     /// Runs `work` on each curve. A scan is only resumed by one with the same `settings`, so they should
@@ -76,7 +89,7 @@ impl<'a> Scan<'a> {
         T: Serialize + DeserializeOwned + Send,
     {
         let folder = self.scratch_folder();
-        let in_scratch = |error: crate::IoError| error.in_file(&folder);
+        let in_scratch = |error: IoError| error.in_file(&folder);
         let settings = format!("{} {:?} {settings}", env!("CARGO_PKG_VERSION"), self.options);
         let mut journal = Journal::open(self.journal.as_deref(), &folder).map_err(in_scratch)?;
 

@@ -5,7 +5,7 @@
 //! withdrawn and it is regrouped on disk. If one comes again in another input, all inputs are.
 
 use std::collections::BTreeSet;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use rayon::prelude::*;
 use serde::Serialize;
@@ -17,9 +17,9 @@ use super::keys::KeySet;
 use super::report::{Outcome, ReadReport};
 use super::spill::Spill;
 use super::{Progress, Scan};
-use crate::error::{Kind, Result};
+use crate::NamedCurve;
+use crate::error::Result;
 use crate::raw::RawCurve;
-use crate::{IoError, NamedCurve};
 
 /// Where a curve that had seemed finished came again.
 enum Repeat {
@@ -184,11 +184,13 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
     }
 
     fn perform(&mut self, steps: Vec<Step>) -> Result<()> {
-        let work = self.work;
+        let (work, scan) = (self.work, self.scan);
         let frame = |step| match step {
             Step::Curves(curves) => {
                 let keys = curves.iter().map(RawCurve::key).collect();
-                let records = curves.into_par_iter().filter_map(|curve| curve.finish().map(work).transpose());
+                let records = curves
+                    .into_par_iter()
+                    .filter_map(|curve| scan.go_on().and_then(|()| curve.finish()).map(work).transpose());
                 Ok(Frame::Records(keys, records.collect::<Result<_>>()?))
             }
             Step::Commit(outcome) => Ok(Frame::Commit(vec![*outcome])),
@@ -258,11 +260,7 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
     }
 
     fn show_progress(&self, bytes: u64) -> Result<()> {
-        match self.scan.progress.map(|show| show(Progress { bytes, curves: self.curves })) {
-            Some(ControlFlow::Break(())) => {
-                Err(IoError::cause("the run was interrupted").of_kind(Kind::Interrupted))
-            }
-            _ => Ok(()),
-        }
+        self.scan.progress.into_iter().for_each(|show| show(Progress { bytes, curves: self.curves }));
+        self.scan.go_on()
     }
 }

@@ -98,8 +98,10 @@ enum Format {
 }
 
 /// Where a table goes, and in which format.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Destination {
+    #[cfg(feature = "parquet")]
+    batches: Option<std::sync::mpsc::Sender<arrow_array::RecordBatch>>,
     path: Option<PathBuf>,
     format: Format,
 }
@@ -107,7 +109,20 @@ pub struct Destination {
 impl Destination {
     /// CSV on standard output.
     pub fn stdout() -> Self {
-        Self { path: None, format: Format::Csv }
+        Self {
+            #[cfg(feature = "parquet")]
+            batches: None,
+            path: None,
+            format: Format::Csv,
+        }
+    }
+
+    /// Arrow's record batches, with Parquet's notes, of which the last may be empty. Like
+    /// [`Inputs::from_batches`](crate::Inputs::from_batches), it is outside the promise of compatibility.
+    #[doc(hidden)]
+    #[cfg(feature = "parquet")]
+    pub fn batches(sender: std::sync::mpsc::Sender<arrow_array::RecordBatch>) -> Self {
+        Self { batches: Some(sender), path: None, format: Format::Parquet }
     }
 
     /// The file at `path`, whose extension picks the format. `-` is standard output.
@@ -129,7 +144,7 @@ impl Destination {
                 IoError::invalid(path, "its folder does not exist").of_kind(crate::error::Kind::NotFound)
             );
         }
-        Ok(Self { path: Some(path), format })
+        Ok(Self { path: Some(path), format, ..Self::stdout() })
     }
 
     /// Whether the format is Parquet.
@@ -162,8 +177,9 @@ impl TableWriter {
         let file = destination.path.as_ref().map(AtomicFile::create).transpose()?;
         let sink: Result<Box<dyn Sink>> = match file {
             #[cfg(feature = "parquet")]
-            Some(file) if destination.is_parquet() => {
-                parquet::ParquetSink::new(file, schema).map(|sink| Box::new(sink) as _)
+            file if destination.is_parquet() => {
+                parquet::ArrowSink::new(file, destination.batches.clone(), schema)
+                    .map(|sink| Box::new(sink) as _)
             }
             file => {
                 CsvSink::new(Target::new(file, destination.format), schema).map(|sink| Box::new(sink) as _)

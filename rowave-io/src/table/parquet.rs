@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::mpsc::Sender;
 
 use arrow_array::builder::{BooleanBuilder, Float64Builder, Int64Builder, StringBuilder};
 use arrow_array::cast::AsArray;
@@ -73,15 +74,21 @@ impl Builder {
     }
 }
 
-pub(super) struct ParquetSink {
-    writer: ArrowWriter<AtomicFile>,
+/// Makes record batches, for a Parquet file or for a channel.
+pub(super) struct ArrowSink {
+    writer: Option<ArrowWriter<AtomicFile>>,
+    sender: Option<Sender<RecordBatch>>,
     schema: SchemaRef,
     columns: Vec<Builder>,
     rows: usize,
 }
 
-impl ParquetSink {
-    pub(super) fn new(file: AtomicFile, schema: &Schema) -> Result<Self> {
+impl ArrowSink {
+    pub(super) fn new(
+        file: Option<AtomicFile>,
+        sender: Option<Sender<RecordBatch>>,
+        schema: &Schema,
+    ) -> Result<Self> {
         let notes =
             schema.metadata.iter().map(|(key, value)| KeyValue::new(key.clone(), value.clone())).collect();
         let mut properties = WriterProperties::builder()
@@ -96,24 +103,24 @@ impl ParquetSink {
             schema.columns.iter().map(|(name, kind)| Field::new(name, kind.data_type(), true)).collect();
         let notes: std::collections::HashMap<String, String> = schema.metadata.iter().cloned().collect();
         let schema = Arc::new(arrow_schema::Schema::new_with_metadata(fields, notes));
-        Ok(Self {
-            writer: ArrowWriter::try_new(file, schema.clone(), Some(properties.build()))?,
-            schema,
-            columns,
-            rows: 0,
-        })
+        let writer = file
+            .map(|file| ArrowWriter::try_new(file, schema.clone(), Some(properties.build())))
+            .transpose()?;
+        Ok(Self { writer, sender, schema, columns, rows: 0 })
     }
 
     fn write_batch(&mut self) -> Result<()> {
         self.rows = 0;
-        Ok(self.writer.write(&RecordBatch::try_new(
+        let batch = RecordBatch::try_new(
             self.schema.clone(),
             self.columns.iter_mut().map(Builder::finish).collect(),
-        )?)?)
+        )?;
+        self.writer.iter_mut().try_for_each(|writer| writer.write(&batch))?;
+        self.sender.as_ref().map_or(Ok(()), |sender| sender.send(batch).map_err(IoError::cause))
     }
 }
 
-impl Sink for ParquetSink {
+impl Sink for ArrowSink {
     fn write_row(&mut self, cells: &[Cell]) -> Result<()> {
         self.columns.iter_mut().zip(cells).for_each(|(column, cell)| column.push(*cell));
         self.rows += 1;
@@ -122,7 +129,7 @@ impl Sink for ParquetSink {
 
     fn finish(mut self: Box<Self>) -> Result<()> {
         self.write_batch()?;
-        self.writer.into_inner()?.commit()
+        self.writer.map_or(Ok(()), |writer| writer.into_inner()?.commit())
     }
 }
 

@@ -1,6 +1,5 @@
 //! Many files, interleaved rows, failures and resuming.
 
-use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -92,25 +91,23 @@ fn resuming_redoes_only_what_is_unfinished_or_has_changed() {
     (0..100).for_each(|id| file(id, 9000));
     let (out, options, worked) =
         (Destination::file(scratch.path().join("out.csv")).unwrap(), Default::default(), AtomicUsize::new(0));
-    let run = |settings: &str, stop_at: u64| {
+    let run = |settings: &str, stop_at: usize| {
         let inputs = Inputs::find(&[folder.path()]).unwrap();
-        let stop = |progress: rowave_io::Progress| {
-            if progress.curves >= stop_at { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
+        let stop = || worked.load(Ordering::Relaxed) >= stop_at;
         let work = |named: NamedCurve| {
             Some(named.curve().len()).inspect(|_| _ = worked.fetch_add(1, Ordering::Relaxed))
         };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
         pool.install(|| {
-            Scan::new(&inputs, &options).beside(&out).resume(true).progress(&stop).run(settings, work)
+            Scan::new(&inputs, &options).beside(&out).resume(true).stop_when(&stop).run(settings, work)
         })
     };
-    assert!(run("a", 50).is_err());
-    assert!(run("b", u64::MAX).err().unwrap().to_string().contains("other settings"));
-    assert!((50..100).contains(&worked.swap(0, Ordering::Relaxed)));
+    assert!(run("a", 70).is_err());
+    assert!(run("b", usize::MAX).err().unwrap().to_string().contains("other settings"));
+    assert!(worked.swap(0, Ordering::Relaxed) == 70);
 
     file(40, 5);
-    let mut scanned = run("a", u64::MAX).unwrap();
+    let mut scanned = run("a", usize::MAX).unwrap();
     assert_eq!((scanned.report().files_resumed, worked.load(Ordering::Relaxed)), (40, 60));
     assert_eq!(
         scanned.records().unwrap(),

@@ -14,7 +14,7 @@ use super::Options;
 use crate::error::Result;
 use crate::{Detector, DetectorBuilder, Error, Measured, Preset, Screen};
 
-pub(super) const NAMES: &str = "preset model direction test trend trend_degree errors wavelet basis_file grid_size \
+pub(super) const NAMES: &str = "preset model model_json direction test trend trend_degree errors wavelet basis_file grid_size \
     basis_size trend_size noise dof prior_precision min_points algorithm solver instructions tolerance \
     max_iterations all_features coefficients fdr procedure threshold veto_count";
 
@@ -51,7 +51,7 @@ impl Options {
             .0
             .iter()
             .map(|(&name, values)| (name, values.join(",")))
-            .filter(|(name, _)| !rules.0.contains_key(name) && *name != "model")
+            .filter(|(name, _)| !rules.0.contains_key(name) && !name.starts_with("model"))
         {
             let stored = match name {
                 "coefficients" => Some(if measured.settings().coefficients() > 0 { "true" } else { "false" }),
@@ -81,7 +81,8 @@ impl Options {
             let text = std::fs::read_to_string(path).map_err(|error| IoError::system(path, error))?;
             Ok(TrainedModel::from_json(&text).map_err(|error| IoError::invalid(path, error))?)
         };
-        self.text("model").map(load).transpose()
+        let parse = |text: &str| Ok(TrainedModel::from_json(text)?);
+        self.text("model").map(load).or(self.text("model_json").map(parse)).transpose()
     }
 
     fn basis(&self, regression: ModelBuilder) -> Result<ModelBuilder> {

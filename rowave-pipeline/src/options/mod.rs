@@ -19,7 +19,7 @@ const INPUT_NAMES: &str =
 
 /// Settings as text, under the names of the command's flags with underscores for hyphens. It is how both
 /// front ends set up a job, and suits any program that reads its settings from a file. Each method uses the
-/// options that concern it.
+/// options that concern it. One has no flag: `model_json` gives a model's text in place of its file.
 ///
 /// ```
 /// let mut options = rowave_pipeline::Options::default();

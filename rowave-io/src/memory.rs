@@ -1,0 +1,56 @@
+//! Arrow tables that are already in memory.
+
+use std::sync::Arc;
+
+use arrow_array::RecordBatch;
+use arrow_schema::SchemaRef;
+
+use crate::ReadOptions;
+use crate::columnar::{BATCH_POINTS, POINT_BYTES, Plan};
+use crate::error::Result;
+use crate::layout::Layout;
+use crate::reader::{Chunk, Source};
+
+#[derive(Debug)]
+pub(crate) struct Table {
+    pub schema: SchemaRef,
+    pub batches: Vec<RecordBatch>,
+}
+
+/// Hands out slices of a table's batches, which share their memory.
+pub(crate) struct MemorySource {
+    plan: Arc<Plan>,
+    slices: std::vec::IntoIter<(RecordBatch, usize)>,
+}
+
+impl MemorySource {
+    pub(crate) fn open(table: &Table, name: &str, options: &ReadOptions) -> Result<Self> {
+        let (plan, mut slices) = (Plan::new(&table.schema, name, options)?, Vec::new());
+        for batch in table.batches.iter().filter(|batch| batch.num_rows() > 0) {
+            let per_row = plan.points(batch)?.div_ceil(batch.num_rows()).max(1);
+            let rows = (BATCH_POINTS / per_row).max(1);
+            let slice = |start: usize| batch.slice(start, rows.min(batch.num_rows() - start));
+            slices.extend(
+                (0..batch.num_rows())
+                    .step_by(rows)
+                    .map(slice)
+                    .map(|slice| (slice.clone(), slice.num_rows() * per_row)),
+            );
+        }
+        Ok(Self { plan: plan.into(), slices: slices.into_iter() })
+    }
+}
+
+impl Source for MemorySource {
+    fn layout(&self) -> Option<&Layout> {
+        Some(&self.plan.layout)
+    }
+
+    fn next_chunk(&mut self) -> Result<Option<Chunk>> {
+        let plan = self.plan.clone();
+        Ok(self
+            .slices
+            .next()
+            .map(|(batch, points)| Chunk::new(POINT_BYTES * points, move || plan.parse(&batch))))
+    }
+}
