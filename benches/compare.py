@@ -76,7 +76,8 @@ def basic_features() -> Callable[..., object]:
     names = (
         "Amplitude AndersonDarlingNormal BeyondNStd Cusum Eta EtaE InterPercentileRange Kurtosis LinearFit "
         "LinearTrend MagnitudePercentageRatio MaximumSlope Mean MedianAbsoluteDeviation "
-        "MedianBufferRangePercentage PercentAmplitude ReducedChi2 Skew StandardDeviation StetsonK WeightedMean"
+        "MedianBufferRangePercentage PercentAmplitude ReducedChi2 Skew StandardDeviation "
+        "StetsonK WeightedMean"
     )
     extractor: Callable[..., object] = light_curve.Extractor(
         *(getattr(light_curve, name)() for name in names.split())
@@ -140,7 +141,9 @@ def main() -> None:
         basis, curves, features = symmlet_basis(), bench.curves(min(50, options.curves)), basic_features()
         bench.detect("usual.parquet")
         ours = pyarrow.parquet.read_table(Path(folder) / "results.parquet")["llr"].to_numpy()
-        gap = statistics.median(abs(dense_llr(basis, curve) - llr) for curve, llr in zip(curves, ours, strict=False))
+        gap = statistics.median(
+            abs(dense_llr(basis, curve) - llr) for curve, llr in zip(curves, ours, strict=False)
+        )
         if gap > 0.02:
             raise SystemExit(f"the two sides do not compute the same thing: llr differs by {gap}")
 
@@ -159,7 +162,9 @@ def main() -> None:
             "a tenth, of 9000 points": lambda: bench.detect("longer.parquet"),
         }
         if Path("/proc/cpuinfo").exists() and "avx2" in Path("/proc/cpuinfo").read_text():
-            timers["paper, AVX2"] = lambda: bench.detect("usual.parquet", "--preset paper --instructions avx2")
+            timers["paper, AVX2"] = lambda: bench.detect(
+                "usual.parquet", "--preset paper --instructions avx2"
+            )
         rounds = [{name: timer() for name, timer in timers.items()} for _ in range(options.rounds)]
 
     kernels = {library.get("architecture") for library in threadpool_info()}

@@ -1,0 +1,29 @@
+"""Finds isolated events (microlensing, flares, supernovae) among irregular, noisy light curves.
+
+>>> import rowave
+>>> curves, truth = rowave.simulate(nulls=90, events=10, seed=1)
+>>> results = rowave.detect(curves)
+>>> results.num_rows
+100
+
+Every function takes the flags of the `rowave` command as keywords, with underscores for hyphens, such as
+``fdr=1e-3`` or ``time_column="mjd"``. For clusters, see :mod:`rowave.dask`.
+"""
+
+import importlib
+from typing import Any
+
+from ._curve import CurveFit, fit_curve
+from ._model import Model
+from ._native import VERSION
+from ._survey import detect, fit, screen, simulate, train
+
+__version__ = VERSION
+__all__ = ["CurveFit", "Model", "detect", "fit", "fit_curve", "screen", "simulate", "train"]
+
+
+def __getattr__(name: str) -> Any:
+    """Imports `rowave.dask` when it is first used, since Dask is optional."""
+    if name == "dask":
+        return importlib.import_module(".dask", __name__)
+    raise AttributeError(f"module 'rowave' has no attribute {name!r}")

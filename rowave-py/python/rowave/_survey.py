@@ -1,0 +1,122 @@
+"""Many light curves. The work runs without the GIL, and Ctrl-C stops it."""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet
+
+from . import _native
+from ._model import Model
+from ._options import make_job, warn
+from ._tables import as_paths, to_source, to_table
+
+
+def _table(batches: list[pa.RecordBatch], notes: list[str]) -> pa.Table:
+    warn(notes, stacklevel=4)
+    return pa.Table.from_batches(batches)
+
+
+def detect(
+    data: Any,
+    preset: str | None = None,
+    *,
+    threads: int | None = None,
+    skip_unreadable: bool = False,
+    **options: Any,
+) -> pa.Table:
+    """Fits, screens and classifies, and returns the table that ``rowave detect`` writes.
+
+    `data` is a path or several, or a pandas, nested-pandas, Polars, astropy or Arrow table, long or nested.
+    `preset` is ``"survey"`` (the default) or ``"paper"``. A file that cannot be read raises ValueError or
+    OSError, or with `skip_unreadable` gives a warning.
+    """
+    job = make_job({"preset": preset, **options}, threads, skip_unreadable)
+    return _table(*_native.search(job, to_source(data), None, True))
+
+
+def fit(
+    data: Any,
+    preset: str | None = None,
+    *,
+    threads: int | None = None,
+    skip_unreadable: bool = False,
+    **options: Any,
+) -> pa.Table:
+    """The per-curve stage of :func:`detect`, for one shard of a survey. Returns a part for :func:`screen`.
+
+    Saved with ``pyarrow.parquet.write_table``, it is also a part for ``rowave screen``.
+    """
+    job = make_job({"preset": preset, **options}, threads, skip_unreadable)
+    return _table(*_native.search(job, to_source(data), None, False))
+
+
+def screen(parts: Any, **options: Any) -> pa.Table:
+    """The global stage: one FDR and one field veto over parts, which are tables from :func:`fit` or paths.
+
+    `fdr`, `procedure`, `threshold` and `veto_count` default to those of the parts, and `model` classifies
+    again. Parts with different settings, or one that is given twice, raise ValueError.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        paths = []
+        for index, part in enumerate(parts if isinstance(parts, list | tuple) else [parts]):
+            if isinstance(part, pa.Table):
+                paths.append(os.path.join(folder, f"part-{index}.parquet"))
+                pyarrow.parquet.write_table(part, paths[-1])
+            else:
+                paths.append(os.fspath(part))
+        return _table(*_native.screen(make_job(options), paths))
+
+
+def simulate(
+    nulls: int = 0,
+    events: int = 0,
+    variables: int = 0,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    **options: Any,
+) -> tuple[pa.Table, pa.Table]:
+    """Simulates a survey like MACHO. Returns its curves, and the truth, which serves as labels."""
+    counts = {"nulls": nulls, "events": events, "variables": variables, "seed": seed}
+    curves, truth = _native.simulate(make_job(counts | options, threads))
+    return pa.Table.from_batches(curves), pa.Table.from_batches(truth)
+
+
+def _pairs(labels: Any) -> list[tuple[str, str]]:
+    if paths := as_paths(labels):
+        return [pair for path in paths for pair in _native.read_labels(path)]
+    if isinstance(labels, Mapping):
+        pairs = list(labels.items())
+    else:
+        table = to_table(labels)
+        if not {"id", "label"} <= set(table.column_names):
+            raise ValueError(f"the labels need the columns id and label, and have {table.column_names}")
+        pairs = list(
+            zip(*(table[name].cast(pa.string()).to_pylist() for name in ("id", "label")), strict=True)
+        )
+    return [(str(name), str(label)) for name, label in pairs if label is not None]
+
+
+def train(
+    data: Any = None,
+    labels: Any = None,
+    *,
+    preset: str | None = None,
+    threads: int | None = None,
+    skip_unreadable: bool = False,
+    **options: Any,
+) -> Model:
+    """Trains a classifier on labelled curves, on simulations, or with ``events=N`` on both.
+
+    `labels` maps ids to labels, or is a table or a file with the columns ``id`` and ``label``. The labels
+    ``"event"``, 1 and True mean an event.
+    """
+    if (data is None) != (labels is None):
+        raise ValueError("give both data and labels, or neither to train on simulations")
+    job = make_job({"preset": preset, **options}, threads, skip_unreadable)
+    json, figures, notes = _native.train(job, None if data is None else (to_source(data), _pairs(labels)))
+    warn(notes)
+    return Model(json, cv_auc=figures[0], recall={0.01: figures[1], 0.002: figures[2]})

@@ -1,0 +1,89 @@
+//! The global stage in pieces, for `rowave.dask`. Each function takes one part, or only its settings.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use pyo3::prelude::*;
+use rowave_pipeline::io::Destination;
+use rowave_pipeline::screen::Adjustment;
+use rowave_pipeline::{Error, Measured, Screen};
+
+use crate::job::Job;
+use crate::{bytes, floats};
+
+type Fields = BTreeMap<String, u64>;
+
+/// For each rank, the p-value beyond which the procedure adjusts everything to 1.
+#[pyfunction]
+pub fn horizons(py: Python, job: Job, ranks: Vec<u64>, total: u64) -> PyResult<Vec<f64>> {
+    job.run(py, |job| {
+        let detector = job.options.detector()?;
+        Ok(ranks
+            .iter()
+            .map(|&rank| detector.screen().multiple_testing().log10_horizon(rank, total))
+            .collect())
+    })
+}
+
+/// The adjusted values of the smallest of `total` p-values, in their order.
+#[pyfunction]
+pub fn adjust(py: Python, job: Job, log10_p: &[u8], total: u64) -> PyResult<Vec<u8>> {
+    job.run(py, |job| {
+        let adjustment = Adjustment::of_smallest(
+            job.options.detector()?.screen().multiple_testing(),
+            floats(log10_p),
+            total,
+        );
+        Ok(bytes(&floats(log10_p).into_iter().map(|p| adjustment.log10_q(p)).collect::<Vec<_>>()))
+    })
+}
+
+fn open(
+    job: &Job,
+    part: &Path,
+    (log10_p, log10_q): (&[u8], &[u8]),
+    fields: Fields,
+) -> Result<(Measured, Screen), Error> {
+    let adjustment = Adjustment::from_pairs(floats(log10_p).into_iter().zip(floats(log10_q)));
+    let mut measured = Measured::open_parts(&[part])?.into_shard(adjustment, fields).stop_on(&job.stop);
+    let screen = job.options.screen_for(&mut measured)?;
+    Ok((measured, screen))
+}
+
+/// How many candidates each field of a part has, before the veto.
+#[pyfunction]
+pub fn candidates_by_field(
+    py: Python,
+    job: Job,
+    part: PathBuf,
+    adjusted: (Vec<u8>, Vec<u8>),
+) -> PyResult<Fields> {
+    job.run(py, |job| {
+        let ((mut measured, screen), mut fields) =
+            (open(job, &part, (&adjusted.0, &adjusted.1), Fields::new())?, Fields::new());
+        measured.screen(&screen, |detection| {
+            if detection.is_candidate() && !detection.measurement().field().is_empty() {
+                *fields.entry(detection.measurement().field().into()).or_default() += 1;
+            }
+            Ok(())
+        })?;
+        Ok(fields)
+    })
+}
+
+/// Writes a part's results. Returns the numbers of curves, and of fitted, screened, vetoed and candidate ones.
+#[pyfunction]
+pub fn screen_shard(
+    py: Python,
+    job: Job,
+    part: PathBuf,
+    adjusted: (Vec<u8>, Vec<u8>),
+    fields: Fields,
+    out: PathBuf,
+) -> PyResult<[u64; 5]> {
+    job.run(py, |job| {
+        let (mut measured, screen) = open(job, &part, (&adjusted.0, &adjusted.1), fields)?;
+        let summary = measured.write_results(&screen, &Destination::file(out)?, drop)?;
+        Ok([summary.curves, summary.fitted(), summary.screened, summary.vetoed, summary.candidates])
+    })
+}

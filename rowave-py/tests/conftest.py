@@ -1,0 +1,35 @@
+import os
+import subprocess
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+import rowave
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="session")
+def survey():
+    """Curves and truth."""
+    return rowave.simulate(nulls=120, events=60, variables=60, seed=3, points=300)
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Runs the `rowave` command, and returns the table that it writes."""
+    binary = os.environ.get("ROWAVE", ROOT / "target/release/rowave")
+
+    def run(*arguments):
+        subprocess.run([binary, "--quiet", *arguments, "--out", tmp_path / "command.parquet"], check=True)
+        return pq.read_table(tmp_path / "command.parquet")
+
+    return run
+
+
+@pytest.fixture
+def shared():
+    if not (ROOT.parent / "shared").is_dir():
+        pytest.skip("needs ../shared")
+    return ROOT.parent / "shared"

@@ -1,0 +1,109 @@
+"""Against real worker processes on loopback."""
+
+import os
+import signal
+
+import dask.dataframe as dd
+import lsdb
+import nested_pandas
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from dask.distributed import Client, LocalCluster
+
+import rowave
+import rowave.dask
+
+
+@pytest.fixture(scope="module")
+def client():
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    with cluster, Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def catalogue(survey, client, tmp_path_factory):
+    """A HATS catalogue on disk. Its two fields have too few candidates for a veto in any one partition."""
+    frame = nested_pandas.NestedFrame.from_flat(survey[0].to_pandas(), base_columns=[], on="id", name="lc")
+    random, count = np.random.default_rng(0), len(frame)
+    frame = frame.reset_index().assign(
+        ra=random.uniform(0, 360, count),
+        dec=random.uniform(-80, 80, count),
+        field=random.choice(["echo", "calm"], count, p=[0.8, 0.2]),
+    )
+    path = tmp_path_factory.mktemp("hats") / "survey"
+    lsdb.from_dataframe(frame, lowest_order=0, highest_order=0, margin_threshold=None).write_catalog(path)
+    return path
+
+
+def same(results, expected):
+    order = [("id", "ascending"), ("band", "ascending")]
+    return results.to_table().sort_by(order).equals(expected.sort_by(order))
+
+
+@pytest.mark.parametrize("procedure", ["by", "bh", "holm"])
+def test_a_catalogue_gives_the_commands_results(catalogue, command, tmp_path, procedure):
+    results = rowave.dask.detect(lsdb.open_catalog(catalogue), tmp_path / "out", procedure=procedure)
+    expected = command("detect", catalogue, "--procedure", procedure)
+    assert same(results, expected)
+    assert len(results.paths) == 12
+    assert (
+        results.vetoed >= 20 > max(sum(pq.read_table(path)["vetoed"].to_pylist()) for path in results.paths)
+    )
+    assert results.candidates == results.to_table(candidates_only=True).num_rows > 0
+    assert sorted((tmp_path / "out").iterdir()) == results.paths
+
+
+def test_a_killed_worker_changes_nothing(catalogue, client, command, tmp_path):
+    marker, parts = tmp_path / "killed", tmp_path / "out/_parts"
+
+    def die_once_midway(frame):
+        if len(list(parts.glob("*.parquet"))) >= 4 and not marker.exists():
+            marker.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return frame
+
+    before = set(client.run(os.getpid).values())
+    results = rowave.dask.detect(
+        lsdb.open_catalog(catalogue).map_partitions(die_once_midway), tmp_path / "out"
+    )
+    client.wait_for_workers(2)
+    assert marker.exists()
+    assert set(client.run(os.getpid).values()) != before
+    assert same(results, command("detect", catalogue))
+
+
+def test_files_and_an_empty_partition(survey, client, tmp_path):
+    (tmp_path / "in").mkdir()
+    for name, (start, length) in {"a": (0, 30_000), "b": (0, 0), "c": (30_000, None)}.items():
+        pq.write_table(survey[0].slice(start, length), tmp_path / f"in/{name}.parquet")
+    expected = rowave.detect(survey[0], "paper")
+    results = rowave.dask.detect(sorted((tmp_path / "in").iterdir()), tmp_path / "out", "paper")
+    assert same(results, expected)
+    assert pq.read_table(results.paths[1]).equals(expected.slice(0, 0))
+
+    with pytest.raises(FileExistsError):
+        rowave.dask.detect(tmp_path / "in", tmp_path / "out")
+    again = rowave.dask.detect(
+        tmp_path / "in", tmp_path / "out", "paper", files_per_partition=2, overwrite=True
+    )
+    assert same(again, expected)
+    assert len(list((tmp_path / "out").iterdir())) == 2
+    assert rowave.dask.detect(tmp_path / "in/b.parquet", tmp_path / "none").curves == 0
+
+
+def test_a_curve_across_partitions_is_refused_until_it_is_joined(survey, client, tmp_path):
+    frame = dd.from_pandas(survey[0].to_pandas(), npartitions=7)
+    with pytest.raises(ValueError, match=r"has rows in partitions \d and \d"):
+        rowave.dask.detect(frame, tmp_path / "out")
+    assert not list((tmp_path / "out").glob("results*"))
+    assert same(rowave.dask.detect(frame.shuffle("id"), tmp_path / "out"), rowave.detect(survey[0]))
+
+
+def test_the_real_hats_catalogue(shared, client, command, tmp_path):
+    path = shared / "formats/hats-catalog"
+    results = rowave.dask.detect(lsdb.open_catalog(path), tmp_path / "out")
+    assert same(results, command("detect", path))
+    assert len(pa.compute.unique(results.to_table()["id"])) == 131

@@ -1,0 +1,137 @@
+import doctest
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import astropy.table
+import nested_pandas
+import numpy as np
+import polars
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import rowave
+
+
+def test_the_front_page():
+    assert doctest.testmod(rowave) == (0, 4)
+
+
+@pytest.mark.parametrize("preset", ["survey", "paper"])
+def test_the_table_is_the_commands(survey, command, tmp_path, preset):
+    pq.write_table(survey[0], tmp_path / "curves.parquet")
+    expected = command(
+        "detect", tmp_path / "curves.parquet", "--preset", preset, "--coefficients", "--fdr", "0.01"
+    )
+    for data in (survey[0], tmp_path / "curves.parquet", [str(tmp_path / "curves.parquet")]):
+        assert rowave.detect(data, preset, coefficients=True, fdr=0.01).equals(expected, check_metadata=True)
+    assert survey[0].equals(
+        command("simulate", "--nulls=120", "--events=60", "--variables=60", "--seed=3", "--points=300")
+    )
+
+
+def big_endian_astropy(curves):
+    columns = {name: curves[name].to_numpy().astype(">f8") for name in ("time", "mag", "mag_err")}
+    return astropy.table.Table({"id": curves["id"].to_numpy().astype("S"), **columns}, masked=True)
+
+
+def astropy_with_vectors(curves):
+    columns = {name: curves[name].to_numpy().reshape(-1, 300) for name in ("time", "mag", "mag_err")}
+    return astropy.table.Table({"id": curves["id"].to_pylist()[::300], **columns})
+
+
+def nested(curves):
+    return nested_pandas.NestedFrame.from_flat(curves.to_pandas(), base_columns=[], on="id", name="lc")
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        pa.Table.to_pandas,
+        pa.Table.to_pydict,
+        pa.Table.to_reader,
+        lambda curves: curves.to_pandas().set_index("id").assign(note=object()),
+        lambda curves: curves.to_pandas().astype({"id": "category"}).sample(frac=1, random_state=0),
+        lambda curves: curves.to_pandas().groupby("id").agg(list),
+        lambda curves: big_endian_astropy(curves).as_array().data,
+        polars.from_arrow,
+        lambda curves: (
+            polars.from_arrow(curves).group_by("id").agg(polars.struct("time", "mag", "mag_err").alias("lc"))
+        ),
+        big_endian_astropy,
+        astropy_with_vectors,
+        nested,
+    ],
+)
+def test_every_kind_of_table(survey, convert):
+    assert rowave.detect(convert(survey[0])).sort_by("id").equals(rowave.detect(survey[0]).sort_by("id"))
+
+
+def test_an_empty_table_gives_an_empty_typed_one(survey):
+    empty = rowave.detect(survey[0].to_pandas().iloc[:0])
+    assert empty.num_rows == 0
+    assert empty.schema.equals(rowave.detect(survey[0].slice(0, 300)).schema)
+
+
+def test_the_two_stages_make_one_run(survey, command, tmp_path):
+    first, second = rowave.fit(survey[0].slice(0, 45_000)), rowave.fit(survey[0].slice(45_000))
+    pq.write_table(first, tmp_path / "first.parquet")
+    assert rowave.screen([tmp_path / "first.parquet", second]).equals(rowave.detect(survey[0]))
+    assert rowave.screen(first).equals(command("screen", tmp_path / "first.parquet"))
+    with pytest.raises(ValueError, match="given twice"):
+        rowave.screen([first, first])
+
+
+def test_a_trained_model_is_used_and_saved(survey, tmp_path):
+    curves, truth = survey
+    model = rowave.train(curves, truth, classifier="lda")
+    as_mapping = {row["id"]: row["label"] == "event" for row in truth.to_pylist()}
+    assert model.cv_auc > 0.9
+    assert rowave.train(curves, as_mapping, classifier="lda") == model
+    model.save(tmp_path / "model.json")
+    own = rowave.detect(curves, model=model)
+    assert own.equals(rowave.detect(curves, model=tmp_path / "model.json"))
+    assert not own["p_event"].equals(rowave.detect(curves)["p_event"])
+
+
+def test_errors_are_ordinary_exceptions(tmp_path):
+    (tmp_path / "good.dat").write_text("1 2\n")
+    (tmp_path / "bad.dat").write_text("1 2\n3 x\n")
+    with pytest.raises(ValueError, match=r"bad\.dat, line 2"):
+        rowave.detect(tmp_path)
+    with pytest.warns(UserWarning, match=r"skipped .*bad\.dat"):
+        assert rowave.detect(tmp_path, skip_unreadable=True)["id"].to_pylist() == ["good"]
+    with pytest.raises(FileNotFoundError):
+        rowave.detect(tmp_path / "absent.csv")
+    with pytest.raises(ValueError, match="no time column"):
+        rowave.detect({"epoch": [1.0], "mag": [2.0]})
+    with pytest.raises(TypeError, match="paths or a table"):
+        rowave.detect(3)
+
+
+SLOW = {"solver": "qr", "algorithm": "plain", "basis_size": 512, "threads": 1}
+
+
+@pytest.mark.parametrize(
+    "endless",
+    [
+        lambda curves: rowave.detect(curves, **SLOW),
+        lambda _: rowave.train(events=10**9),
+    ],
+)
+def test_another_thread_runs_meanwhile_and_ctrl_c_interrupts(endless):
+    """The timer can only send its signal if the GIL is free, and the work would take hours."""
+    table = pa.table(
+        {"id": np.repeat(np.arange(10_000), 20), "time": np.arange(2e5), "mag": np.sin(np.arange(2e5))}
+    )
+    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        endless(table)
+
+
+def test_the_extras_are_not_imported():
+    script = "import sys, rowave; assert not {'dask', 'matplotlib', 'lsdb', 'astropy'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", script], check=True)
