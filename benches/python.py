@@ -61,9 +61,8 @@ def main() -> None:
     pairs = [("command", name, "at least 0.8") for name in jobs if name.startswith("Python")]
     for slow, fast, target in [*pairs, ("one worker", "two workers", "at least 1.7")]:
         ratios = sorted(a / b for a, b in zip(seconds[slow], seconds[fast], strict=True))
-        print(
-            f"{statistics.median(ratios):7.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})  {slow} / {fast}   {target}"
-        )
+        spread = f"({ratios[0]:.2f} to {ratios[-1]:.2f})"
+        print(f"{statistics.median(ratios):7.2f} {spread:20}{slow} / {fast}   {target}")
 
 
 if __name__ == "__main__":

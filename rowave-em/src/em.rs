@@ -175,7 +175,7 @@ impl<'a> State<'a> {
     /// The first iteration, with every weight 1.
     fn least_squares(&mut self) -> Option<()> {
         self.solve(false)?;
-        let change = self.advance(1.0);
+        let change = self.advance();
         self.variance = self.em_variance(change.weighted_squares, self.residual.len() as f64);
         if self.problem.settings.algorithm == Algorithm::Accelerated {
             self.variance = self.newton_variance();
@@ -188,10 +188,10 @@ impl<'a> State<'a> {
         let at = Residuals { residual: &self.residual, precision: self.problem.precision, variance: before };
         self.weigher.pulls(at, newton_share, &mut self.pulls);
         let decrement = self.solve(is_nearby)?;
-        let change = self.advance(1.0);
+        let change = self.advance();
         let movement = (change.largest_square / before).sqrt();
         if newton_share > 0.0 && movement > TRUST_RADIUS {
-            self.advance(TRUST_RADIUS / movement - 1.0);
+            self.shorten(TRUST_RADIUS / movement);
         }
 
         let n = self.residual.len() as f64;
@@ -217,12 +217,21 @@ impl<'a> State<'a> {
         solve(self.system, &self.pulls.curvature, &self.pulls.gradient, &self.coordinates, &mut self.step)
     }
 
-    /// Moves by `length` times the step, and recomputes the residuals.
-    fn advance(&mut self, length: f64) -> Change {
-        self.coordinates.iter_mut().zip(&self.step).for_each(|(b, d)| *b += length * d);
+    /// Takes the step, and recomputes the residuals.
+    fn advance(&mut self) -> Change {
+        self.coordinates.iter_mut().zip(&self.step).for_each(|(b, d)| *b += d);
         std::mem::swap(&mut self.residual, &mut self.previous);
         self.system.predict(&self.coordinates, &mut self.residual);
         self.problem.engine.run(Subtract(self))
+    }
+
+    /// Keeps only this share of the step that was taken. The residuals are linear in it.
+    fn shorten(&mut self, share: f64) {
+        self.coordinates.iter_mut().zip(&self.step).for_each(|(b, d)| *b -= (1.0 - share) * d);
+        self.residual
+            .iter_mut()
+            .zip(self.previous.iter())
+            .for_each(|(r, before)| *r = before + share * (*r - before));
     }
 
     /// The prior's share of the variance's numerator and denominator.

@@ -6,6 +6,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 
+use rayon::prelude::*;
 use tempfile::TempPath;
 use walkdir::WalkDir;
 
@@ -73,17 +74,25 @@ pub(crate) struct Input {
 
 impl Input {
     fn new(path: PathBuf, metadata: Option<Metadata>) -> Self {
-        let since_epoch = |metadata: &Metadata| metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok();
-        Self {
+        let mut input = Self {
             id: stem(&path.file_name().unwrap_or_default().to_string_lossy()).into(),
-            bytes: metadata.as_ref().map_or(0, Metadata::len),
-            modified: metadata.as_ref().and_then(since_epoch).map_or(0, |time| time.as_nanos()),
+            bytes: 0,
+            modified: 0,
             may_be_other: false,
             copy: None,
             #[cfg(feature = "parquet")]
             table: None,
             path,
-        }
+        };
+        input.set_metadata(metadata);
+        input
+    }
+
+    fn set_metadata(&mut self, metadata: Option<Metadata>) {
+        self.bytes = metadata.as_ref().map_or(0, Metadata::len);
+        let since_epoch =
+            metadata.and_then(|metadata| metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok());
+        self.modified = since_epoch.map_or(0, |time| time.as_nanos());
     }
 
     fn copy_of(path: &Path, mut pipe: impl Read) -> io::Result<Self> {
@@ -197,6 +206,9 @@ impl Inputs {
             self.files.push(Input::copy_of(path, File::open(path)?)?);
         } else {
             self.search(path);
+            self.files[before..]
+                .par_iter_mut()
+                .for_each(|input| input.set_metadata(fs::metadata(&input.path).ok()));
             if self.files.len() == before && self.failures.is_empty() {
                 return Err(IoError::cause("the folder holds no data files").of_kind(Kind::NotFound));
             }
@@ -231,9 +243,8 @@ impl Inputs {
             {
                 self.passed_over += 1;
             } else {
-                let metadata = entry.metadata().ok();
                 let may_be_other = !DATA.contains(&extension.as_str());
-                self.files.push(Input { may_be_other, ..Input::new(entry.into_path(), metadata) });
+                self.files.push(Input { may_be_other, ..Input::new(entry.into_path(), None) });
             }
         }
     }

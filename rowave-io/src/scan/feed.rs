@@ -71,7 +71,7 @@ impl<'a> Feed<'a> {
             let failed = |error: crate::IoError| vec![Event::End(Err(error.in_file(&inputs[index].path)))];
             events.unwrap_or_else(failed).into_iter().map(move |event| (index, event))
         };
-        tasks.into_par_iter().flat_map_iter(run).collect()
+        tasks.into_par_iter().with_max_len(1).flat_map_iter(run).collect()
     }
 
     fn next_task(&mut self) -> Task {

@@ -88,6 +88,7 @@ impl<'a> Scan<'a> {
     where
         T: Serialize + DeserializeOwned + Send,
     {
+        keep_freed_memory();
         let folder = self.scratch_folder();
         let in_scratch = |error: IoError| error.in_file(&folder);
         let settings = format!("{} {:?} {settings}", env!("CARGO_PKG_VERSION"), self.options);
@@ -115,6 +116,12 @@ impl<'a> Scan<'a> {
             None => std::env::temp_dir(),
         }
     }
+}
+
+/// glibc returns freed memory to the system once it exceeds twice the largest block ever freed, so each batch
+/// would have its pages faulted in anew. Freeing one untouched block larger than a batch prevents that.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
 }
 
 /// The records of a finished [`Scan`]. They are deleted when this is dropped.

@@ -183,6 +183,7 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
         self.keys.contains(key).then_some(Repeat::Across)
     }
 
+    /// Each curve can be stolen on its own, so that no thread waits long for the end of a batch.
     fn perform(&mut self, steps: Vec<Step>) -> Result<()> {
         let (work, scan) = (self.work, self.scan);
         let frame = |step| match step {
@@ -190,12 +191,13 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
                 let keys = curves.iter().map(RawCurve::key).collect();
                 let records = curves
                     .into_par_iter()
+                    .with_max_len(1)
                     .filter_map(|curve| scan.go_on().and_then(|()| curve.finish()).map(work).transpose());
                 Ok(Frame::Records(keys, records.collect::<Result<_>>()?))
             }
             Step::Commit(outcome) => Ok(Frame::Commit(vec![*outcome])),
         };
-        for frame in steps.into_par_iter().map(frame).collect::<Result<Vec<Frame<T>>>>()? {
+        for frame in steps.into_par_iter().with_max_len(1).map(frame).collect::<Result<Vec<Frame<T>>>>()? {
             match frame {
                 Frame::Commit(outcomes) => self.commit(outcomes)?,
                 Frame::Records(keys, _) if keys.is_empty() => (),

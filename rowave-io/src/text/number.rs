@@ -26,7 +26,7 @@ pub(crate) fn number(cell: &[u8], decimal_mark: u8) -> Option<f64> {
 /// As [`number`], or an ISO 8601 date as a modified Julian date. Without an offset it is UTC.
 pub(crate) fn time(cell: &[u8], decimal_mark: u8) -> Option<f64> {
     number(cell, decimal_mark).or_else(|| {
-        let text = str::from_utf8(trim(cell)).ok()?;
+        let text = str::from_utf8(trim(cell)).ok().filter(|text| text.as_bytes().get(4) == Some(&b'-'))?;
         let in_utc = || TimeZone::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
         let instant = text.parse::<Timestamp>().ok().or_else(in_utc)?;
         Some(mjd(instant.as_duration().as_secs_f64()))
