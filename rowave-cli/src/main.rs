@@ -22,7 +22,7 @@ const AFTER_HELP: &str = "\
 Examples:
   rowave demo
   rowave detect curves/ --out results.csv --report report.html
-  rowave plot curves/ --id 1.3444.614 --out curve.svg
+  rowave plot curves/ --id star42 --out curve.svg
 
 Exit status: 0 success; 1 failure; 2 wrong usage; 3 some inputs could not be read, and the rest were finished.";
 

@@ -88,6 +88,8 @@ struct Column {
     scale: f64,
     zero: f64,
     null: Option<i64>,
+    /// Astropy writes a time as two numbers, whose sum is the Julian date.
+    is_split_time: bool,
 }
 
 impl Column {
@@ -113,13 +115,27 @@ impl Column {
             value => Ok(value.flatten().unwrap_or(default)),
         };
         let (code, null) = (code.unwrap_or_default(), card("TNULL").and_then(|text| text.parse().ok()));
+        let is_split_time = (repeat, code) == (2, b'D')
+            && cards.text("TIMESYS").is_some()
+            && card("TUNIT") == Some("d")
+            && cards.text("JDREF").is_some();
+        let (repeat, size) = if is_split_time { (1, 16) } else { (repeat, size) };
         let header = Header {
             name: card("TTYPE").unwrap_or_default().into(),
             nest: (repeat != 1 && code != b'A').then(String::new),
             is_single_precision: code == b'E',
         };
         Ok((
-            Self { code, offset, repeat, size, scale: real("TSCAL", 1.0)?, zero: real("TZERO", 0.0)?, null },
+            Self {
+                code,
+                offset,
+                repeat,
+                size,
+                scale: real("TSCAL", 1.0)?,
+                zero: real("TZERO", 0.0)?,
+                null,
+                is_split_time,
+            },
             header,
         ))
     }
@@ -147,6 +163,9 @@ impl Column {
         let stored = match self.code {
             b'A' => return if is_time { number::time(bytes, b'.') } else { number::number(bytes, b'.') },
             b'E' => f64::from(f32::from_be_bytes(bytes.try_into().ok()?)),
+            b'D' if self.is_split_time => {
+                bytes.as_chunks().0.iter().map(|&half| f64::from_be_bytes(half)).sum()
+            }
             b'D' => f64::from_be_bytes(bytes.try_into().ok()?),
             b'L' => f64::from(bytes == b"T"),
             _ => self.integer(bytes).map_or(f64::NAN, |value| value as f64),

@@ -11,6 +11,7 @@ use tempfile::TempPath;
 use walkdir::WalkDir;
 
 use crate::error::{Kind, Result};
+use crate::layout::Partition;
 use crate::{IoError, hats};
 
 /// In a folder, files with these extensions are passed over unopened.
@@ -60,6 +61,7 @@ pub(crate) struct Input {
     pub path: PathBuf,
     /// The id of its rows if they have none.
     pub id: String,
+    pub partition: Partition,
     pub bytes: u64,
     /// The time of its last change. With the path and the size, this tells whether it is the same file later.
     pub modified: u128,
@@ -76,6 +78,7 @@ impl Input {
     fn new(path: PathBuf, metadata: Option<Metadata>) -> Self {
         let mut input = Self {
             id: stem(&path.file_name().unwrap_or_default().to_string_lossy()).into(),
+            partition: Partition::of(&path),
             bytes: 0,
             modified: 0,
             may_be_other: false,
@@ -84,6 +87,7 @@ impl Input {
             table: None,
             path,
         };
+        input.id = input.partition.id.clone().unwrap_or(input.id);
         input.set_metadata(metadata);
         input
     }
@@ -252,7 +256,7 @@ impl Inputs {
     /// Files of one name, such as OGLE's `phot.dat`, are different objects: their folders join their ids.
     fn make_ids_distinct(&mut self) {
         let mut namesakes: HashMap<String, Vec<&mut Input>> = HashMap::new();
-        for input in &mut self.files {
+        for input in self.files.iter_mut().filter(|input| input.partition.id.is_none()) {
             namesakes.entry(input.id.clone()).or_default().push(input);
         }
         for group in namesakes.values_mut().filter(|group| group.len() > 1) {

@@ -38,7 +38,8 @@ impl RawCurve {
     #[inline(always)]
     fn push(&mut self, layout: &Layout, channel: &Channel, numbers: &[f64]) {
         let value = numbers[channel.value];
-        if layout.flag.is_some_and(|column| numbers[column].abs() > 0.0) || value.to_bits() == LIMIT.to_bits()
+        if layout.flags.iter().any(|&column| numbers[column].abs() > 0.0)
+            || value.to_bits() == LIMIT.to_bits()
         {
             self.flagged += 1;
             return;
@@ -214,6 +215,10 @@ impl<'a> Grouper<'a> {
         if self.layout.single_precision_time && times().any(|time| time.abs() >= COARSE) {
             let warning = "times are 32-bit floats, which are too coarse: they round an MJD to 6 minutes and a JD to 6 hours";
             self.parsed.warnings.push(warning.into());
+        }
+        let is_date = |time: &f64| (19e6..22e6).contains(time) && time.fract() == 0.0;
+        if times().next().is_some() && times().all(is_date) {
+            self.parsed.warnings.push("times look like dates written as 20200131, and were taken as plain numbers; write 2020-01-31".into());
         }
         self.parsed.curves.iter().try_for_each(RawCurve::check_length)?;
         Ok(self.parsed)

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::{Kind, Result, refuse};
 use crate::inputs::Input;
-use crate::layout::Layout;
+use crate::layout::{Layout, Partition};
 use crate::raw::{Parsed, RawCurve};
 use crate::text::TextSource;
 use crate::text::bytes::{Stream, decode, decompress, peek};
@@ -128,6 +128,7 @@ fn seekable(input: &Input, mut content: Stream) -> io::Result<File> {
 pub(crate) struct Reader {
     source: Box<dyn Source>,
     position: Position,
+    partition: Partition,
     /// A file without ids is one object even if it has no rows. This is that object, until it is handed out.
     fallback: Option<RawCurve>,
 }
@@ -143,7 +144,7 @@ impl Reader {
             Some(_) => None,
             None => Some(RawCurve::empty(input.id.clone())),
         };
-        Ok(Self { source, position, fallback })
+        Ok(Self { source, position, partition: input.partition.clone(), fallback })
     }
 
     /// The columns that were chosen.
@@ -158,6 +159,21 @@ impl Reader {
     pub(crate) fn next_chunk(&mut self) -> Result<Option<Chunk>> {
         let (chunk, fallback) = (self.source.next_chunk()?, self.fallback.take());
         let alone = |curve| Chunk::new(0, || Ok(Parsed { curves: vec![curve], ..Parsed::default() }));
-        Ok(chunk.or(fallback.map(alone)))
+        let Some(chunk) = chunk.or(fallback.map(alone)) else { return Ok(None) };
+
+        // What holds for the whole file is added to each chunk.
+        let (partition, warnings) =
+            (self.partition.clone(), self.source.layout().map(|layout| layout.warnings.clone()));
+        Ok(Some(Chunk::new(chunk.bytes, move || {
+            let mut parsed = chunk.parse()?;
+            parsed.warnings.extend(warnings.into_iter().flatten());
+            for curve in &mut parsed.curves {
+                for (own, given) in [(&mut curve.band, &partition.band), (&mut curve.field, &partition.field)]
+                {
+                    own.push_str(given.as_deref().filter(|_| own.is_empty()).unwrap_or_default());
+                }
+            }
+            Ok(parsed)
+        })))
     }
 }

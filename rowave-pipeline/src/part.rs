@@ -190,7 +190,7 @@ impl Measured {
         }
         if let repeats @ 1.. = compare_rows(&parts)? {
             warnings.push(format!(
-                "{repeats} curves have the id and band of one in another part. If they are pieces of one curve, fit their files together"
+                "{repeats} curves have the id and band of one in another part. Files that share an id, or without ids a name, should be fitted together"
             ));
         }
         Ok(Self { warnings, ..Self::new(settings, Store::Parts(parts)) })

@@ -14,7 +14,7 @@ use crate::terminal::Terminal;
 
 const EXAMPLES: &str = "\
 Examples:
-  rowave plot curves/ --id 1.3444.614 --out curve.svg
+  rowave plot curves/ --id star42 --out curve.svg
   rowave plot phot.dat --preset paper --out curve.svg";
 
 /// Draw one object with its trend and its full fit, a panel for each band

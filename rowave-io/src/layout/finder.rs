@@ -45,8 +45,7 @@ impl<'a> Finder<'a> {
 
     /// How many of the time and the value have a column, even an ambiguous one. Two makes a line a header.
     pub(crate) fn essentials(&self) -> usize {
-        let is_known =
-            |tiers: Tiers| self.keys.iter().any(|key| tiers.iter().any(|tier| tier.contains(&key.as_str())));
+        let is_known = |tiers: Tiers| self.keys.iter().any(|key| names::includes(tiers, key));
         let is_named =
             |option: &Option<String>| option.as_ref().is_some_and(|name| self.matches(name).next().is_some());
         let has_value = is_named(&self.options.value_column)
@@ -63,29 +62,33 @@ impl<'a> Finder<'a> {
         let time = self.time()?;
         let nest = &self.headers[time].nest;
         let (beside_time, per_row) = (|h: &Header| h.nest == *nest, |h: &Header| h.nest.is_none());
-        let (channels, kind) = self.channels(&beside_time)?;
+        let (mut channels, kind) = self.channels(&beside_time)?;
+        // Times such as `time_g` belong to one band.
+        let band_of_time =
+            ["time", "mjd", "hjd", "jd"].iter().find_map(|word| band_of(&self.keys[time], word));
+        if let Some(own) = channels.iter().find(|channel| band_of_time == Some(&channel.band.to_lowercase()))
+        {
+            channels = vec![own.clone()];
+        }
 
         let value = self.keys[channels[0].value].as_str();
-        let flags: Tiers = match value {
-            _ if self.options.keep_flagged => &[],
-            "pdcsapflux" | "sapflux" => &[&["sapquality"], &["quality"]],
-            _ => &[&["catflags"], &["sapquality"]],
-        };
         let in_reach = |header: &Header| beside_time(header) || per_row(header);
         let band = match self.optional(&self.options.band_column, names::BAND, "band", &in_reach)? {
             _ if channels.len() > 1 => None,
-            None if value == "ujy" && self.options.band_column.is_none() => {
+            None if self.has("ujy") && self.options.band_column.is_none() => {
                 self.keys.iter().position(|key| key == "f")
             }
             band => band,
         };
+        let id = self.id(&per_row)?;
         let layout = Layout {
-            id: self.id(&per_row)?,
+            warnings: self.warn_of_missing_id(&id, time),
+            id,
             file_id: file_id.into(),
             band,
             field: self.optional(&self.options.field_column, names::FIELD, "field", &per_row)?,
             time,
-            flag: self.usual(flags, "flag", &beside_time).unwrap_or(None),
+            flags: self.flags(time, &channels, &beside_time),
             kind: kind.unwrap_or(ValueKind::Magnitude),
             kind_is_assumed: kind.is_none(),
             literal: value == "ujy",
@@ -103,6 +106,49 @@ impl<'a> Finder<'a> {
             );
         }
         Ok(layout)
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.keys.iter().any(|key| key == name)
+    }
+
+    /// The survey's quality column, and the masks that astropy writes as `flux.mask`.
+    fn flags(&self, time: usize, channels: &[Channel], scope: Scope) -> Vec<usize> {
+        // Elsewhere a column called `quality` may mean anything.
+        let is_kepler_like = ["pdcsapflux", "sapflux", "cadenceno"].iter().any(|name| self.has(name));
+        let quality: Tiers = match is_kepler_like {
+            _ if self.options.keep_flagged => &[],
+            true => &[&["sapquality"], &["quality"]],
+            false => &[&["catflags"], &["sapquality"]],
+        };
+        let masked = match channels {
+            [only] => [Some(time), Some(only.value), only.error],
+            _ => [Some(time), None, None],
+        };
+        let is_mask = |key: &str| {
+            masked.iter().flatten().any(|&column| key.strip_suffix("mask") == Some(&self.keys[column]))
+        };
+        self.usual(quality, "flag", scope)
+            .ok()
+            .flatten()
+            .into_iter()
+            .chain(self.select(scope, is_mask))
+            .collect()
+    }
+
+    fn warn_of_missing_id(&self, id: &[usize], time: usize) -> Vec<String> {
+        let suspects = self.select(&|header| header.nest.is_none(), names::may_be_id);
+        let remedy = match &self.headers[time].nest {
+            _ if !id.is_empty() || self.options.id_column.is_some() => return Vec::new(),
+            _ if !suspects.is_empty() => format!(
+                "If `{}` tells objects apart, pass --id-column {}",
+                self.list([suspects[0]]),
+                suspects[0] + 1
+            ),
+            Some(_) => "If each row is an object, name its id with --id-column".into(),
+            None => return Vec::new(),
+        };
+        vec![format!("no id column was found, so all rows make one object. {remedy}")]
     }
 
     /// A list comes before a plain column, which in a nested table describes the whole object.
@@ -151,7 +197,7 @@ impl<'a> Finder<'a> {
             (vec![column], wanted.or_else(|| kind_of(&self.keys[column])))
         } else {
             // ATLAS gives `m` beside `uJy`, but its sign is that of the flux.
-            let is_atlas = ["ujy", "m"].iter().all(|name| self.keys.iter().any(|key| key == name));
+            let is_atlas = self.has("ujy") && self.has("m");
             let of_kind = |kind| match wanted {
                 Some(other) if other != kind => Ok(Vec::new()),
                 _ if is_atlas && kind == ValueKind::Magnitude => Ok(Vec::new()),
@@ -179,7 +225,7 @@ impl<'a> Finder<'a> {
             }
         };
         let channel = |&value: &usize| {
-            let band = if columns.len() > 1 { self.band_name(value) } else { String::new() };
+            let band = self.band_name(value);
             Ok(Channel { band, value, error: self.error(value, kind, columns.len() == 1, scope)? })
         };
         Ok((columns.iter().map(channel).collect::<Result<_>>()?, kind))
@@ -194,7 +240,7 @@ impl<'a> Finder<'a> {
         })
     }
 
-    /// The band in a value column's name, in the name's own letter case.
+    /// The band in a value column's name, if any, in the name's own letter case.
     fn band_name(&self, column: usize) -> String {
         let key = &self.keys[column];
         let letters = self.headers[column].leaf().chars().filter(|c| c.is_alphanumeric());
@@ -303,7 +349,7 @@ fn band_of<'k>(key: &'k str, word: &str) -> Option<&'k str> {
 }
 
 fn kind_of(key: &str) -> Option<ValueKind> {
-    let is = |word: &str, tiers: Tiers| key.contains(word) || tiers.iter().any(|tier| tier.contains(&key));
+    let is = |word: &str, tiers: Tiers| key.contains(word) || names::includes(tiers, key);
     match (is("mag", names::MAGNITUDE), is("flux", names::FLUX)) {
         (true, false) => Some(ValueKind::Magnitude),
         (false, true) => Some(ValueKind::Flux),

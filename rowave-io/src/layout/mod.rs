@@ -1,11 +1,13 @@
 //! Which columns of a table hold what.
 
 mod finder;
+mod hive;
 mod names;
 
 use rowave_curve::ValueKind;
 
 pub(crate) use self::finder::{Finder, Header};
+pub(crate) use self::hive::Partition;
 
 /// A column of values, with its errors.
 #[derive(Clone, Debug)]
@@ -26,8 +28,8 @@ pub(crate) struct Layout {
     pub field: Option<usize>,
     pub time: usize,
     pub channels: Vec<Channel>,
-    /// Rows in which this is not zero are left out.
-    pub flag: Option<usize>,
+    /// Rows in which any of these is not zero are left out.
+    pub flags: Vec<usize>,
     pub kind: ValueKind,
     /// Nothing in the file says whether the values are magnitudes or fluxes.
     pub kind_is_assumed: bool,
@@ -36,12 +38,14 @@ pub(crate) struct Layout {
     pub single_precision_time: bool,
     /// The names of all columns.
     pub names: Vec<String>,
+    /// What is doubtful about the choice.
+    pub warnings: Vec<String>,
 }
 
 impl Layout {
     pub(crate) fn number_columns(&self) -> impl Iterator<Item = usize> {
         let values = self.channels.iter().flat_map(|channel| [Some(channel.value), channel.error]);
-        [Some(self.time), self.flag].into_iter().chain(values).flatten()
+        [self.time].into_iter().chain(self.flags.iter().copied()).chain(values.flatten())
     }
 
     pub(crate) fn text_columns(&self) -> impl Iterator<Item = usize> {
@@ -66,7 +70,7 @@ impl Layout {
                 "error",
                 list(&mut self.channels.iter().filter_map(|channel| channel.error)).or(Some("none".into())),
             ),
-            ("flags", list(&mut self.flag.into_iter())),
+            ("flags", list(&mut self.flags.iter().copied())),
         ];
         roles
             .into_iter()

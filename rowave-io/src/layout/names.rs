@@ -51,10 +51,23 @@ pub(super) const ID: Tiers = &[
     &["diaobjectid"],
     &[
         "objectid", "objid", "oid", "starid", "targetid", "curveid", "lcid", "snid", "asassnid", "ticid",
-        "kepid", "erosid",
+        "kepid", "erosid", "ztfid", "ps1objid",
     ],
     &["id", "sourceid"],
-    &["object", "star", "source", "target", "name", "objectname", "starname", "sourcename", "targetname"],
+    &[
+        "object",
+        "star",
+        "source",
+        "target",
+        "name",
+        "objectname",
+        "starname",
+        "sourcename",
+        "targetname",
+        "tic",
+        "kic",
+        "epic",
+    ],
 ];
 
 /// MACHO's id stands in three columns.
@@ -69,8 +82,25 @@ pub(super) const BAND: Tiers = &[
 pub(super) const FIELD: Tiers = &[&["field", "fieldid"]];
 
 /// Bands whose values stand side by side, as in `rmag` or `MagB`.
-pub(super) const BANDS: &[&str] =
-    &["u", "g", "r", "i", "z", "y", "b", "v", "j", "h", "k", "ks", "bp", "rp", "w1", "w2", "red", "blue"];
+pub(super) const BANDS: &[&str] = &[
+    "u", "g", "r", "i", "z", "y", "b", "v", "j", "h", "k", "ks", "bp", "rp", "w1", "w2", "w3", "w4", "rc",
+    "ic", "nuv", "fuv", "red", "blue",
+];
+
+/// Ids of exposures and instruments, and of single measurements.
+const OTHER_IDS: &str = "obs exp exposure visit ccd q rc amp chip detector program filter f band field image frame tile \
+    cand diasource forcedsource";
+
+pub(super) fn includes(tiers: Tiers, key: &str) -> bool {
+    tiers.iter().any(|tier| tier.contains(&key))
+}
+
+/// Whether a column of no known name might tell objects apart. pandas leaves its index unnamed.
+pub(super) fn may_be_id(key: &str) -> bool {
+    let stem = key.strip_suffix("id").or(key.strip_suffix("name"));
+    matches!(key, "" | "indexlevel0")
+        || stem.is_some_and(|stem| !OTHER_IDS.split_whitespace().any(|other| other == stem))
+}
 
 /// Lower case, letters and digits only, without a unit in brackets or an epoch, as in `HJD-2450000`.
 pub(super) fn normalise(name: &str) -> String {

@@ -7,8 +7,23 @@ use jiff::tz::TimeZone;
 use super::cells::trim;
 use crate::raw::LIMIT;
 
-const MISSING: [&str; 14] =
-    ["", "-", "--", "---", "...", "?", "na", "n/a", "#n/a", "<na>", "null", "none", "masked", "untrusted"];
+const MISSING: [&str; 15] = [
+    "",
+    "-",
+    "--",
+    "---",
+    "...",
+    "?",
+    "na",
+    "nat",
+    "n/a",
+    "#n/a",
+    "<na>",
+    "null",
+    "none",
+    "masked",
+    "untrusted",
+];
 
 /// The number in `cell`: NaN if it is marked as missing, and [`LIMIT`] if it is written like `>17.2`.
 pub(crate) fn number(cell: &[u8], decimal_mark: u8) -> Option<f64> {
@@ -23,10 +38,17 @@ pub(crate) fn number(cell: &[u8], decimal_mark: u8) -> Option<f64> {
     plain(trim(bound), decimal_mark).map(|_| LIMIT)
 }
 
+/// As [`number`], or `true` or `false`.
+pub(crate) fn flag(cell: &[u8], decimal_mark: u8) -> Option<f64> {
+    let word = || ["false", "true"].iter().position(|word| trim(cell).eq_ignore_ascii_case(word.as_bytes()));
+    number(cell, decimal_mark).or_else(|| Some(word()? as f64))
+}
+
 /// As [`number`], or an ISO 8601 date as a modified Julian date. Without an offset it is UTC.
 pub(crate) fn time(cell: &[u8], decimal_mark: u8) -> Option<f64> {
     number(cell, decimal_mark).or_else(|| {
         let text = str::from_utf8(trim(cell)).ok().filter(|text| text.as_bytes().get(4) == Some(&b'-'))?;
+        let text = text.strip_suffix("UTC").map_or(text, str::trim_end);
         let in_utc = || TimeZone::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
         let instant = text.parse::<Timestamp>().ok().or_else(in_utc)?;
         Some(mjd(instant.as_duration().as_secs_f64()))

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use memchr::memchr_iter;
 
 use super::cells::{Cells, Delimiter, comment, trim};
-use super::number::{number, time};
+use super::number::{flag, number, time};
 use crate::IoError;
 use crate::error::{Result, excerpt, refuse};
 use crate::layout::Layout;
@@ -136,6 +136,9 @@ impl Dialect {
     fn parse_any_row(&self, row: &[u8], numbers: &mut [f64], grouper: &mut Grouper) -> Result<()> {
         let (cells, width) = (self.split(row), self.roles.len());
         let is_rule = |cell: &Cow<[u8]>| cell.iter().all(|byte| b"-=+".contains(byte));
+        if comment(row).is_some_and(|text| self.reorders_header(text)) {
+            refuse!("a second header gives the columns in another order");
+        }
         if cells.iter().all(is_rule) || !self.takes_for_row(row) {
             return Ok(());
         }
@@ -144,7 +147,13 @@ impl Dialect {
         }
         for column in self.layout.number_columns() {
             let (cell, is_time) = (&cells[column], column == self.layout.time);
-            let parse = if is_time { time } else { number };
+            let parse = if is_time {
+                time
+            } else if self.layout.flags.contains(&column) {
+                flag
+            } else {
+                number
+            };
             numbers[column] = match parse(cell, self.decimal_mark) {
                 _ if self.nulls.get(column).is_some_and(|null| **null == **cell) => f64::NAN,
                 Some(number) => number,
@@ -156,6 +165,11 @@ impl Dialect {
             };
         }
         grouper.push(numbers, &cells)
+    }
+
+    fn reorders_header(&self, text: &[u8]) -> bool {
+        let (names, own) = (self.split(text), self.split(comment(&self.header).unwrap_or(&self.header)));
+        names != own && names.len() == own.len() && own.iter().all(|name| names.contains(name))
     }
 
     fn column_name(&self, column: usize) -> String {

@@ -42,7 +42,7 @@ struct Candidate<'a> {
 
 /// `text` holds whole lines, and is the entire file if `is_all`.
 pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOptions) -> Result<Sniffed> {
-    let (mut headers, mut prose) = (Vec::<Candidate>::new(), None::<Line>);
+    let mut headers = Vec::<Candidate>::new();
     let (mut lines, mut has_notes) = (lines(text), false);
     let first = loop {
         let Some(line) = lines.next() else { break None };
@@ -63,27 +63,45 @@ pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOpti
                     !header.line.is_comment && header.names.len() == units.names.len()
                 }) => {}
             Some(header) if header.essentials == 2 || known.is_none() => headers.push(header),
-            _ if !line.is_comment => prose = Some(line),
             _ => (),
         }
     };
 
+    let no_table =
+        || IoError::cause("no table was found: no row of numbers follows a header").of_kind(Kind::NotATable);
     let Some(first) = first else {
         return match headers.iter().max_by_key(|header| header.essentials) {
             _ if !is_all => Ok(Sniffed::NeedsMore),
-            Some(header)
-                if header.essentials == 2 && prose.is_none_or(|line| line.start < header.line.start) =>
-            {
-                let layout = Finder::new(&header.names, options).layout(file_id)?;
-                Ok(Sniffed::Table(Box::new(Dialect::new(layout, header.delimiter)), text.len()))
+            Some(header) if header.essentials == 2 => {
+                let mut dialect =
+                    Dialect::new(Finder::new(&header.names, options).layout(file_id)?, header.delimiter);
+                let end = Line { text: b"", start: text.len(), number: 0, is_comment: false };
+                let start = read_under_header(&mut dialect, header, text, end);
+                // Prose that happens to speak of time and magnitudes is no table.
+                match text[start..]
+                    .split_inclusive(|&byte| byte == b'\n')
+                    .next()
+                    .map(|row| dialect.split(row).len())
+                {
+                    Some(cells) if cells != header.names.len() || header.delimiter == Delimiter::Blanks => {
+                        Err(no_table())
+                    }
+                    _ => Ok(Sniffed::Table(Box::new(dialect), start)),
+                }
             }
             _ if self::lines(text).all(|line| line.is_comment) => Ok(Sniffed::Empty),
-            _ => Err(IoError::cause("no table was found: no row of numbers follows a header")
-                .of_kind(Kind::NotATable)),
+            _ => Err(no_table()),
         };
     };
     let sample: Vec<&[u8]> =
         [first].into_iter().chain(lines).filter(|l| !l.is_comment).take(SAMPLE).map(|l| l.text).collect();
+    if is_ipac(first) {
+        // The rows start with a bar too, and so with an empty cell.
+        headers
+            .iter_mut()
+            .filter(|header| is_ipac(header.line))
+            .for_each(|header| header.names.insert(0, Header::plain("|")));
+    }
     let (mut dialect, start) = match choose(&headers, &sample) {
         Some((header, delimiter)) => {
             let mut dialect = Dialect::new(Finder::new(&header.names, options).layout(file_id)?, delimiter);
@@ -93,8 +111,17 @@ pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOpti
         None => {
             let delimiter = best_delimiter(&sample);
             let rows: Vec<Cells> = sample.iter().map(|row| delimiter.split(row)).collect();
-            let layout =
+            let mut layout =
                 headerless::layout(&rows, file_id, options).map_err(|error| error.at_line(first.number))?;
+            let above = self::lines(&text[..first.start]).last().and_then(|line| comment(line.text));
+            if options.time_column.is_none()
+                && above.is_some_and(|text| delimiter.split(text).len() == rows[0].len())
+            {
+                layout.warnings.push(
+                    "the comment above the data has no known column name, so columns were taken by position"
+                        .into(),
+                );
+            }
             (Dialect::new(layout, delimiter), first.start)
         }
     };
@@ -139,7 +166,14 @@ fn starts_data(line: Line, next: Option<Line>, header: Option<&Candidate>) -> bo
         return (count_data(&own) > 0 && own.len() >= header.names.len()) || is_numeric(&cells);
     }
     let is_like = |next: Line| DELIMITERS.iter().any(|delimiter| count_data(&delimiter.split(next.text)) > 0);
-    is_numeric(&cells) && next.is_none_or(is_like)
+    let opens_with_word = |line: Line| {
+        best_delimiter(&[line.text])
+            .split(line.text)
+            .first()
+            .is_some_and(|cell| !cell.is_empty() && number(cell, b'.').is_none() && !is_data(cell))
+    };
+    let is_title = opens_with_word(line) && next.is_some_and(|next| !opens_with_word(next));
+    is_numeric(&cells) && next.is_none_or(is_like) && !is_title
 }
 
 /// At least two cells, and at least half of all, are numbers or marked as missing.
@@ -181,9 +215,8 @@ fn candidate<'a>(line: Line<'a>, options: &ReadOptions) -> Option<Candidate<'a>>
         let names: Vec<Header> =
             cells.iter().map(|cell| Header::plain(decode(cell, &mut Vec::new()))).collect();
         let essentials = Finder::new(&names, options).essentials();
-        let is_header = cells.len() >= 2
-            && (2 * count_data(&cells) < cells.len())
-            && (essentials > 0 || !line.is_comment);
+        let is_header =
+            cells.len() >= 2 && 2 * count_data(&cells) < cells.len() && (essentials > 0 || !line.is_comment);
         is_header.then_some(Candidate { line, delimiter, names, essentials })
     };
     DELIMITERS.iter().rev().filter_map(read).max_by_key(|header| header.essentials)
@@ -199,8 +232,12 @@ fn choose<'h, 'a>(headers: &'h [Candidate<'a>], sample: &[&[u8]]) -> Option<(&'h
         [header.delimiter, best_delimiter(sample)].into_iter().find(fits).map(|delimiter| (header, delimiter))
     };
     let best = headers.iter().filter_map(fitting).max_by_key(|(header, _)| header.essentials);
-    // A plain header that does not fit is still the header: reading will say which row is wrong.
-    let unfitting = headers.iter().rfind(|header| header.essentials == 2 && !header.line.is_comment);
+    // A header that does not fit is still the header, and reading will say which row is wrong. A comment that
+    // is far from fitting is prose.
+    let is_near =
+        |header: &Candidate| header.names.len().abs_diff(header.delimiter.split(sample[0]).len()) <= 1;
+    let unfitting =
+        headers.iter().rfind(|header| header.essentials == 2 && (!header.line.is_comment || is_near(header)));
     let own = |header: &'h Candidate<'a>| {
         (header, if is_ipac(header.line) { Delimiter::Blanks } else { header.delimiter })
     };
@@ -226,8 +263,13 @@ fn read_under_header(dialect: &mut Dialect, header: &Candidate, text: &[u8], fir
     let is_row = |line: &Line| dialect.takes_for_row(line.text);
     let is_units = |line: &Line| {
         let cells = dialect.split(line.text);
+        let is_name = |cell: &[u8]| {
+            cell.iter().find(|byte| byte.is_ascii_alphanumeric()).is_none_or(u8::is_ascii_alphabetic)
+        };
         let is_word = |column: usize| cells.get(column).is_some_and(|cell| number(cell, b'.').is_none());
-        !line.is_comment && dialect.layout.number_columns().any(is_word)
+        !line.is_comment
+            && cells.get(dialect.layout.time).is_none_or(|cell| is_name(cell))
+            && dialect.layout.number_columns().any(is_word)
     };
     let mut rows = between.filter(is_row).peekable();
     rows.next_if(is_units);
@@ -241,7 +283,11 @@ fn decimal_mark(rows: &[Cells], dialect: &Dialect) -> u8 {
     let needs =
         |mark: u8| cells().any(|cell| cell.contains(&mark) && number(cell, mark).is_some_and(f64::is_finite));
     let is_usual = dialect.delimiter == Delimiter::Byte(b';');
-    if !needs(b'.') && (needs(b',') || is_usual) { b',' } else { b'.' }
+    // Between commas, a quoted `1,234` is as likely to be a thousand.
+    let is_thousands =
+        |cell: &[u8]| cell.iter().rposition(|&byte| byte == b',').is_none_or(|at| cell.len() - at == 4);
+    let is_doubtful = dialect.delimiter == Delimiter::Byte(b',') && cells().all(|cell| is_thousands(cell));
+    if !needs(b'.') && !is_doubtful && (needs(b',') || is_usual) { b',' } else { b'.' }
 }
 
 /// Values of no stated kind are magnitudes, unless no star could have them.

@@ -83,6 +83,36 @@ fn a_bad_file_leaves_nothing_and_stops_nothing() {
 }
 
 #[test]
+fn folders_named_like_columns_are_columns() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, row) in [("band=g/0", "1,15"), ("band=g/1", "2,15"), ("band=r/0", "1,18")] {
+        write(folder.path(), &format!("id=a%20b/{name}.csv"), format!("time,mag\n{row}\n"));
+    }
+    let mut curves = scan(folder.path()).0;
+    curves.sort_by_key(|named| named.band().to_owned());
+    assert_eq!(show(&curves), "a b/g mag 1:15 2:15 | a b/r mag 1:18");
+}
+
+#[test]
+fn doubtful_readings_are_warned_of() {
+    for (content, expected) in [
+        ("gaia_id,time,mag\n1,2,3\n", Some("--id-column 1")),
+        ("# dflux sigma_f epoch\n15 10 580.1\n", Some("by position")),
+        ("date,mag\n20200131,15\n", Some("look like dates")),
+        ("expid,time,mag\n1,2,3\n", None),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        write(folder.path(), "a.csv", content);
+        let warning = scan(folder.path()).1.warnings.into_keys().next();
+        assert!(
+            warning.is_some() == expected.is_some()
+                && warning.is_none_or(|text| text.contains(expected.unwrap())),
+            "{content}"
+        );
+    }
+}
+
+#[test]
 fn resuming_redoes_only_what_is_unfinished_or_has_changed() {
     let (folder, scratch) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let file = |id: u32, points| {

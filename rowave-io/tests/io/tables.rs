@@ -58,6 +58,12 @@ fn fits_binary_tables() {
     reads(fits(), "18446744073709551615/g flux 1:98±0.5 -3");
     reads(crate::gzip(&fits()), "18446744073709551615/g flux 1:98±0.5 -3");
     refuses(&fits()[..fits().len() - 1], "truncated");
+    let astropy =
+        "TFIELDS=2 TIMESYS='UTC' JDREF=0.0 TTYPE1='time' TFORM1='2D' TUNIT1='d' TTYPE2='mag' TFORM2='D'";
+    reads(
+        fits_of(astropy, &[[2458000.0, 0.25, 17.0].map(f64::to_be_bytes).concat()]),
+        "star/ mag 2458000.25:17",
+    );
     let vectors = [1.0, 2.0, 17.0, 18.0].map(f64::to_be_bytes).concat();
     reads(
         fits_of("TFIELDS=2 TTYPE1='mjd' TFORM1='2D' TTYPE2='mag' TFORM2='2D'", &[vectors]),

@@ -132,6 +132,30 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_place_and_its_remedy() {
 }
 
 #[test]
+fn near_misses_are_not_misread() {
+    refuses("id,time,mag\nA,\"[1.0, 2.0]\",\"[15.0, 16.0]\"\n", "line 2");
+    refuses("time,mag\n2020/01/01,x\n", "line 2");
+    refuses("# flux err time extra\n1500 10 58000.1\n", "the row has 3 cells");
+    refuses("1,58000.1,15\n2,58000.1,17\n1,58001.1,15\n2,58001.1,17\n", "no header");
+    refuses("0,58000.1,15\n1,58001.1,17\n", "no header");
+    refuses("0,1,2\n58000.1,15,0.1\n", "may be a header");
+    refuses("58000.1 1500 30 4.1 0.9\n", "no header");
+    refuses("time,flux\n58000,\"1,234\"\n58001,987\n", "`1,234`");
+    refuses("# time mag err\n1 17 0.1\n# mag time err\n17 2 0.1\n", "line 3: a second header");
+
+    reads("OGLE 2003 235\n1.5 17.25 0.1\n2.5 17.5 0.2\n", BARE);
+    reads("| mjd | mag | err |\n| 1.5 | 17.25 | 0.1 |\n| 2.5 | 17.5 | 0.2 |\n", BARE);
+    reads("time flux flux.mask\n1 0 True\n2 5 False\n", "star/ flux 2:5 -1");
+    reads("time,cadenceno,flux,quality\n1,1,4,128\n2,2,5,0\n", "star/ flux 2:5 -1");
+    reads("time,flux,quality\n1,4,good\n", "star/ flux 1:4");
+    reads("time,rmag\n2000-01-01 12:00:00 UTC,17\nNaT,18\n", "star/r mag 51544.5:17 -1");
+    let one_band = read_with("time_g,mag_g,time_r,mag_r\n1,17,2,18\n", |options| {
+        options.time_column = Some("time_r".into())
+    });
+    assert_eq!(show(&one_band.unwrap()), "star/r mag 2:18");
+}
+
+#[test]
 fn options_choose_columns_by_name_or_number() {
     let named = read_with("a,b,Epoch,x,dx,mag\np,q,1,5,0.5,9\n", |options| {
         (options.id_column, options.time_column) = (Some("a,b".into()), Some("epoch".into()));

@@ -60,7 +60,8 @@ impl Options {
             if stored != Some(&value) {
                 let stored = stored.map_or(String::new(), |stored| format!(", when it was `{stored}`"));
                 return Err(Error::Setting(format!(
-                    "{name} cannot be `{value}` now: it is decided when curves are fitted{stored}"
+                    "--{} cannot be `{value}` now: it is decided when curves are fitted{stored}",
+                    name.replace('_', "-")
                 )));
             }
         }

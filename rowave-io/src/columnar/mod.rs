@@ -1,18 +1,19 @@
 //! Curves from Arrow's record batches: long tables, list columns, structs of lists and lists of structs.
 
+mod arrays;
+
 use std::ops::Range;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Float64Type, Int32Type, Int64Type};
 use arrow_array::{Array, ArrayRef, Float64Array, RecordBatch};
 use arrow_cast::cast;
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
-use arrow_schema::{ArrowError, DataType, Field, Schema, TimeUnit};
+use arrow_schema::{ArrowError, DataType, Field, Schema};
 
-use crate::error::{Result, excerpt, refuse};
+use self::arrays::{changes, to_numbers};
+use crate::error::{Result, refuse};
 use crate::layout::{Finder, Header, Layout};
 use crate::raw::{Grouper, LIMIT, Parsed};
-use crate::text::number;
 use crate::{IoError, ReadOptions};
 
 /// About this many points make a batch.
@@ -230,13 +231,14 @@ impl<'a> Rows<'a> {
             };
             for channel in &self.layout.channels {
                 let curve = self.grouper.curve(channel, |column| self.texts[column].as_bytes())?;
-                let flags = self.layout.flag.and_then(stretch).unwrap_or_default();
+                let flags: Vec<&[f64]> =
+                    self.layout.flags.iter().filter_map(|&index| stretch(index)).collect();
                 let values = stretch(channel.value).unwrap_or_default();
                 let is_flagged = |i: usize| {
-                    flags.get(i).is_some_and(|flag| flag.abs() > 0.0)
+                    flags.iter().any(|flags| flags[i].abs() > 0.0)
                         || values.get(i).is_some_and(|value| value.to_bits() == LIMIT.to_bits())
                 };
-                let has_flags = flags.iter().any(|flag| flag.abs() > 0.0)
+                let has_flags = flags.iter().copied().flatten().any(|flag| flag.abs() > 0.0)
                     || values.iter().map(|value| u64::from(value.is_nan())).sum::<u64>() > 0;
                 let columns = [
                     (Some(self.layout.time), &mut curve.time),
@@ -264,75 +266,4 @@ impl<'a> Rows<'a> {
             done = end;
         }
     }
-}
-
-/// 1 for each value that may differ from the one before, and 0 for the others.
-fn changes(array: &dyn Array) -> Vec<u8> {
-    fn of<T: PartialEq>(values: impl Iterator<Item = T> + Clone) -> Vec<u8> {
-        let mut changed = vec![1];
-        changed.extend(values.clone().zip(values.skip(1)).map(|(a, b)| u8::from(a != b)));
-        changed
-    }
-    let changed = match array.data_type() {
-        DataType::Dictionary(..) => return changes(array.as_any_dictionary().keys()),
-        _ if array.null_count() > 0 && array.data_type().is_integer() => {
-            cast(array, &DataType::Utf8).ok().map(|text| changes(&text))
-        }
-        DataType::Int32 => Some(of(array.as_primitive::<Int32Type>().values().iter())),
-        DataType::Int64 => Some(of(array.as_primitive::<Int64Type>().values().iter())),
-        DataType::UInt64 => Some(of(array.as_primitive::<arrow_array::types::UInt64Type>().values().iter())),
-        DataType::Utf8 => {
-            Some(of((0..array.len()).map(|i| array.is_valid(i).then(|| array.as_string::<i32>().value(i)))))
-        }
-        small if small.is_integer() => cast(array, &DataType::Int64).ok().map(|wide| changes(&wide)),
-        DataType::LargeUtf8 | DataType::Utf8View => {
-            cast(array, &DataType::Utf8).ok().map(|text| changes(&text))
-        }
-        _ => None,
-    };
-    changed.unwrap_or_else(|| vec![1; array.len()])
-}
-
-/// Nulls become NaN, and dates become modified Julian dates.
-fn to_numbers(array: &ArrayRef, is_time: bool) -> Result<Float64Array> {
-    let numbers = match array.data_type() {
-        DataType::Dictionary(_, values) => return to_numbers(&cast(array, values)?, is_time),
-        DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => {
-            let parse = if is_time { number::time } else { number::number };
-            let cell = |text: Option<&str>| match text.map(str::as_bytes) {
-                Some(text) => parse(text, b'.')
-                    .ok_or_else(|| IoError::cause(format!("`{}` is not a number", excerpt(text)))),
-                None => Ok(f64::NAN),
-            };
-            cast(array, &DataType::Utf8)?
-                .as_string::<i32>()
-                .iter()
-                .map(cell)
-                .collect::<Result<Vec<f64>>>()?
-                .into()
-        }
-        DataType::Date32 | DataType::Date64 if is_time => {
-            return to_numbers(&cast(array, &DataType::Timestamp(TimeUnit::Millisecond, None))?, true);
-        }
-        DataType::Timestamp(unit, _) if is_time => {
-            let per_second = match unit {
-                TimeUnit::Second => 1.0,
-                TimeUnit::Millisecond => 1e3,
-                TimeUnit::Microsecond => 1e6,
-                TimeUnit::Nanosecond => 1e9,
-            };
-            cast(array, &DataType::Int64)?
-                .as_primitive::<Int64Type>()
-                .unary(|ticks| number::mjd(ticks as f64 / per_second))
-        }
-        other if other.is_numeric() || matches!(other, DataType::Null | DataType::Boolean) => {
-            cast(array, &DataType::Float64)?.as_primitive::<Float64Type>().clone()
-        }
-        other => refuse!("it holds {other}, which is not a number"),
-    };
-    Ok(if numbers.null_count() == 0 {
-        numbers
-    } else {
-        numbers.iter().map(|number| number.unwrap_or(f64::NAN)).collect::<Vec<_>>().into()
-    })
 }

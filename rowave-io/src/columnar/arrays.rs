@@ -1,0 +1,82 @@
+//! Arrow's many types of array, as the two kinds of column that a curve needs: labels and numbers.
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Float64Type, Int32Type, Int64Type, UInt64Type};
+use arrow_array::{Array, ArrayRef, Float64Array};
+use arrow_cast::cast;
+use arrow_schema::{DataType, TimeUnit};
+
+use crate::IoError;
+use crate::error::{Result, excerpt, refuse};
+use crate::text::number;
+
+/// 1 for each value that may differ from the one before, and 0 for the others.
+pub(super) fn changes(array: &dyn Array) -> Vec<u8> {
+    fn of<T: PartialEq>(values: impl Iterator<Item = T> + Clone) -> Vec<u8> {
+        let mut changed = vec![1];
+        changed.extend(values.clone().zip(values.skip(1)).map(|(a, b)| u8::from(a != b)));
+        changed
+    }
+    // Comparing empty strings is slow, and a band often is one. Null and empty are written alike.
+    fn of_text<'a>(texts: impl Iterator<Item = Option<&'a str>> + Clone) -> Vec<u8> {
+        of(texts.map(|text| text.filter(|text| !text.is_empty())))
+    }
+    let as_type =
+        |other: DataType| cast(array, &other).map_or_else(|_| vec![1; array.len()], |cast| changes(&cast));
+    match array.data_type() {
+        DataType::Dictionary(..) => changes(array.as_any_dictionary().keys()),
+        DataType::Utf8 => of_text(array.as_string::<i32>().iter()),
+        DataType::LargeUtf8 => of_text(array.as_string::<i64>().iter()),
+        DataType::Utf8View => of_text(array.as_string_view().iter()),
+        whole if whole.is_integer() && array.null_count() > 0 => as_type(DataType::Utf8),
+        DataType::Int32 => of(array.as_primitive::<Int32Type>().values().iter()),
+        DataType::Int64 => of(array.as_primitive::<Int64Type>().values().iter()),
+        DataType::UInt64 => of(array.as_primitive::<UInt64Type>().values().iter()),
+        small if small.is_integer() => as_type(DataType::Int64),
+        _ => vec![1; array.len()],
+    }
+}
+
+/// Nulls become NaN, and dates become modified Julian dates.
+pub(super) fn to_numbers(array: &ArrayRef, is_time: bool) -> Result<Float64Array> {
+    let numbers = match array.data_type() {
+        DataType::Dictionary(_, values) => return to_numbers(&cast(array, values)?, is_time),
+        DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => {
+            let parse = if is_time { number::time } else { number::number };
+            let cell = |text: Option<&str>| match text.map(str::as_bytes) {
+                Some(text) => parse(text, b'.')
+                    .ok_or_else(|| IoError::cause(format!("`{}` is not a number", excerpt(text)))),
+                None => Ok(f64::NAN),
+            };
+            cast(array, &DataType::Utf8)?
+                .as_string::<i32>()
+                .iter()
+                .map(cell)
+                .collect::<Result<Vec<f64>>>()?
+                .into()
+        }
+        DataType::Date32 | DataType::Date64 if is_time => {
+            return to_numbers(&cast(array, &DataType::Timestamp(TimeUnit::Millisecond, None))?, true);
+        }
+        DataType::Timestamp(unit, _) if is_time => {
+            let per_second = match unit {
+                TimeUnit::Second => 1.0,
+                TimeUnit::Millisecond => 1e3,
+                TimeUnit::Microsecond => 1e6,
+                TimeUnit::Nanosecond => 1e9,
+            };
+            cast(array, &DataType::Int64)?
+                .as_primitive::<Int64Type>()
+                .unary(|ticks| number::mjd(ticks as f64 / per_second))
+        }
+        other if other.is_numeric() || matches!(other, DataType::Null | DataType::Boolean) => {
+            cast(array, &DataType::Float64)?.as_primitive::<Float64Type>().clone()
+        }
+        other => refuse!("it holds {other}, which is not a number"),
+    };
+    Ok(if numbers.null_count() == 0 {
+        numbers
+    } else {
+        numbers.iter().map(|number| number.unwrap_or(f64::NAN)).collect::<Vec<_>>().into()
+    })
+}
