@@ -95,6 +95,13 @@ impl Job {
                 .iter()
                 .map(|failure| format!("skipped {failure}"))
                 .chain(report.warnings.keys().cloned())
+                .chain(
+                    report
+                        .columns
+                        .keys()
+                        .filter(|columns| columns.contains("(assumed"))
+                        .map(|columns| format!("the columns were read as {columns}")),
+                )
                 .collect()),
         }
     }

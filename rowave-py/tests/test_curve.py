@@ -86,3 +86,10 @@ def test_only_magnitudes_are_plotted_upside_down(values):
     ax = rowave.fit_curve(TIME, MAG, np.full(400, 0.03), values=values).plot(Figure().subplots())
     assert ax.yaxis_inverted() == (values == "mag")
     assert {"trend", "full fit"} <= set(ax.get_legend_handles_labels()[1])
+
+
+def test_a_unit_says_what_the_values_are():
+    kinds = [rowave.fit_curve(TIME, MAG * unit).values for unit in (units.Jy, units.mag, units.ABmag)]
+    assert kinds == ["flux", "mag", "mag"]
+    with pytest.warns(UserWarning, match="assumed"):
+        rowave.detect({"time": TIME, "value": MAG}, tau=0.1)

@@ -97,6 +97,7 @@ def test_a_trained_model_is_used_and_saved(survey, tmp_path):
     assert not own["p_event"].equals(rowave.detect(curves)["p_event"])
 
 
+@pytest.mark.filterwarnings("ignore:.*assumed")
 def test_errors_are_ordinary_exceptions(tmp_path):
     (tmp_path / "good.dat").write_text("1 2\n")
     (tmp_path / "bad.dat").write_text("1 2\n3 x\n")

@@ -54,7 +54,7 @@ fn step_up(log10_p: &mut [f64], factor: f64) {
 
 /// `m (1 + 1/2 + ... + 1/m)`
 fn dependent_factor(total: u64) -> f64 {
-    total as f64 * harmonic(total)
+    total as f64 * harmonic(total).max(1.0)
 }
 
 impl MultipleTesting for BenjaminiYekutieli {

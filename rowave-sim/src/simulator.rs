@@ -1,4 +1,4 @@
-use rowave_curve::{LightCurve, Observations};
+use rowave_curve::{LightCurve, Observations, ValueKind};
 
 use crate::{Cadence, Photometry, Planted, Random, Signal, SimError};
 
@@ -22,6 +22,7 @@ pub struct Simulator {
     cadence: Cadence,
     /// Without it, each curve draws its own.
     photometry: Option<Photometry>,
+    in_flux: bool,
     seed: u64,
 }
 
@@ -29,18 +30,24 @@ impl Simulator {
     /// Checks the photometry.
     pub fn new(cadence: Cadence, photometry: Photometry, seed: u64) -> Result<Self, SimError> {
         photometry.check()?;
-        Ok(Self { cadence, photometry: Some(photometry), seed })
+        Ok(Self { cadence, photometry: Some(photometry), in_flux: false, seed })
     }
 
     /// MACHO's cadence and photometry.
     pub fn macho(seed: u64) -> Self {
-        Self { cadence: Cadence::macho(), photometry: Some(Photometry::default()), seed }
+        Self { cadence: Cadence::macho(), photometry: Some(Photometry::default()), in_flux: false, seed }
     }
 
     /// Another survey for each curve, with [`Cadence::varied`] and photometry from clean to troubled. A fifth
     /// of the curves are fluxes, and a tenth have no errors. It is for training models that suit any survey.
     pub fn varied(seed: u64) -> Self {
-        Self { cadence: Cadence::varied(), photometry: None, seed }
+        Self { cadence: Cadence::varied(), photometry: None, in_flux: false, seed }
+    }
+
+    /// Makes it measure fluxes, relative to each star's baseline.
+    #[must_use]
+    pub fn in_flux(self) -> Self {
+        Self { in_flux: true, ..self }
     }
 
     /// The seed.
@@ -66,7 +73,11 @@ impl Simulator {
         };
         let (time, template) = self.cadence.draw(random);
         let star = photometry.baseline(time.len(), template, random);
-        let star = if is_flux { star.into_flux() } else { star };
+        let star = if (is_flux || self.in_flux) && star.kind == ValueKind::Magnitude {
+            star.into_flux()
+        } else {
+            star
+        };
         let mut brightening = vec![0.0; time.len()];
         let peak = signal.draw(&time, random, &mut brightening);
 

@@ -11,7 +11,7 @@ use serde_json::to_value;
 
 use super::detect::Job;
 use crate::Outcome;
-use crate::flags::{MethodFlags, options};
+use crate::flags::{MethodFlags, OutputFlags, ScreenFlags, options};
 use crate::terminal::Terminal;
 
 const NULLS: u64 = 800;
@@ -30,11 +30,16 @@ pub struct Demo {
     seed: u64,
     #[command(flatten)]
     method: MethodFlags,
+    #[command(flatten)]
+    screen: ScreenFlags,
+    #[command(flatten)]
+    output: OutputFlags,
 }
 
 impl Demo {
     pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let detector = options([to_value(self.method)?])?.detector()?;
+        let detector =
+            options([to_value(self.method)?, to_value(self.screen)?, to_value(self.output)?])?.detector()?;
         std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
         let [curves, truth, results, report] =
             ["curves.parquet", "truth.csv", "results.csv", "report.html"].map(|name| self.out.join(name));

@@ -8,7 +8,9 @@ use serde_json::to_value;
 
 use super::{keeping_work, measure};
 use crate::Outcome;
-use crate::flags::{InputFlags, MethodFlags, OutputFlags, ScreenFlags, destination, find_inputs, options};
+use crate::flags::{
+    InputFlags, MethodFlags, OutputFlags, ScreenFlags, destination, find_inputs, options, require_extension,
+};
 use crate::pages::Report;
 use crate::terminal::Terminal;
 
@@ -52,6 +54,7 @@ impl Detect {
             to_value(self.output)?,
             to_value(self.input)?,
         ])?;
+        self.report.iter().try_for_each(|path| require_extension(path, "html"))?;
         let detector = options.detector()?;
         let (out, read) = (destination(self.out.as_deref())?, options.read_options()?);
         let inputs = find_inputs(&self.inputs, out.regular_file())?;

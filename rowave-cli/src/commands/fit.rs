@@ -12,8 +12,8 @@ use crate::terminal::Terminal;
 
 const EXAMPLES: &str = "\
 Examples:
-  rowave fit shard-01/ --out parts/01.parquet
-  rowave fit shard-01/ --out parts/01.parquet --resume
+  rowave fit shard-01/ --out part-01.parquet
+  rowave fit shard-01/ --out part-01.parquet --resume
 
 Only curves that could pass at --fdr get features, so `rowave screen` can lower that rate but not raise it.";
 

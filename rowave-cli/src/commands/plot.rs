@@ -8,7 +8,7 @@ use rowave_pipeline::io::{AtomicFile, Scan};
 use serde_json::to_value;
 
 use crate::Outcome;
-use crate::flags::{InputFlags, MethodFlags, find_inputs, options};
+use crate::flags::{InputFlags, MethodFlags, find_inputs, options, require_extension};
 use crate::plots::{curve_figure, stack};
 use crate::terminal::Terminal;
 
@@ -41,8 +41,7 @@ pub struct Plot {
 
 impl Plot {
     pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let is_svg = self.out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
-        ensure!(is_svg, "{}: a plot's name must end in .svg", self.out.display());
+        require_extension(&self.out, "svg")?;
         let options = options([to_value(&self.method)?, to_value(&self.input)?])?;
         let detector = options.detector()?;
         let (inputs, read) = (find_inputs(&self.inputs, Some(&self.out))?, options.read_options()?);

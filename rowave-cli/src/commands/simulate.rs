@@ -6,7 +6,7 @@ use rowave_pipeline::io::Destination;
 use serde_json::{json, to_value};
 
 use crate::Outcome;
-use crate::flags::{InputFlags, SimulationFlags, destination, options};
+use crate::flags::{InputFlags, SimulationFlags, destination, options, refuse_to_overwrite};
 use crate::terminal::{Terminal, count};
 
 const EXAMPLES: &str = "\
@@ -41,6 +41,9 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
+        for output in [&self.out, &self.truth] {
+            refuse_to_overwrite(&self.simulation.cadence_from, output.as_deref())?;
+        }
         let Self { nulls, events, variables, .. } = self;
         let counts = json!({ "nulls": nulls, "events": events, "variables": variables });
         let survey = options([counts, to_value(self.simulation)?, to_value(self.input)?])?.survey()?;

@@ -75,6 +75,8 @@ fn classifiers() -> PossibleValuesParser {
 
 impl Train {
     pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
+        let read_files = [&self.inputs[..], self.labels.as_slice(), &self.simulation.cadence_from].concat();
+        refuse_to_overwrite(&read_files, Some(&self.out))?;
         let options = options([
             to_value(self.training)?,
             to_value(self.method)?,
@@ -83,7 +85,6 @@ impl Train {
             to_value(self.input)?,
         ])?;
         // A model that cannot be saved should be known before it is trained.
-        refuse_to_overwrite(&[&self.inputs[..], self.labels.as_slice()].concat(), Some(&self.out))?;
         drop(AtomicFile::create(&self.out)?);
 
         let trained = match &self.labels {

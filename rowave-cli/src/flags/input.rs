@@ -60,3 +60,11 @@ pub fn refuse_to_overwrite(inputs: &[PathBuf], output: Option<&Path>) -> Result<
 pub fn destination(path: Option<&Path>) -> Result<Destination> {
     Ok(path.map_or(Ok(Destination::stdout()), Destination::file)?)
 }
+
+/// A picture or a page must be named as one, which also keeps it from replacing data.
+pub fn require_extension(path: &Path, extension: &str) -> Result<()> {
+    if !path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)) {
+        bail!("{}: the name must end in .{extension}", path.display());
+    }
+    Ok(())
+}

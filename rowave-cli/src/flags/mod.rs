@@ -8,7 +8,7 @@ use anyhow::Result;
 use rowave_pipeline::Options;
 use serde_json::Value;
 
-pub use self::input::{InputFlags, destination, find_inputs, refuse_to_overwrite};
+pub use self::input::{InputFlags, destination, find_inputs, refuse_to_overwrite, require_extension};
 pub use self::method::{MethodFlags, OutputFlags, ScreenFlags};
 pub use self::simulation::SimulationFlags;
 

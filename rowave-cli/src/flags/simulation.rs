@@ -56,7 +56,7 @@ pub struct SimulationFlags {
     cadence: Option<Calendar>,
     /// Simulate on the times and errors of these curves; times should be in days
     #[arg(long, value_name = "INPUT", conflicts_with_all = ["cadence", "points", "years", "season_days"])]
-    cadence_from: Vec<PathBuf>,
+    pub cadence_from: Vec<PathBuf>,
     /// The number of points of every curve
     #[arg(long, value_name = "N")]
     points: Option<usize>,

@@ -75,6 +75,9 @@ fn a_malformed_file_is_named_with_line_and_cause_and_leaves_no_output() {
     );
     desk.fails("detect absent.csv", "absent.csv");
     desk.fails("detect lc.csv --out lc.csv", "would be overwritten");
+    desk.fails("detect lc.csv --report lc.csv", "must end in .html");
+    desk.fails("simulate --nulls 1 --cadence-from lc.csv --truth lc.csv", "would be overwritten");
+    desk.fails("train --cadence-from lc.csv --out lc.csv", "would be overwritten");
 }
 
 #[test]

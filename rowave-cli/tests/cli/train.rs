@@ -60,3 +60,17 @@ fn every_classifier_can_be_saved_and_used() {
         assert!(found("event") > 0.5 && found("variable") < 0.25, "{classifier}");
     }
 }
+
+#[test]
+fn simulated_fluxes_are_the_same_events() {
+    let desk = Desk::new();
+    let peak = |values: &str| {
+        desk.write(
+            "a.csv",
+            desk.ok(&format!("simulate --events 1 --max-impact-parameter 0.1 --values {values}")).stdout,
+        );
+        assert!(desk.read("a.csv").starts_with(&format!("id,band,time,{values},")));
+        rows(&desk.ok("detect a.csv").stdout)[0]["t_peak"].parse::<f64>().unwrap()
+    };
+    assert!((peak("mag") - peak("flux")).abs() < 5.0);
+}

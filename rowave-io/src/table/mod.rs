@@ -144,7 +144,12 @@ impl Destination {
                 IoError::invalid(path, "its folder does not exist").of_kind(crate::error::Kind::NotFound)
             );
         }
-        Ok(Self { path: Some(path), format, ..Self::stdout() })
+        Ok(Self {
+            #[cfg(feature = "parquet")]
+            batches: None,
+            path: Some(path),
+            format,
+        })
     }
 
     /// Whether the format is Parquet.

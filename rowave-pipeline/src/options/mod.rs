@@ -42,6 +42,7 @@ impl Options {
         name: &str,
         values: impl IntoIterator<Item = impl ToString>,
     ) -> Result<&mut Self> {
+        let name = if name == "tau" { "prior_precision" } else { name };
         let groups =
             [INPUT_NAMES, detector::NAMES, simulation::SURVEY_NAMES, simulation::NAMES, training::NAMES];
         let name = by_name("option", name, groups.into_iter().flat_map(str::split_whitespace), |name| {

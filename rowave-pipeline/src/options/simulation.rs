@@ -1,5 +1,6 @@
 //! The options that describe a simulation.
 
+use rowave_curve::ValueKind;
 use rowave_io::{Inputs, Scan};
 use rowave_sim::{Cadence, Microlensing, Photometry, Quiet, Seasons, SimError, Simulator};
 use xxhash_rust::xxh3::xxh3_64;
@@ -28,7 +29,9 @@ impl Options {
                 "there is nothing to simulate. Pass --nulls, --events or --variables.".into(),
             ));
         }
-        Ok(SimulatedSurvey::new(self.simulator(Preset::Paper)?)
+        let (simulator, in_flux) =
+            (self.simulator(Preset::Paper)?, self.read_options()?.values == Some(ValueKind::Flux));
+        Ok(SimulatedSurvey::new(if in_flux { simulator.in_flux() } else { simulator })
             .with(Population::of(Quiet), nulls)
             .with(self.events(Preset::Paper)?, events)
             .with(self.variables(Preset::Paper)?, variables))

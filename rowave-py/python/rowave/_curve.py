@@ -88,15 +88,18 @@ def fit_curve(
     value: ArrayLike,
     error: ArrayLike | None = None,
     *,
-    values: Literal["mag", "flux"] = "mag",
+    values: Literal["mag", "flux"] | None = None,
     preset: str | None = None,
     **options: Any,
 ) -> CurveFit:
     """Fits one curve, given as lists, NumPy or masked arrays, pandas series, or astropy columns or times.
 
-    Masked and missing points are left out. `values` says whether smaller is brighter (``"mag"``) or larger
-    is. Raises ValueError for a curve that is too short, constant or all at one time.
+    Masked and missing points are left out, and dates become modified Julian dates. `values` says whether
+    smaller is brighter (``"mag"``) or larger is. By default it is ``"mag"``, unless `value` has an astropy
+    unit that is no magnitude. Raises ValueError for a curve that is too short, constant or all at one time.
     """
+    unit = str(getattr(value, "unit", None) or "")
+    values = values or ("flux" if unit and "mag" not in unit else "mag")
     found = _native.fit_curve(
         make_job({"values": values, "preset": preset, **options}),
         to_floats(time, "time").tobytes(),
