@@ -8,10 +8,36 @@ use faer::linalg::solvers::SolveLstsq;
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, ColMut, ColRef, Mat, MatMut, Par};
 
-use crate::em::System;
+use crate::simd::{Column, Engine};
+use crate::system::{Renewal, Smoother, Subtract, System};
 
 /// Faer's own threads stay off: curves run in parallel, and results must not depend on the thread count.
 const ONE_THREAD: Par = Par::Seq;
+
+pub(crate) fn cholesky_scratch(size: usize) -> MemBuffer {
+    MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(size, ONE_THREAD, Default::default()))
+}
+
+/// Turns the lower triangle of `matrix` into its Cholesky factor, and `right_side` into the solution.
+/// `None` if the matrix is not positive definite.
+pub(crate) fn solve_in_place(
+    matrix: &mut Mat<f64>,
+    right_side: &mut [f64],
+    scratch: &mut MemBuffer,
+) -> Option<()> {
+    let stack = MemStack::new(scratch);
+    llt::factor::cholesky_in_place(
+        matrix.as_mut(),
+        Default::default(),
+        ONE_THREAD,
+        stack,
+        Default::default(),
+    )
+    .ok()?;
+    let right_side = MatMut::from_column_major_slice_mut(right_side, matrix.nrows(), 1);
+    llt::solve::solve_in_place(matrix.as_ref(), right_side, ONE_THREAD, stack);
+    Some(())
+}
 
 pub(crate) struct DenseSystem {
     design: Mat<f64>,
@@ -20,14 +46,15 @@ pub(crate) struct DenseSystem {
     weighted: Mat<f64>,
     factor: Mat<f64>,
     right_side: Vec<f64>,
+    fitted: Column,
     scratch: MemBuffer,
+    engine: Engine,
 }
 
 impl DenseSystem {
     /// `design` has a row for each point. `tau` is the prior precision of every column but the first.
-    pub(crate) fn new(design: Mat<f64>, tau: f64, use_qr: bool) -> Self {
+    pub(crate) fn new(design: Mat<f64>, tau: f64, use_qr: bool, engine: Engine) -> Self {
         let (n, size) = design.shape();
-        let scratch = llt::factor::cholesky_in_place_scratch::<f64>(size, ONE_THREAD, Default::default());
         Self {
             design,
             tau,
@@ -35,7 +62,9 @@ impl DenseSystem {
             weighted: Mat::zeros(n, size),
             factor: Mat::zeros(size, size),
             right_side: vec![0.0; size],
-            scratch: MemBuffer::new(scratch),
+            fitted: Column::zeros(n),
+            scratch: cholesky_scratch(size),
+            engine,
         }
     }
 
@@ -62,23 +91,8 @@ impl DenseSystem {
         );
         (1..size).for_each(|j| self.factor[(j, j)] += self.tau);
 
-        let stack = MemStack::new(&mut self.scratch);
-        llt::factor::cholesky_in_place(
-            self.factor.as_mut(),
-            Default::default(),
-            ONE_THREAD,
-            stack,
-            Default::default(),
-        )
-        .ok()?;
         step.copy_from_slice(&self.right_side);
-        llt::solve::solve_in_place(
-            self.factor.as_ref(),
-            MatMut::from_column_major_slice_mut(step, size, 1),
-            ONE_THREAD,
-            stack,
-        );
-        Some(())
+        solve_in_place(&mut self.factor, step, &mut self.scratch)
     }
 
     /// Least squares on the rows `sqrt(c) x`, with one more row for each coefficient's prior.
@@ -109,11 +123,7 @@ impl System for DenseSystem {
         self.tau
     }
 
-    fn penalty(&self, at: &[f64]) -> f64 {
-        self.tau * at[1..].iter().map(|b| b * b).sum::<f64>()
-    }
-
-    fn solve(&mut self, curvature: &[f64], gradient: &[f64], at: &[f64], step: &mut [f64]) -> Option<f64> {
+    fn solve(&mut self, curvature: &Column, gradient: &Column, at: &[f64], step: &mut [f64]) -> Option<f64> {
         let right_side = ColMut::from_slice_mut(&mut self.right_side);
         matmul(
             right_side,
@@ -132,19 +142,16 @@ impl System for DenseSystem {
         Some(self.right_side.iter().zip(step).map(|(g, d)| g * *d).sum())
     }
 
-    fn predict(&mut self, at: &[f64], out: &mut [f64]) {
-        matmul(
-            ColMut::from_slice_mut(out),
-            Accum::Replace,
-            &self.design,
-            ColRef::from_slice(at),
-            1.0,
-            ONE_THREAD,
-        );
+    fn renew(&mut self, at: &[f64], residuals: Renewal) -> f64 {
+        let fitted = ColMut::from_slice_mut(&mut self.fitted);
+        matmul(fitted, Accum::Replace, &self.design, ColRef::from_slice(at), 1.0, ONE_THREAD);
+        self.engine.run(Subtract(residuals, self.fitted.blocks()))
     }
+}
 
+impl Smoother for DenseSystem {
     /// `K - tau * trace(P A⁻¹)`, where the diagonal of `A⁻¹` is the squared norms of the columns of `L⁻¹`.
-    fn effective_size(&mut self, curvature: &[f64]) -> Option<f64> {
+    fn effective_size(&mut self, curvature: &Column) -> Option<f64> {
         let size = self.size();
         if self.use_qr {
             self.solve_by_cholesky(curvature, &mut vec![0.0; size])?;

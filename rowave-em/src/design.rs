@@ -2,7 +2,7 @@
 
 use rowave_curve::LightCurve;
 
-use crate::simd::{Column, Cpu, Kernel};
+use crate::simd::{Column, Cpu, Kernel, LANES};
 use crate::{FitError, ModelBuilder, Trend};
 
 /// The share of the grid that a polynomial trend leaves empty: more than the default scaling function's
@@ -40,13 +40,20 @@ impl Grid {
 #[derive(Clone, Debug)]
 pub(crate) struct Design {
     pub grid: Grid,
-    /// The cell of each point, ascending.
-    pub cells: Vec<u32>,
+    /// The [`cells`](Self::cells), padded with zeros.
+    pub cell_blocks: Vec<[u32; LANES]>,
     pub values: Column,
     /// `(median error / error)²`, or ones.
     pub precision: Column,
     pub centre: f64,
     pub unit: f64,
+}
+
+impl Design {
+    /// The cell of each point, ascending.
+    pub(crate) fn cells(&self) -> &[u32] {
+        &self.cell_blocks.as_flattened()[..self.values.len()]
+    }
 }
 
 /// Makes a [`Design`].
@@ -82,15 +89,15 @@ impl Kernel for Prepare<'_> {
         let cells = settings.basis.shape().grid_size();
         let empty = if settings.trend == Trend::Basis { 0 } else { cells / EMPTY_SHARE };
         let grid = Grid { start: time[0], span: curve.span(), last_cell: (cells - empty - 1) as f64 };
-        let mut cells = vec![0; time.len()];
-        cells.iter_mut().zip(time).for_each(|(cell, &t)| *cell = grid.cell(t));
+        let mut cell_blocks = vec![[0; LANES]; time.len().div_ceil(LANES)];
+        cell_blocks.as_flattened_mut().iter_mut().zip(time).for_each(|(cell, &t)| *cell = grid.cell(t));
         let precision = match curve.error().filter(|_| settings.use_errors) {
             Some(errors) => relative_precision(errors),
             None => Column::from_map(value, |_| 1.0),
         };
         Ok(Design {
             grid,
-            cells,
+            cell_blocks,
             values: Column::from_map(value, |y| (y - centre) * unit.recip()),
             precision,
             centre,

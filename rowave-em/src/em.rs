@@ -12,8 +12,9 @@
 //! EM, and with the second derivative for `C` it is Newton's method; the fixed points are the same. The
 //! likelihood can have several modes, so Newton takes over gradually, and only once EM has chosen one.
 
-use crate::simd::{Column, Cpu, Engine, Kernel, Pack};
-use crate::weights::{Pulls, Residuals, Weigher};
+use crate::simd::{Column, Engine};
+use crate::system::{Renewal, System};
+use crate::weights::{Pulls, Residuals, Weigher, WeightedSquares};
 use crate::{Algorithm, FitError, ModelBuilder, NoiseModel};
 
 /// Where most points lie exactly on the fit, the variance would fall for ever. Values are within [-1, 1].
@@ -31,38 +32,6 @@ const AMPLE_POINTS: usize = 64;
 const REUSE_RADIUS: f64 = 0.25;
 /// Newton's method that has not converged in so many steps alternates with EM, which cannot cycle.
 const PATIENCE: usize = 24;
-
-/// The linear algebra of one model on one curve.
-pub(crate) trait System {
-    /// The number of coordinates.
-    fn size(&self) -> usize;
-
-    fn prior_precision(&self) -> f64;
-
-    /// `tau b'Pb`
-    fn penalty(&self, at: &[f64]) -> f64;
-
-    /// Solves `(X'CX + tau P) step = X' gradient - tau P at`, and returns the product of the step and the
-    /// right side. `None` if the matrix is not positive definite.
-    fn solve(&mut self, curvature: &[f64], gradient: &[f64], at: &[f64], step: &mut [f64]) -> Option<f64>;
-
-    /// As `solve`, for a curvature so near the last one that the solver may use that matrix again.
-    fn solve_nearby(
-        &mut self,
-        curvature: &[f64],
-        gradient: &[f64],
-        at: &[f64],
-        step: &mut [f64],
-    ) -> Option<f64> {
-        self.solve(curvature, gradient, at, step)
-    }
-
-    /// Writes `X at`.
-    fn predict(&mut self, at: &[f64], out: &mut [f64]);
-
-    /// The trace of the hat matrix of the last solve, which had this curvature.
-    fn effective_size(&mut self, curvature: &[f64]) -> Option<f64>;
-}
 
 /// A converged fit, in the units of the design.
 #[derive(Clone, Debug)]
@@ -85,8 +54,8 @@ pub(crate) struct Problem<'a> {
 }
 
 impl Problem<'_> {
-    pub(crate) fn solve(&self, system: &mut dyn System) -> Result<Solution, FitError> {
-        let mut state = State::new(self, system);
+    pub(crate) fn solve(&self, system: &mut dyn System, pulls: &mut Pulls) -> Result<Solution, FitError> {
+        let mut state = State::new(self, system, pulls);
         state.least_squares().ok_or(FitError::NotConverged { iterations: 1 })?;
 
         let is_well_determined = self.values.len() >= AMPLE_POINTS * state.system.size();
@@ -145,93 +114,75 @@ struct State<'a> {
     problem: &'a Problem<'a>,
     system: &'a mut dyn System,
     weigher: Weigher<'a>,
-    pulls: Pulls,
+    pulls: &'a mut Pulls,
     coordinates: Vec<f64>,
     step: Vec<f64>,
     residual: Column,
-    /// The residuals before the last step.
-    previous: Column,
     variance: f64,
 }
 
 impl<'a> State<'a> {
-    fn new(problem: &'a Problem<'a>, system: &'a mut dyn System) -> Self {
-        let (values, precision) = (problem.values, problem.precision);
-        let mut gradient = values.clone();
-        gradient.iter_mut().zip(precision.iter()).for_each(|(y, v)| *y *= v);
+    fn new(problem: &'a Problem<'a>, system: &'a mut dyn System, pulls: &'a mut Pulls) -> Self {
         Self {
-            weigher: Weigher::new(problem.noise, values.len(), problem.engine),
-            pulls: Pulls { curvature: precision.clone(), gradient },
+            weigher: Weigher::new(problem.noise, problem.values.len(), problem.engine),
             coordinates: vec![0.0; system.size()],
             step: vec![0.0; system.size()],
-            residual: values.clone(),
-            previous: Column::zeros(values.len()),
+            residual: Column::zeros(problem.values.len()),
             variance: 1.0,
             problem,
             system,
+            pulls,
         }
     }
 
     /// The first iteration, with every weight 1.
     fn least_squares(&mut self) -> Option<()> {
-        self.solve(false)?;
-        let change = self.advance();
-        self.variance = self.em_variance(change.weighted_squares, self.residual.len() as f64);
-        if self.problem.settings.algorithm == Algorithm::Accelerated {
+        let Problem { values, precision, settings, .. } = *self.problem;
+        let gradient = if settings.use_errors {
+            let weighted = values.iter().zip(precision.iter()).map(|(y, v)| y * v);
+            self.pulls.gradient.iter_mut().zip(weighted).for_each(|(out, product)| *out = product);
+            &self.pulls.gradient
+        } else {
+            values
+        };
+        self.system.solve(precision, gradient, &self.coordinates, &mut self.step)?;
+        self.advance(1.0);
+        self.variance = self.em_variance(precision, self.residual.len() as f64);
+        if settings.algorithm == Algorithm::Accelerated {
             self.variance = self.newton_variance();
         }
         Some(())
     }
 
     fn step(&mut self, newton_share: f64, is_nearby: bool) -> Option<Progress> {
-        let before = self.variance;
+        let (before, algorithm) = (self.variance, self.problem.settings.algorithm);
+        let n = self.residual.len() as f64;
         let at = Residuals { residual: &self.residual, precision: self.problem.precision, variance: before };
-        self.weigher.pulls(at, newton_share, &mut self.pulls);
-        let decrement = self.solve(is_nearby)?;
-        let change = self.advance();
-        let movement = (change.largest_square / before).sqrt();
+        self.weigher.pulls(at, newton_share, self.pulls);
+        let total_weight =
+            if algorithm == Algorithm::Augmented { self.weigher.moments(at).weight } else { n };
+
+        let Pulls { curvature, gradient } = &*self.pulls;
+        let solve = if is_nearby { System::solve_nearby } else { System::solve };
+        let decrement = solve(self.system, curvature, gradient, &self.coordinates, &mut self.step)?;
+        let movement = (self.advance(1.0) / before).sqrt();
         if newton_share > 0.0 && movement > TRUST_RADIUS {
-            self.shorten(TRUST_RADIUS / movement);
+            self.advance(TRUST_RADIUS / movement - 1.0);
         }
 
-        let n = self.residual.len() as f64;
-        self.variance = match self.problem.settings.algorithm {
+        self.variance = match algorithm {
             Algorithm::Accelerated => self.newton_variance(),
-            Algorithm::Plain => self.em_variance(change.weighted_squares, n),
-            Algorithm::Augmented => {
-                let at = Residuals {
-                    residual: &self.previous,
-                    precision: self.problem.precision,
-                    variance: before,
-                };
-                let total_weight = self.weigher.moments(at).weight;
-                self.em_variance(change.weighted_squares, total_weight)
-            }
+            Algorithm::Plain | Algorithm::Augmented => self.em_variance(&self.pulls.curvature, total_weight),
         };
         let gain = decrement / before + n * (self.variance / before).ln().powi(2);
         gain.is_finite().then_some(Progress { gain, movement })
     }
 
-    fn solve(&mut self, is_nearby: bool) -> Option<f64> {
-        let solve = if is_nearby { System::solve_nearby } else { System::solve };
-        solve(self.system, &self.pulls.curvature, &self.pulls.gradient, &self.coordinates, &mut self.step)
-    }
-
-    /// Takes the step, and recomputes the residuals.
-    fn advance(&mut self) -> Change {
-        self.coordinates.iter_mut().zip(&self.step).for_each(|(b, d)| *b += d);
-        std::mem::swap(&mut self.residual, &mut self.previous);
-        self.system.predict(&self.coordinates, &mut self.residual);
-        self.problem.engine.run(Subtract(self))
-    }
-
-    /// Keeps only this share of the step that was taken. The residuals are linear in it.
-    fn shorten(&mut self, share: f64) {
-        self.coordinates.iter_mut().zip(&self.step).for_each(|(b, d)| *b -= (1.0 - share) * d);
-        self.residual
-            .iter_mut()
-            .zip(self.previous.iter())
-            .for_each(|(r, before)| *r = before + share * (*r - before));
+    /// Moves by this share of the step. Returns the largest `v (change of r)²`.
+    fn advance(&mut self, share: f64) -> f64 {
+        let Problem { values, precision, .. } = *self.problem;
+        self.coordinates.iter_mut().zip(&self.step).for_each(|(b, d)| *b += share * d);
+        self.system.renew(&self.coordinates, Renewal { values, precision, residual: &mut self.residual })
     }
 
     /// The prior's share of the variance's numerator and denominator.
@@ -242,8 +193,9 @@ impl<'a> State<'a> {
         )
     }
 
-    fn em_variance(&self, weighted_squares: f64, total_weight: f64) -> f64 {
+    fn em_variance(&self, weights: &Column, total_weight: f64) -> f64 {
         let (penalty, count) = self.prior();
+        let weighted_squares = self.problem.engine.run(WeightedSquares { weights, residual: &self.residual });
         ((weighted_squares + penalty) / (total_weight + count)).max(MIN_VARIANCE)
     }
 
@@ -280,35 +232,5 @@ impl<'a> State<'a> {
             variance: self.variance,
             iterations,
         }
-    }
-}
-
-struct Change {
-    /// `Σ c r²`, with the curvature of the step and the new residuals.
-    weighted_squares: f64,
-    /// The largest `v (change of r)²`.
-    largest_square: f64,
-}
-
-/// Turns the fitted values in `residual` into residuals.
-struct Subtract<'s, 'a>(&'s mut State<'a>);
-
-impl Kernel for Subtract<'_, '_> {
-    type Output = Change;
-
-    #[inline(always)]
-    fn run<C: Cpu>(self, cpu: C) -> Change {
-        let State { problem, residual, previous, pulls, .. } = self.0;
-        let data = problem.values.blocks().iter().zip(problem.precision.blocks());
-        let last = previous.blocks().iter().zip(pulls.curvature.blocks());
-        let [mut weighted_squares, mut largest] = [cpu.splat(0.0); 2];
-        for ((fitted, (y, v)), (previous, c)) in residual.blocks_mut().iter_mut().zip(data).zip(last) {
-            let r = cpu.load(y) - cpu.load(fitted);
-            let change = r - cpu.load(previous);
-            weighted_squares = (cpu.load(c) * r).mul_add(r, weighted_squares);
-            largest = largest.max(cpu.load(v) * change * change);
-            *fitted = r.store();
-        }
-        Change { weighted_squares: weighted_squares.sum(), largest_square: largest.largest() }
     }
 }

@@ -5,7 +5,9 @@ use rowave_curve::LightCurve;
 
 use crate::design::Design;
 use crate::em::Solution;
-use crate::model::{Null, Shared, powers, squares};
+use crate::model::{Null, Shared, squares};
+use crate::polynomial::terms_at;
+use crate::simd::Column;
 use crate::{Model, NoiseModel};
 
 /// The null and full fits of one curve. Values are in the curve's own units.
@@ -102,9 +104,7 @@ impl<'a> Fit<'a> {
         let (grid, coordinates) = (&self.design.grid, &self.null.coordinates);
         let value = match &self.model.0.null {
             Null::Basis(space) => space.value(coordinates, grid.cell(time) as usize),
-            Null::Polynomial { .. } => {
-                coordinates.iter().zip(powers(grid.phase(time))).map(|(b, x)| b * x).sum()
-            }
+            Null::Polynomial { .. } => coordinates.iter().zip(terms_at(grid, time)).map(|(b, x)| b * x).sum(),
         };
         self.design.centre + self.design.unit * value
     }
@@ -138,11 +138,13 @@ impl<'a> Fit<'a> {
             return None;
         }
         let Shared { settings, engine, full, .. } = &*self.model.0;
-        let mut system = full.system(&self.design.cells, settings, *engine);
-        let gradient: Vec<f64> = scores.iter().zip(self.precision()).map(|(a, v)| a * v.sqrt()).collect();
+        let mut system = full.system(&self.design, settings, *engine);
+        let precision = &self.design.precision;
+        let mut gradient = Column::from_map(precision, f64::sqrt);
+        gradient.iter_mut().zip(scores).for_each(|(root, a)| *root *= a);
         let origin = vec![0.0; system.size()];
-        let explained = system.solve(self.precision(), &gradient, &origin, &mut origin.clone())?;
-        Some(Projection { explained, degrees_of_freedom: system.effective_size(self.precision())? })
+        let explained = system.solve(precision, &gradient, &origin, &mut origin.clone())?;
+        Some(Projection { explained, degrees_of_freedom: system.effective_size(precision)? })
     }
 }
 

@@ -30,8 +30,10 @@ mod error;
 mod fit;
 mod model;
 mod noise;
+mod polynomial;
 mod simd;
 mod space;
+mod system;
 mod weights;
 
 pub use builder::{Algorithm, ModelBuilder, Solver, Trend};

@@ -7,14 +7,13 @@ use rowave_curve::LightCurve;
 
 use crate::dense::DenseSystem;
 use crate::design::{Design, Prepare};
-use crate::em::{Problem, Solution, System};
+use crate::em::{Problem, Solution};
+use crate::polynomial::{self, PolynomialSystem};
 use crate::simd::{Column, Engine};
 use crate::space::Space;
-use crate::weights::Residuals;
-use crate::{Fit, FitError, ModelBuilder, ModelError, NoiseModel, Trend};
-
-/// A polynomial's prior is only there to keep it solvable when there are fewer distinct times than terms.
-const POLYNOMIAL_RIDGE: f64 = 1e-9;
+use crate::system::System;
+use crate::weights::{Pulls, Residuals};
+use crate::{Fit, FitError, ModelBuilder, ModelError, NoiseModel, Solver, Trend};
 
 /// How often an adaptive noise model and the null fit take turns.
 const ADAPTATIONS: usize = 3;
@@ -35,11 +34,6 @@ pub(crate) struct Shared {
 pub(crate) enum Null {
     Basis(Space),
     Polynomial { terms: usize },
-}
-
-/// The powers of a phase that is moved from [0, 1] to [-1, 1].
-pub(crate) fn powers(phase: f64) -> impl Iterator<Item = f64> {
-    std::iter::successors(Some(1.0), move |power| Some(power * (2.0 * phase - 1.0)))
 }
 
 impl Model {
@@ -118,22 +112,25 @@ impl Model {
             settings,
             can_centre: constant.is_some() || settings.trend != Trend::Basis,
         })?;
-        let solve = |system: &mut dyn System, values: &Column, noise: &dyn NoiseModel| {
-            Problem { values, precision: &design.precision, noise, settings, engine: *engine }.solve(system)
+        let mut pulls = Pulls::new(curve.len());
+        let mut solve = |system: &mut dyn System, values: &Column, noise: &dyn NoiseModel| {
+            Problem { values, precision: &design.precision, noise, settings, engine: *engine }
+                .solve(system, &mut pulls)
         };
 
-        let mut system = match null {
-            Null::Basis(space) => space.system(&design.cells, settings, *engine),
+        let mut system: Box<dyn System> = match *null {
+            Null::Basis(ref space) => space.system(&design, settings, *engine),
+            Null::Polynomial { terms } if settings.solver == Solver::Banded => {
+                Box::new(PolynomialSystem::new(curve.time(), &design.grid, terms, *engine))
+            }
             Null::Polynomial { terms } => {
-                let mut matrix = Mat::zeros(curve.len(), *terms);
-                for (i, &time) in curve.time().iter().enumerate() {
-                    matrix
-                        .row_mut(i)
-                        .iter_mut()
-                        .zip(powers(design.grid.phase(time)))
-                        .for_each(|(x, power)| *x = power);
+                let mut matrix = Mat::zeros(curve.len(), terms);
+                for (row, &time) in matrix.row_iter_mut().zip(curve.time()) {
+                    row.iter_mut()
+                        .zip(polynomial::terms_at(&design.grid, time))
+                        .for_each(|(x, term)| *x = term);
                 }
-                Box::new(DenseSystem::new(matrix, POLYNOMIAL_RIDGE, false))
+                Box::new(DenseSystem::new(matrix, polynomial::RIDGE, false, *engine))
             }
         };
         let mut noise = settings.noise.clone();
@@ -146,7 +143,7 @@ impl Model {
         drop(system);
 
         let values = if settings.trend == Trend::Basis { &design.values } else { &null_fit.residual };
-        let full_fit = solve(&mut *full.system(&design.cells, settings, *engine), values, &*noise)?;
+        let full_fit = solve(&mut *full.system(&design, settings, *engine), values, &*noise)?;
         Ok(Fit { model: self.clone(), curve, design, noise, null: null_fit, full: full_fit })
     }
 }

@@ -4,12 +4,19 @@
 //! four of NEON or eight scalars. Everything that a kernel calls must be `#[inline(always)]`, or it is
 //! compiled without those instructions.
 
-use std::ops::{Add, Deref, DerefMut, Div, Mul, Sub};
+use std::ops::{Add, Deref, DerefMut, Div, Mul, Range, Sub};
 
 use bytemuck::{Pod, Zeroable};
 use pulp::Simd;
 
 pub(crate) const LANES: usize = 8;
+
+/// `std::array::from_fn` over the lanes, written out. A loop would be unrolled too late to stay in registers.
+macro_rules! each_lane {
+    (|$lane:ident| $value:expr) => { each_lane!($lane, $value, 0 1 2 3 4 5 6 7) };
+    ($lane:ident, $value:expr, $($number:literal)+) => { [$({ let $lane: usize = $number; $value }),+] };
+}
+pub(crate) use each_lane;
 
 /// A set of vector instructions. The best that the processor has is chosen at run time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,7 +115,17 @@ impl<K: Kernel, const REGISTERS: usize> pulp::WithSimd for Launch<K, REGISTERS> 
 #[repr(C, align(64))]
 pub(crate) struct Block(pub [f64; LANES]);
 
-/// Numbers padded with zeros to whole blocks. As a slice it has the length that it was given.
+#[inline(always)]
+pub(crate) fn numbers(blocks: &[Block]) -> &[f64] {
+    bytemuck::cast_slice(blocks)
+}
+
+#[inline(always)]
+pub(crate) fn numbers_mut(blocks: &mut [Block]) -> &mut [f64] {
+    bytemuck::cast_slice_mut(blocks)
+}
+
+/// Numbers padded with zeros to whole pairs of blocks. As a slice it has the length that it was given.
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
     blocks: Vec<Block>,
@@ -117,19 +134,20 @@ pub(crate) struct Column {
 
 impl Column {
     pub(crate) fn zeros(len: usize) -> Self {
-        Self { blocks: vec![Block::default(); len.div_ceil(LANES)], len }
+        Self { blocks: vec![Block::default(); len.div_ceil(LANES).next_multiple_of(2)], len }
     }
 
     /// `map` of each value.
     #[inline(always)]
     pub(crate) fn from_map(values: &[f64], map: impl Fn(f64) -> f64) -> Self {
         let (whole, rest) = values.as_chunks::<LANES>();
-        let mut blocks = Vec::with_capacity(whole.len() + 1);
+        let mut blocks = Vec::with_capacity(whole.len() + 2);
         blocks.extend(whole.iter().map(|block| Block(std::array::from_fn(|lane| map(block[lane])))));
         blocks.extend(
             (!rest.is_empty())
                 .then(|| Block(std::array::from_fn(|lane| rest.get(lane).map_or(0.0, |&x| map(x))))),
         );
+        blocks.resize(blocks.len().next_multiple_of(2), Block::default());
         Self { blocks, len: values.len() }
     }
 
@@ -143,6 +161,16 @@ impl Column {
         &mut self.blocks
     }
 
+    #[inline(always)]
+    pub(crate) fn pairs(&self) -> &[[Block; 2]] {
+        self.blocks.as_chunks().0
+    }
+
+    #[inline(always)]
+    pub(crate) fn pairs_mut(&mut self) -> &mut [[Block; 2]] {
+        self.blocks.as_chunks_mut().0
+    }
+
     /// The number of zeros after the last element.
     pub(crate) fn padding(&self) -> usize {
         self.blocks.len() * LANES - self.len
@@ -154,14 +182,14 @@ impl Deref for Column {
 
     #[inline(always)]
     fn deref(&self) -> &[f64] {
-        &bytemuck::cast_slice(&self.blocks)[..self.len]
+        &numbers(&self.blocks)[..self.len]
     }
 }
 
 impl DerefMut for Column {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f64] {
-        &mut bytemuck::cast_slice_mut(&mut self.blocks)[..self.len]
+        &mut numbers_mut(&mut self.blocks)[..self.len]
     }
 }
 
@@ -172,6 +200,48 @@ pub(crate) trait Cpu: Copy {
     fn load(self, block: &Block) -> Self::Pack;
     /// `from - a * b` on single numbers, fused where the processor can.
     fn sub_product(self, from: f64, a: f64, b: f64) -> f64;
+
+    /// The numbers of `blocks` in `range`, at most eight, and then zeros. With a constant range, and blocks
+    /// that are in registers, this compiles to a shuffle.
+    #[inline(always)]
+    fn load_range(self, blocks: &[Block], range: Range<usize>) -> Self::Pack {
+        if range.is_empty() {
+            return self.splat(0.0);
+        }
+        let (first, skip) = (range.start / LANES, range.start % LANES);
+        let pair =
+            [blocks[first], blocks[if skip + range.len() > LANES && skip > 0 { first + 1 } else { first }]];
+        let pair = [self.load(&pair[0]).store(), self.load(&pair[1]).store()];
+        self.load(&Block(each_lane!(|lane| if lane < range.len() {
+            numbers(&pair)[skip + lane]
+        } else {
+            0.0
+        })))
+    }
+
+    /// 1 in one lane, and zero in the others.
+    #[inline(always)]
+    fn unit(self, place: usize) -> Self::Pack {
+        self.load(&Block(each_lane!(|lane| f64::from(lane == place))))
+    }
+
+    /// The sum of each of eight packs, lane by lane.
+    #[inline(always)]
+    fn sums(self, p: [Self::Pack; LANES]) -> Self::Pack {
+        let even = self.fold::<2>(self.fold::<4>(p[0], p[4]), self.fold::<4>(p[2], p[6]));
+        let odd = self.fold::<2>(self.fold::<4>(p[1], p[5]), self.fold::<4>(p[3], p[7]));
+        self.fold::<1>(even, odd)
+    }
+
+    /// Adds the lanes that are `SPAN` apart: those of `a` into the lower of the two, and of `b` into the upper.
+    #[inline(always)]
+    fn fold<const SPAN: usize>(self, a: Self::Pack, b: Self::Pack) -> Self::Pack {
+        let (a, b) = (a.store().0, b.store().0);
+        let own = Block(each_lane!(|lane| if lane & SPAN == 0 { a[lane] } else { b[lane] }));
+        let partner =
+            Block(each_lane!(|lane| if lane & SPAN == 0 { a[lane ^ SPAN] } else { b[lane ^ SPAN] }));
+        self.load(&own) + self.load(&partner)
+    }
 }
 
 /// Eight numbers in registers.

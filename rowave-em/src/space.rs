@@ -5,8 +5,9 @@ use rowave_basis::Basis;
 
 use crate::band::{BandSystem, ScalingTable};
 use crate::dense::DenseSystem;
-use crate::em::System;
+use crate::design::Design;
 use crate::simd::Engine;
+use crate::system::Smoother;
 use crate::{ModelBuilder, ModelError, Solver};
 
 /// The span of a basis's first columns, with all that the curves share.
@@ -34,19 +35,20 @@ impl Space {
         Ok(Self::Dense(matrix))
     }
 
-    /// The normal equations for points in `cells`.
+    /// The normal equations of one curve.
     pub(crate) fn system<'a>(
         &'a self,
-        cells: &'a [u32],
+        design: &'a Design,
         settings: &ModelBuilder,
         engine: Engine,
-    ) -> Box<dyn System + 'a> {
+    ) -> Box<dyn Smoother + 'a> {
         let tau = settings.prior_precision;
         match self {
-            Self::Banded(table) => Box::new(BandSystem::new(table, cells, tau, engine)),
+            Self::Banded(table) => Box::new(BandSystem::new(table, design, tau, engine)),
             Self::Dense(matrix) => {
+                let cells = design.cells();
                 let design = Mat::from_fn(cells.len(), matrix.ncols(), |i, j| matrix[(cells[i] as usize, j)]);
-                Box::new(DenseSystem::new(design, tau, settings.solver == Solver::DenseQr))
+                Box::new(DenseSystem::new(design, tau, settings.solver == Solver::DenseQr, engine))
             }
         }
     }

@@ -38,6 +38,12 @@ pub(crate) struct Pulls {
     pub gradient: Column,
 }
 
+impl Pulls {
+    pub(crate) fn new(points: usize) -> Self {
+        Self { curvature: Column::zeros(points), gradient: Column::zeros(points) }
+    }
+}
+
 pub(crate) enum Weigher<'a> {
     Student { dof: f64, engine: Engine },
     Any { noise: &'a dyn NoiseModel, squares: Vec<f64>, weights: Vec<f64>, slopes: Vec<f64> },
@@ -97,6 +103,32 @@ impl<'a> Weigher<'a> {
     }
 }
 
+/// `Σ weight r²`
+pub(crate) struct WeightedSquares<'a> {
+    pub weights: &'a Column,
+    pub residual: &'a Column,
+}
+
+impl Kernel for WeightedSquares<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run<C: Cpu>(self, cpu: C) -> f64 {
+        let mut sum = cpu.splat(0.0);
+        for (weight, r) in self.weights.blocks().iter().zip(self.residual.blocks()) {
+            sum = (cpu.load(weight) * cpu.load(r)).mul_add(cpu.load(r), sum);
+        }
+        sum.sum()
+    }
+}
+
+/// `top / a` and `top / b` by one division, which is slower than all the rest of a pass.
+#[inline(always)]
+fn quotients<P: Pack>(top: P, a: P, b: P) -> [P; 2] {
+    let shared = top / (a * b);
+    [shared * b, shared * a]
+}
+
 struct StudentPulls<'a> {
     dof: f64,
     at: Residuals<'a>,
@@ -114,13 +146,15 @@ impl Kernel for StudentPulls<'_> {
         let (top, floor) = (cpu.splat((dof + 1.0) * at.variance), cpu.splat(dof * at.variance));
         let constant = cpu.splat(1.0 - 2.0 * newton_share);
         let linear = cpu.splat(2.0 * newton_share * dof / (dof + 1.0));
-        let inputs = at.residual.blocks().iter().zip(at.precision.blocks());
-        let outputs = out.curvature.blocks_mut().iter_mut().zip(out.gradient.blocks_mut());
+        let inputs = at.residual.pairs().iter().zip(at.precision.pairs());
+        let outputs = out.curvature.pairs_mut().iter_mut().zip(out.gradient.pairs_mut());
         for ((r, v), (curvature, gradient)) in inputs.zip(outputs) {
-            let (r, v) = (cpu.load(r), cpu.load(v));
-            let w = top / (v * r).mul_add(r, floor);
-            *curvature = (v * w * w.mul_add(linear, constant)).store();
-            *gradient = (v * r * w).store();
+            let (r, v) = ([cpu.load(&r[0]), cpu.load(&r[1])], [cpu.load(&v[0]), cpu.load(&v[1])]);
+            let w = quotients(top, (v[0] * r[0]).mul_add(r[0], floor), (v[1] * r[1]).mul_add(r[1], floor));
+            for i in 0..2 {
+                curvature[i] = (v[i] * w[i] * w[i].mul_add(linear, constant)).store();
+                gradient[i] = (v[i] * r[i] * w[i]).store();
+            }
         }
     }
 }
@@ -139,12 +173,14 @@ impl Kernel for StudentMoments<'_> {
         let Self { dof, at } = self;
         let (top, floor) = (cpu.splat((dof + 1.0) * at.variance), cpu.splat(dof * at.variance));
         let [mut weight, mut weighted_square, mut slope] = [cpu.splat(0.0); 3];
-        for (r, v) in at.residual.blocks().iter().zip(at.precision.blocks()) {
-            let square = cpu.load(v) * cpu.load(r) * cpu.load(r);
-            let w = top / (square + floor);
-            weight = weight + w;
-            weighted_square = w.mul_add(square, weighted_square);
-            slope = (w * square).mul_add(w, slope);
+        for (r, v) in at.residual.pairs().iter().zip(at.precision.pairs()) {
+            let r = [cpu.load(&r[0]), cpu.load(&r[1])];
+            let squares = [cpu.load(&v[0]) * r[0] * r[0], cpu.load(&v[1]) * r[1] * r[1]];
+            let w = quotients(top, squares[0] + floor, squares[1] + floor);
+            let weighted = [w[0] * squares[0], w[1] * squares[1]];
+            weight = weight + (w[0] + w[1]);
+            weighted_square = weighted_square + (weighted[0] + weighted[1]);
+            slope = weighted[0].mul_add(w[0], weighted[1].mul_add(w[1], slope));
         }
         Moments {
             weight: weight.sum() - at.residual.padding() as f64 * (dof + 1.0) / dof,

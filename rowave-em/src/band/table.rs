@@ -8,13 +8,6 @@ use crate::simd::{Block, LANES};
 /// accumulators fit the registers of AVX2, and hold all 7 values and 28 products of Symmlet 4.
 pub(super) const PRODUCT_BLOCKS: usize = 4;
 
-/// What one pass reads for a point, by its *phase*: its cell's position within the segment.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Entry {
-    pub values: Block,
-    pub products: [Block; PRODUCT_BLOCKS],
-}
-
 pub(crate) struct ScalingTable {
     wavelet: Wavelet,
     /// `K`, the number of unknowns and of segments.
@@ -23,12 +16,10 @@ pub(crate) struct ScalingTable {
     pub(super) stride: usize,
     /// `W`, the unknowns that a point touches.
     pub(super) width: usize,
-    /// For each pass, the values of each phase again, close together.
+    /// For each pass, eight values for each *phase*: a cell's position within its segment.
     pub(super) values: Vec<Block>,
-    /// For each eight phases, `W` blocks.
-    pub(super) by_cell: Vec<Block>,
-    /// For each pass, an entry for each phase. The products `x[a] x[b]`, `a <= b`, run row by row.
-    pub(super) entries: Vec<Entry>,
+    /// Likewise the products `x[a] x[b]`, `a <= b`, which run row by row.
+    pub(super) products: Vec<[Block; PRODUCT_BLOCKS]>,
 }
 
 /// The passes that cover all values and products.
@@ -45,28 +36,18 @@ impl ScalingTable {
         let width = function.len().div_ceil(stride);
         let value = |phase, a| function.get((width - 1 - a) * stride + phase).copied().unwrap_or(0.0);
 
-        let mut entries = vec![Entry::default(); passes(width) * stride];
+        let mut values = vec![Block::default(); passes(width) * stride];
+        let mut products = vec![[Block::default(); PRODUCT_BLOCKS]; passes(width) * stride];
         for phase in 0..stride {
             for a in 0..width {
-                entries[a / LANES * stride + phase].values.0[a % LANES] = value(phase, a);
+                values[a / LANES * stride + phase].0[a % LANES] = value(phase, a);
             }
             for (at, (a, b)) in (0..width).flat_map(|a| (a..width).map(move |b| (a, b))).enumerate() {
                 let (pass, block) = (at / LANES / PRODUCT_BLOCKS, at / LANES % PRODUCT_BLOCKS);
-                entries[pass * stride + phase].products[block].0[at % LANES] =
-                    value(phase, a) * value(phase, b);
+                products[pass * stride + phase][block].0[at % LANES] = value(phase, a) * value(phase, b);
             }
         }
-        let block =
-            |at: usize| Block(std::array::from_fn(|lane| value(at / width * LANES + lane, at % width)));
-        Some(Self {
-            wavelet: wavelet.clone(),
-            size,
-            stride,
-            width,
-            values: entries.iter().map(|entry| entry.values).collect(),
-            by_cell: (0..stride / LANES * width).map(block).collect(),
-            entries,
-        })
+        Some(Self { wavelet: wavelet.clone(), size, stride, width, values, products })
     }
 
     /// The fit in one cell.
