@@ -37,6 +37,8 @@ mod parquet_file;
 mod raw;
 mod reader;
 mod scan;
+#[cfg(feature = "parquet")]
+mod shared_file;
 mod table;
 mod text;
 mod votable;

@@ -11,13 +11,18 @@ use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
 };
 use parquet::errors::ParquetError;
+use parquet::file::reader::Length;
 
 use crate::columnar::{BATCH_POINTS, POINT_BYTES, Plan};
 use crate::error::{Result, refuse};
 use crate::layout::Layout;
 use crate::limits::{MAX_DEPTH, MAX_POINTS};
 use crate::reader::{Chunk, Position, Source};
+use crate::shared_file::SharedFile;
 use crate::{IoError, ReadOptions};
+
+/// A row group of up to so many points can be a section. Writers close one at about a million rows.
+const SECTION_POINTS: usize = 2 << 20;
 
 impl From<ParquetError> for IoError {
     fn from(error: ParquetError) -> Self {
@@ -37,12 +42,14 @@ pub(crate) fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
 
 pub(crate) struct ParquetSource {
     plan: Arc<Plan>,
-    file: File,
+    file: SharedFile,
     metadata: ArrowReaderMetadata,
     mask: ProjectionMask,
     batch_rows: usize,
     /// Each row group is read on its own, since a batch that spans two could not keep their dictionary codes.
     groups: std::ops::Range<usize>,
+    /// The rows of the current group that are yet to come.
+    rows_left: usize,
     batches: Option<ParquetRecordBatchReader>,
     position: Position,
     bytes_per_row: f64,
@@ -52,6 +59,7 @@ pub(crate) struct ParquetSource {
 impl ParquetSource {
     pub(crate) fn open(file: File, position: Position, file_id: &str, options: &ReadOptions) -> Result<Self> {
         guarded(|| {
+            let file = SharedFile::new(file)?;
             let found = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())?;
             let (metadata, leaves) = (found.metadata().clone(), found.parquet_schema().columns());
             if leaves.iter().any(|leaf| leaf.path().parts().len() > MAX_DEPTH) {
@@ -76,8 +84,7 @@ impl ParquetSource {
                 refuse!("its rows hold over {MAX_POINTS} points each, the limit");
             }
             let rows = (BATCH_POINTS as i64 / points_per_row).max(1);
-            let bytes_per_row =
-                file.metadata()?.len() as f64 / metadata.file_metadata().num_rows().max(1) as f64;
+            let bytes_per_row = file.len() as f64 / metadata.file_metadata().num_rows().max(1) as f64;
 
             let mask = ProjectionMask::leaves(found.parquet_schema(), needed);
             let groups = 0..metadata.num_row_groups();
@@ -92,6 +99,7 @@ impl ParquetSource {
                 mask,
                 batch_rows: rows as usize,
                 groups,
+                rows_left: 0,
                 batches: None,
                 position,
                 bytes_per_row,
@@ -100,16 +108,21 @@ impl ParquetSource {
         })
     }
 
+    fn rows_in(&self, group: usize) -> usize {
+        self.metadata.metadata().row_group(group).num_rows() as usize
+    }
+
     fn next_batch(&mut self) -> Result<Option<RecordBatch>> {
         loop {
             if let Some(batch) = self.batches.as_mut().and_then(Iterator::next) {
-                return Ok(Some(batch?));
+                let batch = batch?;
+                self.rows_left = self.rows_left.saturating_sub(batch.num_rows());
+                return Ok(Some(batch));
             }
             let Some(group) = self.groups.next() else { return Ok(None) };
-            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
-                self.file.try_clone()?,
-                self.metadata.clone(),
-            );
+            self.rows_left = self.rows_in(group);
+            let builder =
+                ParquetRecordBatchReaderBuilder::new_with_metadata(self.file.clone(), self.metadata.clone());
             self.batches = Some(
                 builder
                     .with_projection(self.mask.clone())
@@ -145,5 +158,24 @@ impl Source for ParquetSource {
         self.position.advance((self.bytes_per_row * batch.num_rows() as f64) as u64);
         let plan = self.plan.clone();
         Ok(Some(Chunk::new(self.chunk_bytes, move || guarded(|| plan.parse(&batch)))))
+    }
+
+    fn next_section(&mut self) -> Option<Box<dyn Source>> {
+        let group = self.groups.clone().next().filter(|_| self.rows_left == 0)?;
+        let points = (self.rows_in(group) / self.batch_rows).saturating_mul(self.chunk_bytes / POINT_BYTES);
+        if !(1..=SECTION_POINTS).contains(&points) {
+            return None;
+        }
+        self.groups.next();
+        Some(Box::new(Self {
+            plan: self.plan.clone(),
+            file: self.file.clone(),
+            metadata: self.metadata.clone(),
+            mask: self.mask.clone(),
+            groups: group..group + 1,
+            batches: None,
+            position: self.position.clone(),
+            ..*self
+        }))
     }
 }

@@ -51,9 +51,47 @@ impl RawCurve {
         }
     }
 
+    /// Adds `length` rows whose cells `numbers` returns, a column at a time. A column without any is missing.
+    #[inline]
+    pub(crate) fn extend<'n>(
+        &mut self,
+        layout: &Layout,
+        channel: &Channel,
+        length: usize,
+        numbers: impl Fn(usize) -> Option<&'n [f64]>,
+    ) {
+        let flags = || layout.flags.iter().filter_map(|&column| numbers(column));
+        let values = numbers(channel.value).unwrap_or_default();
+        let is_kept = |&i: &usize| {
+            !(flags().any(|flags| flags[i].abs() > 0.0)
+                || values.get(i).is_some_and(|value| value.to_bits() == LIMIT.to_bits()))
+        };
+        let may_drop = flags().flatten().any(|flag| flag.abs() > 0.0)
+            | values.iter().fold(false, |any, value| any | value.is_nan());
+        let before = self.time.len();
+        for (column, out) in [
+            (Some(layout.time), &mut self.time),
+            (Some(channel.value), &mut self.value),
+            (channel.error, &mut self.error),
+        ] {
+            match column.map(&numbers) {
+                None => (),
+                Some(Some(source)) if !may_drop => out.extend_from_slice(source),
+                Some(source) => out
+                    .extend((0..length).filter(is_kept).map(|i| source.map_or(f64::NAN, |source| source[i]))),
+            }
+        }
+        self.flagged += (length - (self.time.len() - before)) as u64;
+    }
+
     /// A hash of id and band. Two curves that share it by chance only cost a needless regrouping.
     pub(crate) fn key(&self) -> u64 {
         xxh3_64_with_seed(self.band.as_bytes(), xxh3_64(self.id.as_bytes()))
+    }
+
+    /// The memory that its points take.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of::<f64>() * (self.time.len() + self.value.len() + self.error.len())
     }
 
     pub(crate) fn check_length(&self) -> Result<()> {
@@ -116,6 +154,8 @@ impl Joiner {
 pub(crate) struct Parsed {
     pub curves: Vec<RawCurve>,
     pub warnings: Vec<String>,
+    /// It is all of its file, so no curve goes on in another chunk.
+    pub is_whole: bool,
 }
 
 /// Sorts a chunk's rows into curves.
@@ -128,14 +168,12 @@ pub(crate) struct Grouper<'a> {
     id: Vec<u8>,
     bands: Vec<(Vec<u8>, usize)>,
     scratch: Vec<u8>,
-    /// The place of the curve that was last asked for.
-    last: usize,
 }
 
 impl<'a> Grouper<'a> {
     pub(crate) fn new(layout: &'a Layout) -> Self {
         let (parsed, places, id, bands, scratch) = Default::default();
-        Self { layout, parsed, places, id, bands, scratch, last: usize::MAX }
+        Self { layout, parsed, places, id, bands, scratch }
     }
 
     /// Adds a row whose cells stand in `numbers` or `texts`, at their columns' places.
@@ -146,17 +184,6 @@ impl<'a> Grouper<'a> {
             self.curve(channel, |column| texts[column].as_ref())?.push(layout, channel, numbers);
         }
         Ok(())
-    }
-
-    /// Adds a row of the same id and band as the last. Returns false if that needs [`push`](Self::push) after all.
-    #[inline(always)]
-    pub(crate) fn push_to_last(&mut self, numbers: &[f64]) -> bool {
-        let (Some(curve), [channel]) = (self.parsed.curves.get_mut(self.last), &self.layout.channels[..])
-        else {
-            return false;
-        };
-        curve.push(self.layout, channel, numbers);
-        true
     }
 
     /// The curve of `channel` for the row whose cells `text` returns.
@@ -185,7 +212,6 @@ impl<'a> Grouper<'a> {
             Some(&(_, place)) => place,
             None => self.look_up(band, layout.field.map_or(b"", &text))?,
         };
-        self.last = place;
         Ok(&mut self.parsed.curves[place])
     }
 
@@ -200,7 +226,14 @@ impl<'a> Grouper<'a> {
             let mut decode = |bytes| decode(bytes, &mut self.parsed.warnings);
             let (id, band, field) = (decode(&self.id), decode(band), decode(field));
             let (kind, literal) = (self.layout.kind, self.layout.literal);
-            self.parsed.curves.push(RawCurve { band, field, kind, literal, ..RawCurve::empty(id) });
+            let mut curve = RawCurve { band, field, kind, literal, ..RawCurve::empty(id) };
+            // Neighbours are mostly about as long, so this saves growing step by step.
+            if let Some(last) = self.parsed.curves.last() {
+                curve.time.reserve_exact(last.time.len());
+                curve.value.reserve_exact(last.value.len());
+                curve.error.reserve_exact(last.error.len());
+            }
+            self.parsed.curves.push(curve);
         }
         if self.bands.len() < BANDS_AT_HAND {
             self.bands.push((band.to_vec(), place));

@@ -1,7 +1,7 @@
 //! Opens one input, whatever its format, as a sequence of chunks that can be parsed in parallel.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::Seek;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -45,9 +45,14 @@ pub(crate) trait Source: Send {
     fn layout(&self) -> Option<&Layout>;
 
     fn next_chunk(&mut self) -> Result<Option<Chunk>>;
+
+    /// The next chunks as a source of their own, which another thread can read, if the format allows that here.
+    fn next_section(&mut self) -> Option<Box<dyn Source>> {
+        None
+    }
 }
 
-/// The bytes of a file that have been read, for the progress bar.
+/// The bytes that have been read, for the progress bar, by a source that does not stream its file.
 #[derive(Clone, Default)]
 pub(crate) struct Position(Arc<AtomicU64>);
 
@@ -57,21 +62,13 @@ impl Position {
     }
 }
 
-struct Counted(File, Position);
-
-impl Read for Counted {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&length| self.1.advance(length as u64))
-    }
-}
-
 /// Recognises the format by the first bytes, whatever the file's name.
-fn open_source(input: &Input, position: &Position, options: &ReadOptions) -> Result<Box<dyn Source>> {
-    #[cfg(feature = "parquet")]
-    if let Some(table) = &input.table {
-        return Ok(Box::new(crate::memory::MemorySource::open(table, &input.id, options)?));
-    }
-    let file: Stream = Box::new(Counted(input.open()?, position.clone()));
+fn open_source(
+    input: &Input,
+    file: Stream,
+    position: &Position,
+    options: &ReadOptions,
+) -> Result<Box<dyn Source>> {
     let mut stream = decompress(file)?;
     let start = peek(&mut stream)?;
     if start.starts_with(b"PAR1") {
@@ -115,18 +112,20 @@ fn open_source(input: &Input, position: &Position, options: &ReadOptions) -> Res
 
 /// The file itself, or a copy of its `content` if it is compressed.
 #[cfg(feature = "parquet")]
-fn seekable(input: &Input, mut content: Stream) -> io::Result<File> {
+fn seekable(input: &Input, mut content: Stream) -> std::io::Result<File> {
     let (mut file, mut signature) = (input.open()?, [0; 4]);
-    file.read_exact(&mut signature)?;
+    std::io::Read::read_exact(&mut file, &mut signature)?;
     if &signature != b"PAR1" {
         file = tempfile::tempfile()?;
-        io::copy(&mut content, &mut file)?;
+        std::io::copy(&mut content, &mut file)?;
     }
     Ok(file)
 }
 
 pub(crate) struct Reader {
     source: Box<dyn Source>,
+    /// The file that it streams, whose cursor tells how far it has come.
+    file: Option<Arc<File>>,
     position: Position,
     partition: Partition,
     /// A file without ids is one object even if it has no rows. This is that object, until it is handed out.
@@ -136,7 +135,21 @@ pub(crate) struct Reader {
 impl Reader {
     pub(crate) fn open(input: &Input, options: &ReadOptions) -> Result<Self> {
         let position = Position::default();
-        let source = open_source(input, &position, options)?;
+        #[cfg(feature = "parquet")]
+        if let Some(table) = &input.table {
+            let source = crate::memory::MemorySource::open(table, &input.id, options)?;
+            return Ok(Self::new(input, Box::new(source), None, position));
+        }
+        let file = Arc::new(input.open()?);
+        Ok(Self::new(
+            input,
+            open_source(input, Box::new(file.clone()), &position, options)?,
+            Some(file),
+            position,
+        ))
+    }
+
+    fn new(input: &Input, source: Box<dyn Source>, file: Option<Arc<File>>, position: Position) -> Self {
         let fallback = match source.layout() {
             Some(layout) if layout.id.is_empty() => {
                 Some(RawCurve { kind: layout.kind, ..RawCurve::empty(input.id.clone()) })
@@ -144,7 +157,7 @@ impl Reader {
             Some(_) => None,
             None => Some(RawCurve::empty(input.id.clone())),
         };
-        Ok(Self { source, position, partition: input.partition.clone(), fallback })
+        Self { source, file, position, partition: input.partition.clone(), fallback }
     }
 
     /// The columns that were chosen.
@@ -153,7 +166,21 @@ impl Reader {
     }
 
     pub(crate) fn position(&self) -> u64 {
-        self.position.0.load(Ordering::Relaxed)
+        let streamed = self.file.as_deref().and_then(|mut file| file.stream_position().ok());
+        self.position.0.load(Ordering::Relaxed).max(streamed.unwrap_or(0))
+    }
+
+    /// See [`Source::next_section`].
+    pub(crate) fn next_section(&mut self) -> Option<Self> {
+        let source = self.source.next_section()?;
+        self.fallback = None;
+        Some(Self {
+            source,
+            file: None,
+            position: self.position.clone(),
+            partition: self.partition.clone(),
+            fallback: None,
+        })
     }
 
     pub(crate) fn next_chunk(&mut self) -> Result<Option<Chunk>> {

@@ -13,7 +13,7 @@ use arrow_schema::{ArrowError, DataType, Field, Schema};
 use self::arrays::{changes, to_numbers};
 use crate::error::{Result, refuse};
 use crate::layout::{Finder, Header, Layout};
-use crate::raw::{Grouper, LIMIT, Parsed};
+use crate::raw::{Grouper, Parsed};
 use crate::{IoError, ReadOptions};
 
 /// About this many points make a batch.
@@ -231,34 +231,7 @@ impl<'a> Rows<'a> {
             };
             for channel in &self.layout.channels {
                 let curve = self.grouper.curve(channel, |column| self.texts[column].as_bytes())?;
-                let flags: Vec<&[f64]> =
-                    self.layout.flags.iter().filter_map(|&index| stretch(index)).collect();
-                let values = stretch(channel.value).unwrap_or_default();
-                let is_flagged = |i: usize| {
-                    flags.iter().any(|flags| flags[i].abs() > 0.0)
-                        || values.get(i).is_some_and(|value| value.to_bits() == LIMIT.to_bits())
-                };
-                let has_flags = flags.iter().copied().flatten().any(|flag| flag.abs() > 0.0)
-                    || values.iter().map(|value| u64::from(value.is_nan())).sum::<u64>() > 0;
-                let columns = [
-                    (Some(self.layout.time), &mut curve.time),
-                    (Some(channel.value), &mut curve.value),
-                    (channel.error, &mut curve.error),
-                ];
-                for (source, out) in
-                    columns.into_iter().filter_map(|(index, out)| Some((stretch(index?), out)))
-                {
-                    match source {
-                        Some(source) if !has_flags => out.extend_from_slice(source),
-                        _ => out.extend(
-                            (0..end - done)
-                                .filter(|&i| !is_flagged(i))
-                                .map(|i| source.map_or(f64::NAN, |source| source[i])),
-                        ),
-                    }
-                }
-                curve.flagged +=
-                    if has_flags { (0..end - done).filter(|&i| is_flagged(i)).count() as u64 } else { 0 };
+                curve.extend(self.layout, channel, end - done, stretch);
             }
             if end >= length {
                 return Ok(());

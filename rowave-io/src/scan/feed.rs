@@ -1,28 +1,62 @@
-//! Reads inputs in order, a batch at a time, and parses each batch in parallel.
+//! Cuts the inputs, in order, into batches of tasks that can be read in parallel.
 
-use rayon::prelude::*;
-
-use crate::ReadOptions;
 use crate::error::Result;
 use crate::inputs::Input;
 use crate::raw::{Joiner, Parsed};
 use crate::reader::{Chunk, Reader};
+use crate::{IoError, ReadOptions};
 
 /// A file up to this size is opened and read whole by one thread, beside others.
 const SMALL_FILE: u64 = 256 << 10;
 /// What opening a file costs, as if it were this many bytes.
 const OPENING: usize = 4 << 10;
+/// A batch stands for about this many bytes for each thread, up to a limit.
+const THREAD_BYTES: usize = 2 << 20;
+const BATCH_BYTES: usize = 32 << 20;
 
-pub(super) enum Event {
-    Rows(Parsed),
+pub(super) enum Event<R> {
+    Rows(R),
     /// The input has ended, with a description of its columns, or has failed. Events may follow a failure.
     End(Result<Option<String>>),
 }
 
-enum Task {
+pub(super) enum Task {
     Whole,
+    Section(Reader),
     Chunk(Chunk),
     End(Result<Option<String>>),
+}
+
+impl Task {
+    /// Reads and parses, and gives each stretch of rows to `digest` while it is still in the cache. A failure
+    /// of the input is an event, and only one of `digest` is an error.
+    pub(super) fn read<R>(
+        self,
+        input: &Input,
+        options: &ReadOptions,
+        digest: impl Fn(Parsed) -> Result<R>,
+    ) -> Result<Vec<Event<R>>> {
+        let failed = |error: IoError| Event::End(Err(error.in_file(&input.path)));
+        let event = |parsed: Result<Parsed>| {
+            parsed.map_or_else(|error| Ok(failed(error)), |rows| digest(rows).map(Event::Rows))
+        };
+        Ok(match self {
+            Self::Whole => match read_whole(input, options) {
+                Ok((parsed, columns)) => vec![Event::Rows(digest(parsed)?), Event::End(Ok(columns))],
+                Err(error) => vec![failed(error)],
+            },
+            Self::Section(mut reader) => {
+                let mut events = Vec::new();
+                while !matches!(events.last(), Some(Event::End(_))) {
+                    let Some(chunk) = reader.next_chunk().transpose() else { break };
+                    events.push(event(chunk.and_then(Chunk::parse))?);
+                }
+                events
+            }
+            Self::Chunk(chunk) => vec![event(chunk.parse())?],
+            Self::End(outcome) => vec![outcome.map_or_else(failed, |columns| Event::End(Ok(columns)))],
+        })
+    }
 }
 
 pub(super) struct Feed<'a> {
@@ -31,13 +65,15 @@ pub(super) struct Feed<'a> {
     next: usize,
     reader: Option<Reader>,
     finished_bytes: u64,
+    /// Whether a task may be a whole section of a file. All that is made of its rows is then held at once.
+    pub in_sections: bool,
 }
 
 impl<'a> Feed<'a> {
     /// Reads `inputs` from number `first` on.
     pub(super) fn new(inputs: &'a [Input], first: usize, options: &'a ReadOptions) -> Self {
         let finished_bytes = inputs[..first].iter().map(|input| input.bytes).sum();
-        Self { inputs, options, next: first, reader: None, finished_bytes }
+        Self { inputs, options, next: first, reader: None, finished_bytes, in_sections: false }
     }
 
     /// The bytes that have been read.
@@ -45,33 +81,24 @@ impl<'a> Feed<'a> {
         self.finished_bytes + self.reader.as_ref().map_or(0, Reader::position)
     }
 
-    /// The next events, each with the number of its input. None are left when it is empty.
-    pub(super) fn next_batch(&mut self) -> Vec<(usize, Event)> {
-        let budget = (rayon::current_num_threads() << 21).min(32 << 20);
+    /// The next tasks, each with the number of its input. None are left when it is empty.
+    pub(super) fn next_batch(&mut self) -> Vec<(usize, Task)> {
+        let budget = (rayon::current_num_threads() * THREAD_BYTES).min(BATCH_BYTES);
         let (mut tasks, mut bytes) = (Vec::new(), 0);
         while bytes < budget && self.next < self.inputs.len() {
             let (index, task) = (self.next, self.next_task());
-            if let Task::Chunk(chunk) = &task {
-                bytes += chunk.bytes;
-            } else {
-                bytes += OPENING + self.inputs[index].bytes.min(SMALL_FILE) as usize;
-                (self.next, self.reader) = (index + 1, None);
-                self.finished_bytes += self.inputs[index].bytes;
+            match &task {
+                Task::Chunk(chunk) => bytes += chunk.bytes,
+                Task::Section(_) => bytes += THREAD_BYTES / 2,
+                Task::Whole | Task::End(_) => {
+                    bytes += OPENING + self.inputs[index].bytes.min(SMALL_FILE) as usize;
+                    (self.next, self.reader) = (index + 1, None);
+                    self.finished_bytes += self.inputs[index].bytes;
+                }
             }
             tasks.push((index, task));
         }
-
-        let (inputs, options) = (self.inputs, self.options);
-        let run = |(index, task): (usize, Task)| {
-            let events = match task {
-                Task::Whole => read_whole(&inputs[index], options),
-                Task::Chunk(chunk) => chunk.parse().map(|parsed| vec![Event::Rows(parsed)]),
-                Task::End(outcome) => outcome.map(|columns| vec![Event::End(Ok(columns))]),
-            };
-            let failed = |error: crate::IoError| vec![Event::End(Err(error.in_file(&inputs[index].path)))];
-            events.unwrap_or_else(failed).into_iter().map(move |event| (index, event))
-        };
-        tasks.into_par_iter().with_max_len(1).flat_map_iter(run).collect()
+        tasks
     }
 
     fn next_task(&mut self) -> Task {
@@ -84,6 +111,9 @@ impl<'a> Feed<'a> {
                 Err(error) => return Task::End(Err(error)),
             },
         };
+        if let Some(section) = self.in_sections.then(|| reader.next_section()).flatten() {
+            return Task::Section(section);
+        }
         match reader.next_chunk() {
             Ok(Some(chunk)) => Task::Chunk(chunk),
             ended => Task::End(ended.map(|_| reader.describe())),
@@ -91,7 +121,7 @@ impl<'a> Feed<'a> {
     }
 }
 
-fn read_whole(input: &Input, options: &ReadOptions) -> Result<Vec<Event>> {
+fn read_whole(input: &Input, options: &ReadOptions) -> Result<(Parsed, Option<String>)> {
     let mut reader = Reader::open(input, options)?;
     let (mut joiner, mut warnings) = (Joiner::default(), Vec::new());
     while let Some(chunk) = reader.next_chunk()? {
@@ -99,8 +129,5 @@ fn read_whole(input: &Input, options: &ReadOptions) -> Result<Vec<Event>> {
         warnings.extend(parsed.warnings);
         parsed.curves.into_iter().try_for_each(|piece| joiner.add(piece))?;
     }
-    Ok(vec![
-        Event::Rows(Parsed { curves: joiner.into_curves(), warnings }),
-        Event::End(Ok(reader.describe())),
-    ])
+    Ok((Parsed { curves: joiner.into_curves(), warnings, is_whole: true }, reader.describe()))
 }

@@ -1,6 +1,6 @@
 //! Values in a scratch file, each behind its length and a checksum, so that a torn one is noticed.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -8,12 +8,11 @@ use xxhash_rust::xxh3::xxh3_64;
 
 const PREFIX: usize = 16;
 
-/// Returns the bytes written.
-pub(super) fn write(out: &mut impl Write, value: &impl Serialize) -> io::Result<u64> {
-    let payload = postcard::to_stdvec(value).map_err(io::Error::other)?;
-    out.write_all([payload.len() as u64, xxh3_64(&payload)].map(u64::to_le_bytes).as_flattened())?;
-    out.write_all(&payload)?;
-    Ok((PREFIX + payload.len()) as u64)
+pub(super) fn encode(value: &impl Serialize) -> io::Result<Vec<u8>> {
+    let mut frame = postcard::to_extend(value, vec![0; PREFIX]).map_err(io::Error::other)?;
+    let (prefix, payload) = frame.split_at_mut(PREFIX);
+    prefix.copy_from_slice([payload.len() as u64, xxh3_64(payload)].map(u64::to_le_bytes).as_flattened());
+    Ok(frame)
 }
 
 /// The next value and the bytes that it took, or `None` at the end.

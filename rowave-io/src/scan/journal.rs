@@ -53,7 +53,7 @@ impl Journal {
     /// Empties it.
     pub(super) fn begin(&mut self, settings: &str) -> Result<()> {
         self.cut(0)?;
-        self.write(&Frame::<()>::Settings(settings.into()))?;
+        self.write(&frames::encode(&Frame::<()>::Settings(settings.into()))?)?;
         (self.start, self.committed) = (self.length, self.length);
         Ok(())
     }
@@ -90,11 +90,16 @@ impl Journal {
         self.cut(kept)
     }
 
-    pub(super) fn write<T: Serialize>(&mut self, frame: &Frame<T>) -> Result<()> {
-        self.length += frames::write(&mut self.file, frame)?;
-        if matches!(frame, Frame::Commit(_)) {
-            self.committed = self.length;
-        }
+    /// Adds an encoded [`Frame`].
+    pub(super) fn write(&mut self, frame: &[u8]) -> Result<()> {
+        self.file.write_all(frame)?;
+        self.length += frame.len() as u64;
+        Ok(())
+    }
+
+    pub(super) fn commit(&mut self, outcomes: Vec<Outcome>) -> Result<()> {
+        self.write(&frames::encode(&Frame::<()>::Commit(outcomes))?)?;
+        self.committed = self.length;
         Ok(())
     }
 

@@ -7,6 +7,7 @@ mod keys;
 mod report;
 mod run;
 mod spill;
+mod work;
 
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
@@ -17,6 +18,7 @@ use serde::de::DeserializeOwned;
 use self::journal::Journal;
 pub use self::report::ReadReport;
 use self::run::Run;
+use self::work::Worker;
 use crate::error::{Kind, Result};
 use crate::table::hidden_beside;
 use crate::{Destination, Inputs, IoError, NamedCurve, ReadOptions};
@@ -94,7 +96,8 @@ impl<'a> Scan<'a> {
         let settings = format!("{} {:?} {settings}", env!("CARGO_PKG_VERSION"), self.options);
         let mut journal = Journal::open(self.journal.as_deref(), &folder).map_err(in_scratch)?;
 
-        let mut run = Run::new(self, &work, &mut journal);
+        let worker = Worker { scan: self, work: &work };
+        let mut run = Run::new(&worker, &mut journal);
         let begun = if self.resume { run.resume(&settings) } else { run.journal.begin(&settings) };
         let (outcome, mut report) = (begun.and_then(|()| run.finish()), run.report);
         report.files_passed_over += self.inputs.passed_over;

@@ -11,15 +11,18 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::feed::{Event, Feed};
-use super::journal::{Frame, Journal};
+use super::feed::{Event, Feed, Task};
+use super::journal::Journal;
 use super::keys::KeySet;
 use super::report::{Outcome, ReadReport};
 use super::spill::Spill;
+use super::work::{Records, Stretch, Worker};
 use super::{Progress, Scan};
-use crate::NamedCurve;
 use crate::error::Result;
-use crate::raw::RawCurve;
+use crate::raw::{Parsed, RawCurve};
+
+/// Sections are read only while their points shrink this much on the way to records, which bounds the memory.
+const SHRINKAGE: usize = 8;
 
 /// Where a curve that had seemed finished came again.
 enum Repeat {
@@ -30,7 +33,18 @@ enum Repeat {
 /// What a batch adds to the journal, once its curves have been worked on.
 enum Step {
     Curves(Vec<RawCurve>),
+    Records(Records),
     Commit(Box<Outcome>),
+}
+
+impl Step {
+    fn keys(&self) -> Vec<u64> {
+        match self {
+            Self::Curves(curves) => curves.iter().map(RawCurve::key).collect(),
+            Self::Records(records) => records.keys.clone(),
+            Self::Commit(_) => Vec::new(),
+        }
+    }
 }
 
 /// The input that is being read.
@@ -43,28 +57,30 @@ struct Current {
 }
 
 impl Current {
-    /// Continues the open curves, and returns those that are finished.
-    fn advance(&mut self, pieces: Vec<RawCurve>) -> Result<Vec<RawCurve>> {
-        let Some(last_id) = pieces.last().map(|piece| piece.id.clone()) else { return Ok(Vec::new()) };
-        let (continued, mut curves) = (self.open.len(), std::mem::take(&mut self.open));
-        for piece in pieces {
-            let is_open = curves[..continued].first().is_some_and(|open| open.id == piece.id);
-            match curves[..if is_open { continued } else { 0 }]
-                .iter_mut()
-                .find(|open| open.band == piece.band)
-            {
+    /// Continues the open curves, and returns the steps for those that are finished.
+    fn advance(&mut self, stretch: Stretch) -> Result<Vec<Step>> {
+        let Stretch { first, between, last, warnings, .. } = stretch;
+        self.warnings.extend(warnings);
+        let mut steps = Vec::new();
+        for piece in first {
+            if self.open.first().is_some_and(|open| open.id != piece.id) {
+                steps.push(Step::Curves(std::mem::take(&mut self.open)));
+            }
+            match self.open.iter_mut().find(|open| open.band == piece.band) {
                 Some(open) => open.append(piece)?,
-                None => curves.push(piece),
+                None => self.open.push(piece),
             }
         }
-        self.open = curves.extract_if(.., |curve| curve.id == last_id).collect();
-        Ok(curves)
+        if !(between.keys.is_empty() && last.is_empty()) {
+            steps.extend([Step::Curves(std::mem::replace(&mut self.open, last)), Step::Records(between)]);
+        }
+        Ok(steps)
     }
 }
 
 pub(super) struct Run<'a, T> {
     scan: &'a Scan<'a>,
-    work: &'a (dyn Fn(NamedCurve) -> Option<T> + Sync),
+    worker: &'a Worker<'a, T>,
     pub journal: &'a mut Journal,
     pub report: ReadReport,
     /// The number of inputs that are committed, and the keys of their curves.
@@ -74,14 +90,10 @@ pub(super) struct Run<'a, T> {
 }
 
 impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
-    pub(super) fn new(
-        scan: &'a Scan,
-        work: &'a (dyn Fn(NamedCurve) -> Option<T> + Sync),
-        journal: &'a mut Journal,
-    ) -> Self {
+    pub(super) fn new(worker: &'a Worker<T>, journal: &'a mut Journal) -> Self {
         Self {
-            scan,
-            work,
+            scan: worker.scan,
+            worker,
             journal,
             report: ReadReport::default(),
             finished: 0,
@@ -123,45 +135,57 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
         self.journal.flush()
     }
 
-    /// Works through the unfinished inputs, reading each batch while the one before is worked on.
+    /// Works through the unfinished inputs. Three batches are under way at once: one is cut from the inputs,
+    /// one is parsed and worked on, and one has its edges joined and goes to the journal.
     fn stream(&mut self) -> Result<Option<Repeat>> {
-        let mut feed = Feed::new(&self.scan.inputs.files, self.finished, self.scan.options);
-        let (mut batch, mut current) = (feed.next_batch(), Current::default());
-        while !batch.is_empty() {
+        let (scan, worker) = (self.scan, self.worker);
+        let mut feed = Feed::new(&scan.inputs.files, self.finished, scan.options);
+        let (mut tasks, mut events, mut current) = (feed.next_batch(), Vec::new(), Current::default());
+        while !(tasks.is_empty() && events.is_empty()) {
             let position = feed.position();
-            let (next, repeat) = rayon::join(|| feed.next_batch(), || self.consume(batch, &mut current));
+            let ((next, repeat), worked) = rayon::join(
+                || rayon::join(|| feed.next_batch(), || self.consume(events, &mut current)),
+                || read(scan, tasks, |parsed| worker.stretch(parsed)),
+            );
             if let Some(repeat) = repeat? {
                 return Ok(Some(repeat));
             }
+            (tasks, events) = (next, worked?);
+            feed.in_sections = shrinks(&events).unwrap_or(feed.in_sections);
             self.show_progress(position)?;
-            batch = next;
         }
         Ok(None)
     }
 
-    fn consume(&mut self, batch: Vec<(usize, Event)>, current: &mut Current) -> Result<Option<Repeat>> {
+    fn consume(
+        &mut self,
+        events: Vec<(usize, Event<Stretch>)>,
+        current: &mut Current,
+    ) -> Result<Option<Repeat>> {
         let (mut steps, mut expected, mut repeat) = (Vec::new(), self.finished, None);
-        for (index, event) in batch {
+        for (index, event) in events {
             if index < expected {
                 continue;
             }
             let input = &self.scan.inputs.files[index];
-            let (curves, end) = match event {
-                Event::Rows(parsed) => {
-                    current.warnings.extend(parsed.warnings);
-                    match current.advance(parsed.curves) {
-                        Ok(curves) => (curves, None),
-                        Err(error) => (Vec::new(), Some(Err(error.in_file(&input.path)))),
-                    }
+            let (finished, end) = match event {
+                Event::Rows(stretch) => match current.advance(stretch) {
+                    Ok(finished) => (finished, None),
+                    Err(error) => (Vec::new(), Some(Err(error.in_file(&input.path)))),
+                },
+                Event::End(Ok(columns)) => {
+                    (vec![Step::Curves(std::mem::take(&mut current.open))], Some(Ok(columns)))
                 }
-                Event::End(Ok(columns)) => (std::mem::take(&mut current.open), Some(Ok(columns))),
                 Event::End(failure) => (Vec::new(), Some(failure)),
             };
-            repeat = curves.iter().find_map(|curve| self.admit(curve.key(), index, &mut current.keys));
+            repeat = finished
+                .iter()
+                .flat_map(Step::keys)
+                .find_map(|key| self.admit(key, index, &mut current.keys));
             if repeat.is_some() {
                 break;
             }
-            steps.push(Step::Curves(curves));
+            steps.extend(finished);
             if let Some(columns) = end {
                 let Current { keys, warnings, .. } = std::mem::take(current);
                 if columns.is_ok() {
@@ -183,29 +207,23 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
         self.keys.contains(key).then_some(Repeat::Across)
     }
 
-    /// Each curve can be stolen on its own, so that no thread waits long for the end of a batch.
-    fn perform(&mut self, steps: Vec<Step>) -> Result<()> {
-        let (work, scan) = (self.work, self.scan);
-        let frame = |step| match step {
-            Step::Curves(curves) => {
-                let keys = curves.iter().map(RawCurve::key).collect();
-                let records = curves
-                    .into_par_iter()
-                    .with_max_len(1)
-                    .filter_map(|curve| scan.go_on().and_then(|()| curve.finish()).map(work).transpose());
-                Ok(Frame::Records(keys, records.collect::<Result<_>>()?))
+    fn perform(&mut self, mut steps: Vec<Step>) -> Result<()> {
+        let is_raw = |step: &&mut Step| matches!(step, Step::Curves(curves) if !curves.is_empty());
+        let raw: Vec<&mut Step> = steps.iter_mut().filter(is_raw).collect();
+        raw.into_par_iter().with_max_len(1).try_for_each(|step| -> Result<()> {
+            if let Step::Curves(curves) = step {
+                *step = Step::Records(self.worker.records(std::mem::take(curves))?);
             }
-            Step::Commit(outcome) => Ok(Frame::Commit(vec![*outcome])),
-        };
-        for frame in steps.into_par_iter().with_max_len(1).map(frame).collect::<Result<Vec<Frame<T>>>>()? {
-            match frame {
-                Frame::Commit(outcomes) => self.commit(outcomes)?,
-                Frame::Records(keys, _) if keys.is_empty() => (),
-                Frame::Records(ref keys, _) => {
-                    self.curves += keys.len() as u64;
-                    self.journal.write(&frame)?;
+            Ok(())
+        })?;
+        for step in steps {
+            match step {
+                Step::Curves(_) => (),
+                Step::Records(records) => {
+                    self.curves += records.keys.len() as u64;
+                    self.journal.write(&records.frame)?;
                 }
-                Frame::Settings(_) => (),
+                Step::Commit(outcome) => self.commit(vec![*outcome])?,
             }
         }
         self.journal.flush()
@@ -216,7 +234,7 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
         if outcomes.iter().all(|outcome| outcome.columns.is_err()) {
             self.journal.roll_back()?;
         }
-        self.journal.write(&Frame::<T>::Commit(outcomes.clone()))?;
+        self.journal.commit(outcomes.clone())?;
         for outcome in outcomes {
             self.report.add(&self.scan.inputs.files[self.finished], outcome);
             self.finished += 1;
@@ -230,7 +248,7 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
         let (mut feed, mut spill) = (Feed::new(files, inputs.start, self.scan.options), Spill::new(&folder));
         let (mut outcomes, mut warnings) = (Vec::new(), BTreeSet::new());
         while inputs.start + outcomes.len() < inputs.end {
-            for (index, event) in feed.next_batch() {
+            for (index, event) in read(self.scan, feed.next_batch(), Ok)? {
                 match event {
                     _ if index < inputs.start + outcomes.len() => (),
                     Event::Rows(parsed) => {
@@ -265,4 +283,29 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
         self.scan.progress.into_iter().for_each(|show| show(Progress { bytes, curves: self.curves }));
         self.scan.go_on()
     }
+}
+
+/// Reads the tasks in parallel. Each event has the number of its input.
+fn read<R: Send>(
+    scan: &Scan,
+    tasks: Vec<(usize, Task)>,
+    digest: impl Fn(Parsed) -> Result<R> + Sync,
+) -> Result<Vec<(usize, Event<R>)>> {
+    let read = |(index, task): (usize, Task)| {
+        let events = task.read(&scan.inputs.files[index], scan.options, &digest)?;
+        Ok(events.into_iter().map(move |event| (index, event)))
+    };
+    let all: Vec<_> = tasks.into_par_iter().with_max_len(1).map(read).collect::<Result<_>>()?;
+    Ok(all.into_iter().flatten().collect())
+}
+
+/// Whether the points of these events, if they had any, have shrunk by [`SHRINKAGE`].
+fn shrinks(events: &[(usize, Event<Stretch>)]) -> Option<bool> {
+    let (mut parsed, mut held) = (0, 0);
+    for (_, event) in events {
+        if let Event::Rows(stretch) = event {
+            (parsed, held) = (parsed + stretch.parsed_bytes, held + stretch.held_bytes());
+        }
+    }
+    (parsed > 0).then_some(held * SHRINKAGE < parsed)
 }

@@ -2,7 +2,7 @@
 //! small enough to be joined in memory.
 
 use std::fs::File;
-use std::io::{BufReader, BufWriter, Seek};
+use std::io::{BufReader, BufWriter, Seek, Write};
 use std::path::Path;
 
 use super::frames;
@@ -38,7 +38,9 @@ impl<'a> Spill<'a> {
                 unopened => unopened
                     .insert((BufWriter::with_capacity(64 << 10, tempfile::tempfile_in(self.folder)?), 0)),
             };
-        *bytes += frames::write(file, piece)?;
+        let frame = frames::encode(piece)?;
+        file.write_all(&frame)?;
+        *bytes += frame.len() as u64;
         Ok(())
     }
 

@@ -2,8 +2,10 @@
 
 pub(crate) mod bytes;
 mod cells;
+mod decimal;
 mod headerless;
 pub(crate) mod number;
+mod plain;
 mod rows;
 mod side_files;
 mod sniff;

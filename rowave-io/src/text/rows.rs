@@ -6,17 +6,11 @@ use memchr::memchr_iter;
 
 use super::cells::{Cells, Delimiter, comment, trim};
 use super::number::{flag, number, time};
+use super::plain::{Block, Role, roles};
 use crate::IoError;
 use crate::error::{Result, excerpt, refuse};
 use crate::layout::Layout;
 use crate::raw::{Grouper, Parsed};
-
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Unused,
-    Number,
-    Text,
-}
 
 /// How one file writes its rows.
 pub(super) struct Dialect {
@@ -29,21 +23,19 @@ pub(super) struct Dialect {
     pub bars: Vec<usize>,
     /// IPAC: each column's mark for a missing value.
     pub nulls: Vec<Vec<u8>>,
-    roles: Vec<Role>,
+    roles: Option<Vec<Role>>,
 }
 
 impl Dialect {
     pub(super) fn new(layout: Layout, delimiter: Delimiter) -> Self {
-        let mut roles = vec![Role::Unused; layout.names.len()];
-        layout.number_columns().for_each(|column| roles[column] = Role::Number);
-        layout.text_columns().for_each(|column| roles[column] = Role::Text);
+        let roles = roles(&layout);
         let (header, bars, nulls) = Default::default();
         Self { layout, delimiter, decimal_mark: b'.', header, bars, nulls, roles }
     }
 
     pub(super) fn split<'a>(&self, row: &'a [u8]) -> Cells<'a> {
         let cells = self.delimiter.split(row);
-        if self.bars.is_empty() || cells.len() == self.roles.len() {
+        if self.bars.is_empty() || cells.len() == self.layout.names.len() {
             return cells;
         }
         let between = |bars: &[usize]| Cow::from(trim(&row[bars[0].min(row.len())..bars[1].min(row.len())]));
@@ -55,7 +47,7 @@ impl Dialect {
         let could_be_row = || {
             let cells = self.split(line);
             let has_time = || time(&cells[self.layout.time], self.decimal_mark).is_some();
-            cells.len() == self.roles.len() && cells[0].len() > 1 && cells[0][1] != b' ' && has_time()
+            cells.len() == self.layout.names.len() && cells[0].len() > 1 && cells[0][1] != b' ' && has_time()
         };
         trim(line) != self.header && (comment(line).is_none() || (self.layout.id == [0] && could_be_row()))
     }
@@ -63,78 +55,31 @@ impl Dialect {
     /// `text` holds whole rows, the first of which is on line `first_line` of the file.
     pub(super) fn parse(&self, text: &[u8], first_line: u64) -> Result<Parsed> {
         let mut grouper = Grouper::new(&self.layout);
-        let (mut numbers, mut texts) = (vec![f64::NAN; self.roles.len()], vec![&b""[..]; self.roles.len()]);
-        let is_ordinary = self.decimal_mark == b'.' && self.nulls.is_empty();
-        let (mut at, mut is_same_curve) = (0, false);
+        let mut numbers = vec![f64::NAN; self.layout.names.len()];
+        let roles = self.roles.as_ref().filter(|_| self.decimal_mark == b'.' && self.nulls.is_empty());
+        let mut block = roles.map(|roles| Block::new(text, self.delimiter, roles, &self.layout));
+        let located = |(error, at): (IoError, usize)| {
+            error.at_line(first_line + memchr_iter(b'\n', &text[..at]).count() as u64)
+        };
+        let mut at = 0;
         while at < text.len() {
-            let rest = &text[at..];
-            let plain = is_ordinary
-                .then(|| self.scan_plain_row(rest, &mut numbers, &mut texts, &mut is_same_curve))
-                .flatten();
-            let (length, outcome) = match plain {
-                Some(length) if is_same_curve && grouper.push_to_last(&numbers) => (length, Ok(())),
-                Some(length) => (length, grouper.push(&numbers, &texts)),
-                None => match self.delimiter.row_length(rest) {
-                    Some(length) => (length, self.parse_any_row(&rest[..length], &mut numbers, &mut grouper)),
-                    None => (rest.len(), Err(IoError::cause("a quote opens here and never closes"))),
-                },
-            };
-            is_same_curve = plain.is_some();
-            outcome.map_err(|error| {
-                error.at_line(first_line + memchr_iter(b'\n', &text[..at]).count() as u64)
-            })?;
-            at += length;
+            let start = at;
+            if let Some(block) = &mut block {
+                at = block.fill(at);
+                block.add_to(&self.layout, &mut grouper).map_err(located)?;
+            }
+            if at == start {
+                let unclosed = || located((IoError::cause("a quote opens here and never closes"), start));
+                at += self.delimiter.row_length(&text[at..]).ok_or_else(unclosed)?;
+                self.parse_any_row(&text[start..at], &mut numbers, &mut grouper)
+                    .map_err(|error| located((error, start)))?;
+            }
         }
         grouper.finish()
     }
 
-    /// Reads a row of bare numbers and names in one pass, and returns its length. Anything else gives `None`.
-    /// It clears `is_same_curve` if the id, band or field is not that of the row before.
-    #[inline]
-    fn scan_plain_row<'a>(
-        &self,
-        text: &'a [u8],
-        numbers: &mut [f64],
-        texts: &mut [&'a [u8]],
-        is_same_curve: &mut bool,
-    ) -> Option<usize> {
-        let blanks = |at: usize| text[at..].iter().take_while(|&&byte| Delimiter::Blanks.is(byte)).count();
-        let mut at = if self.delimiter == Delimiter::Blanks { blanks(0) } else { 0 };
-        for (column, role) in self.roles.iter().enumerate() {
-            if column > 0 {
-                self.delimiter.is(*text.get(at)?).then_some(())?;
-                at += if self.delimiter == Delimiter::Blanks { blanks(at) } else { 1 };
-            }
-            let rest = &text[at..];
-            if *role == Role::Number {
-                let (number, length) = fast_float2::parse_partial(rest).ok()?;
-                (numbers[column], at) = (number, at + length);
-                continue;
-            }
-            // A name is mostly the same as in the row before, and that was plain.
-            let last = texts[column];
-            if !last.is_empty() && starts_with(rest, last) && self.delimiter.is(*rest.get(last.len())?) {
-                at += last.len();
-                continue;
-            }
-            let cell = &rest[..rest
-                .iter()
-                .position(|&byte| self.delimiter.is(byte) || byte == b'\n' || byte == b'\r')?];
-            let is_bare = |byte: &u8| byte.is_ascii_graphic() && !b"\"#\\".contains(byte);
-            match (cell.first(), cell.last()) {
-                (Some(first), Some(last)) if is_bare(first) && is_bare(last) => (),
-                (None, None) if self.delimiter != Delimiter::Blanks => (),
-                _ => return None,
-            }
-            *is_same_curve &= *role == Role::Unused || (cell.is_empty() && last.is_empty());
-            (texts[column], at) = (cell, at + cell.len());
-        }
-        let padding = text[at..].iter().take_while(|&&byte| byte == b' ' || byte == b'\r').count();
-        (*text.get(at + padding)? == b'\n').then_some(at + padding + 1)
-    }
-
     fn parse_any_row(&self, row: &[u8], numbers: &mut [f64], grouper: &mut Grouper) -> Result<()> {
-        let (cells, width) = (self.split(row), self.roles.len());
+        let (cells, width) = (self.split(row), self.layout.names.len());
         let is_rule = |cell: &Cow<[u8]>| cell.iter().all(|byte| b"-=+".contains(byte));
         if comment(row).is_some_and(|text| self.reorders_header(text)) {
             refuse!("a second header gives the columns in another order");
@@ -178,14 +123,52 @@ impl Dialect {
     }
 }
 
-/// For short names this is quicker than a call to `memcmp`.
-#[inline(always)]
-fn starts_with(text: &[u8], name: &[u8]) -> bool {
-    let Some(text) = text.get(..name.len()) else { return false };
-    match (text.last_chunk::<8>(), name.last_chunk::<8>()) {
-        (Some(a), Some(b)) => {
-            a == b && text.as_chunks::<8>().0.iter().zip(name.as_chunks::<8>().0).all(|(a, b)| a == b)
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::super::sniff::{Sniffed, sniff};
+
+    const NUMBER: &str = r"-?[0-9]{1,7}(\.[0-9]{0,19})?";
+    const ODD_NUMBER: &str = r#"[1-9](\.[0-9]{1,3})?[eE]-?[0-9]|nan|NA|>17|\+4|"3\.5"|\.5"#;
+
+    /// Some rows of one name, as `id, band, time, note, mag, flag`.
+    fn run() -> impl Strategy<Value = Vec<[String; 6]>> {
+        let number = || prop_oneof![30 => NUMBER, 1 => ODD_NUMBER];
+        let rows = prop::collection::vec((number(), "[a-c]{1,40}", number(), "0|0|0|1"), 1..150);
+        (r#"a|ab|"a b"|a{31,33}"#, "g|r", rows).prop_map(|(id, band, rows)| {
+            rows.into_iter()
+                .map(|(time, note, mag, flag)| [id.clone(), band.clone(), time, note, mag, flag])
+                .collect()
+        })
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn blocks_of_plain_rows_are_read_as_single_rows_are(
+            runs in prop::collection::vec(run(), 1..12),
+            delimiter in ",|;|\t| {1,3}",
+            ending in "\n|\r\n| \n",
+            turn in 0..6usize,
+        ) {
+            let line = |mut cells: [String; 6]| {
+                cells.rotate_left(turn);
+                cells.join(&delimiter) + &ending
+            };
+            let header = ["id", "band", "time", "note", "mag", "catflags"].map(String::from);
+            let first = ["a", "g", "1.5", "a", "17.5", "0"].map(String::from);
+            let text: String = [header, first].into_iter().chain(runs.into_iter().flatten()).map(line).collect();
+            let Ok(Sniffed::Table(mut dialect, start)) = sniff(text.as_bytes(), true, "", &Default::default()) else {
+                panic!("no table in {text}")
+            };
+            prop_assert!(dialect.decimal_mark == b'.' && dialect.layout.flags.len() == 1);
+            let in_blocks = dialect.parse(&text.as_bytes()[start..], 2).unwrap().curves;
+            dialect.roles = None;
+            let singly = dialect.parse(&text.as_bytes()[start..], 2).unwrap().curves;
+            prop_assert_eq!(format!("{in_blocks:?}"), format!("{singly:?}"));
         }
-        _ => text.iter().zip(name).all(|(a, b)| a == b),
     }
 }

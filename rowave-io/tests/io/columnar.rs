@@ -129,3 +129,48 @@ fn a_hats_collection_is_its_primary_catalogue() {
     }
     assert_eq!(crate::show(&rowave_io::read_curves(&[folder.path()], &Default::default()).unwrap()), MEANT);
 }
+
+/// 2,000 curves of 333 points, in row groups that cut through curves. Each value tells its row.
+fn many_groups() -> Vec<u8> {
+    let rows = || 0..2000 * 333;
+    let numbers =
+        |of: fn(i32) -> i32| Arc::new(Float64Array::from_iter_values(rows().map(of).map(f64::from)));
+    let batch = RecordBatch::try_from_iter([
+        (
+            "id",
+            Arc::new(StringArray::from_iter_values(rows().map(|row| (row / 333).to_string()))) as ArrayRef,
+        ),
+        ("time", numbers(|row| 1000 + row % 333)),
+        ("flux", numbers(|row| row)),
+    ])
+    .unwrap();
+    let properties = WriterProperties::builder().set_max_row_group_row_count(Some(40_000)).build();
+    let mut writer = ArrowWriter::try_new(Vec::new(), batch.schema(), Some(properties)).unwrap();
+    writer.write(&batch).unwrap();
+    writer.into_inner().unwrap()
+}
+
+/// Records this small let each thread take whole row groups.
+fn sums(content: &[u8], threads: usize) -> (Vec<(String, f64)>, usize) {
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path(), "a.parquet", content);
+    let (inputs, options) = (Inputs::find(&[folder.path()]).unwrap(), Default::default());
+    let sum =
+        |named: rowave_io::NamedCurve| Some((named.id().to_owned(), named.curve().value().iter().sum()));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    let mut scanned = pool.install(|| Scan::new(&inputs, &options).run("", sum)).unwrap();
+    assert_eq!(scanned.report().files_regrouped, 0);
+    (scanned.records().unwrap(), scanned.report().failures.len())
+}
+
+#[test]
+fn row_groups_that_are_read_side_by_side_give_each_curve_whole_and_in_order() {
+    let mut content = many_groups();
+    let expected: Vec<_> = (0..2000).map(|id| (id.to_string(), 333.0 * f64::from(333 * id + 166))).collect();
+    for threads in [1, 2, 3] {
+        assert_eq!(sums(&content, threads), (expected.clone(), 0));
+    }
+    let late = content.len() * 3 / 4;
+    content[late..late + (500 << 10)].fill(0xff);
+    assert_eq!(sums(&content, 2), (Vec::new(), 1));
+}
