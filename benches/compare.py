@@ -11,6 +11,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import light_curve
@@ -118,14 +119,15 @@ class Bench:
     def run(self, arguments: str) -> None:
         subprocess.run([self.rowave, "--quiet", *arguments.split()], cwd=self.folder, check=True)
 
-    def detect(self, source: str, flags: str = "--preset paper", threads: int = 1) -> float:
-        """The seconds that the whole process takes, for each curve of the usual workload."""
+    def detect(self, source: str, flags: str = "--preset paper", threads: int = 1, copies: int = 1) -> float:
+        """The seconds that whole processes take, side by side, for each curve of the usual workload."""
         # The baseline works in memory, so the input should be in the page cache.
         path = self.folder / source
         for file in path.iterdir() if path.is_dir() else [path]:
             file.read_bytes()
-        arguments = f"detect {source} {flags} --threads {threads} --out results.parquet"
-        return seconds(lambda: self.run(arguments)) / self.count
+        jobs = [f"detect {source} {flags} --threads {threads} --out {copy}.parquet" for copy in range(copies)]
+        with ThreadPoolExecutor(copies) as pool:
+            return seconds(lambda: list(pool.map(self.run, jobs))) / (copies * self.count)
 
     def curves(self, count: int) -> list[Curve]:
         first = self.table.slice(0, count * POINTS)
@@ -144,22 +146,26 @@ def main() -> None:
         bench = Bench(options.rowave.resolve(), Path(folder), options.curves)
         basis, curves, features = symmlet_basis(), bench.curves(min(50, options.curves)), basic_features()
         bench.detect("usual.parquet")
-        ours = pyarrow.parquet.read_table(Path(folder) / "results.parquet")["llr"].to_numpy()
+        ours = pyarrow.parquet.read_table(Path(folder) / "0.parquet")["llr"].to_numpy()
         gap = statistics.median(
             abs(dense_llr(basis, curve) - llr) for curve, llr in zip(curves, ours, strict=False)
         )
         if gap > 0.02:
             raise SystemExit(f"the two sides do not compute the same thing: llr differs by {gap}")
 
+        # The two sides of a ratio stand near each other.
         timers: dict[str, Callable[[], float]] = {
-            "paper": lambda: bench.detect("usual.parquet"),
-            "baseline": lambda: seconds(lambda: [dense_llr(basis, curve) for curve in curves]) / len(curves),
+            "light-curve": lambda: (
+                seconds(lambda: [features(*c) for c in 100 * curves]) / (100 * len(curves))
+            ),
             "survey": lambda: bench.detect("usual.parquet", ""),
-            "light-curve": lambda: seconds(lambda: [features(*c) for c in 20 * curves]) / (20 * len(curves)),
+            "baseline": lambda: seconds(lambda: [dense_llr(basis, curve) for curve in curves]) / len(curves),
+            "paper": lambda: bench.detect("usual.parquet"),
+            "two threads": lambda: bench.detect("usual.parquet", threads=2),
+            "two processes": lambda: bench.detect("usual.parquet", copies=2),
             "CSV": lambda: bench.detect("usual.csv"),
             "rounded Parquet": lambda: bench.detect("rounded.parquet"),
             "rounded CSV": lambda: bench.detect("rounded.csv"),
-            "two threads": lambda: bench.detect("usual.parquet", threads=2),
             "small files": lambda: bench.detect("small"),
             "small files, two threads": lambda: bench.detect("small", threads=2),
             "a tenth of the curves": lambda: bench.detect("fewer.parquet"),
@@ -185,6 +191,7 @@ def main() -> None:
         ("CSV", "paper", "at most 2"),
         ("rounded CSV", "rounded Parquet", "at most 2"),
         ("paper", "two threads", "at least 1.8"),
+        ("paper", "two processes", "what the machine's second core gives"),
         ("small files", "small files, two threads", "at least 1.8"),
         ("paper", "a tenth of the curves", "at most 11"),
         ("a tenth, of 9000 points", "a tenth of the curves", "at most 11"),

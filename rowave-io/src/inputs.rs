@@ -8,7 +8,7 @@ use std::time::UNIX_EPOCH;
 
 use rayon::prelude::*;
 use tempfile::TempPath;
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use crate::error::{Kind, Result};
 use crate::layout::Partition;
@@ -221,7 +221,9 @@ impl Inputs {
     }
 
     fn search(&mut self, folder: &Path) {
-        let mut walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
+        // Siblings differ only in their names, and taking those out of the paths would cost more than the sorting.
+        let by_name = |a: &DirEntry, b: &DirEntry| a.path().as_os_str().cmp(b.path().as_os_str());
+        let mut walk = WalkDir::new(folder).follow_links(true).sort_by(by_name).into_iter();
         while let Some(entry) = walk.next() {
             let entry = match entry {
                 Ok(entry) => entry,

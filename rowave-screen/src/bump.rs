@@ -33,16 +33,17 @@ fn boxes(scores: &Scores, sign: f64) -> f64 {
     over_widths(widths.map(|width| width.round() as usize).take_while(|&width| 2 * width <= n).map(|width| {
         // Places are a quarter of a width apart, counted from both ends, so that time's direction does not matter.
         let (stride, last) = (width.div_ceil(4), n - width);
-        let places = (0..=last / 2).step_by(stride).flat_map(|start| [start, last - start]);
         let (mut best, mut count) = (0.0_f64, 0.0_f64);
-        for start in places {
-            let (from, to) = (&scores.running[start], &scores.running[start + width]);
-            let [sum, weight, a, b, c] = std::array::from_fn(|j| to[j] - from[j]);
-            let norm = weight - a * a - b * b - c * c;
-            if sign * sum * sum.abs() > best * norm && norm > 1e-6 * weight {
-                best = sum * sum / norm;
+        for step in 0..last / 2 / stride + 1 {
+            for start in [step * stride, last - step * stride] {
+                let (from, to) = (&scores.running[start], &scores.running[start + width]);
+                let [sum, weight, a, b, c] = std::array::from_fn(|j| to[j] - from[j]);
+                let norm = weight - a * a - b * b - c * c;
+                if sign * sum * sum.abs() > best * norm && norm > 1e-6 * weight {
+                    best = sum * sum / norm;
+                }
             }
-            count += 1.0;
+            count += 2.0;
         }
         // Below two standard deviations no width can matter, and the tail is not worth computing.
         let share = best / scores.total;

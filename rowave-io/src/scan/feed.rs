@@ -30,11 +30,11 @@ pub(super) enum Task {
 impl Task {
     /// Reads and parses, and gives each stretch of rows to `digest` while it is still in the cache. A failure
     /// of the input is an event, and only one of `digest` is an error.
-    pub(super) fn read<R>(
+    pub(super) fn read<R: Send>(
         self,
         input: &Input,
         options: &ReadOptions,
-        digest: impl Fn(Parsed) -> Result<R>,
+        digest: impl Fn(Parsed) -> Result<R> + Sync,
     ) -> Result<Vec<Event<R>>> {
         let failed = |error: IoError| Event::End(Err(error.in_file(&input.path)));
         let event = |parsed: Result<Parsed>| {
@@ -46,10 +46,13 @@ impl Task {
                 Err(error) => vec![failed(error)],
             },
             Self::Section(mut reader) => {
-                let mut events = Vec::new();
-                while !matches!(events.last(), Some(Event::End(_))) {
-                    let Some(chunk) = reader.next_chunk().transpose() else { break };
-                    events.push(event(chunk.and_then(Chunk::parse))?);
+                let (mut events, mut next) = (Vec::new(), reader.next_chunk());
+                while let Some(chunk) = next.transpose() {
+                    // A thread with nothing else to do takes the decoding of the next chunk.
+                    let (outcome, following) =
+                        rayon::join(|| event(chunk.and_then(Chunk::parse)), || reader.next_chunk());
+                    events.push(outcome?);
+                    next = if matches!(events.last(), Some(Event::End(_))) { Ok(None) } else { following };
                 }
                 events
             }
@@ -65,6 +68,8 @@ pub(super) struct Feed<'a> {
     next: usize,
     reader: Option<Reader>,
     finished_bytes: u64,
+    /// The size of the last batch. The first ones are small, since no thread can work until one has been cut.
+    budget: usize,
     /// Whether a task may be a whole section of a file. All that is made of its rows is then held at once.
     pub in_sections: bool,
 }
@@ -73,7 +78,15 @@ impl<'a> Feed<'a> {
     /// Reads `inputs` from number `first` on.
     pub(super) fn new(inputs: &'a [Input], first: usize, options: &'a ReadOptions) -> Self {
         let finished_bytes = inputs[..first].iter().map(|input| input.bytes).sum();
-        Self { inputs, options, next: first, reader: None, finished_bytes, in_sections: false }
+        Self {
+            inputs,
+            options,
+            next: first,
+            reader: None,
+            finished_bytes,
+            budget: SMALL_FILE as usize,
+            in_sections: false,
+        }
     }
 
     /// The bytes that have been read.
@@ -83,9 +96,9 @@ impl<'a> Feed<'a> {
 
     /// The next tasks, each with the number of its input. None are left when it is empty.
     pub(super) fn next_batch(&mut self) -> Vec<(usize, Task)> {
-        let budget = (rayon::current_num_threads() * THREAD_BYTES).min(BATCH_BYTES);
+        self.budget = (2 * self.budget).min(rayon::current_num_threads() * THREAD_BYTES).min(BATCH_BYTES);
         let (mut tasks, mut bytes) = (Vec::new(), 0);
-        while bytes < budget && self.next < self.inputs.len() {
+        while bytes < self.budget && self.next < self.inputs.len() {
             let (index, task) = (self.next, self.next_task());
             match &task {
                 Task::Chunk(chunk) => bytes += chunk.bytes,

@@ -66,7 +66,8 @@ impl Builder {
 
     fn finish(&mut self) -> ArrayRef {
         match self {
-            Self::Text(column) => Arc::new(column.finish()),
+            // A finished builder has no buffer, and comparing empty strings that point nowhere is slow.
+            Self::Text(column) => Arc::new(std::mem::take(column).finish()),
             Self::Float(column) => Arc::new(column.finish()),
             Self::Integer(column) => Arc::new(column.finish()),
             Self::Boolean(column) => Arc::new(column.finish()),
