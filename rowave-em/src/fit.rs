@@ -126,7 +126,7 @@ impl<'a> Fit<'a> {
             Null::Basis(_) => full.without_first(&self.full.coordinates, shape.trend_size()),
             Null::Polynomial { .. } => self.full.coordinates.clone(),
         };
-        (0..shape.grid_size()).map(|cell| self.design.unit * full.value(&coordinates, cell)).collect()
+        full.on_grid(&coordinates).into_iter().map(|value| self.design.unit * value).collect()
     }
 
     /// Regresses standardised `scores`, one for each point, on the full basis, by least squares with the

@@ -60,6 +60,14 @@ impl Space {
         }
     }
 
+    /// The fit in every cell.
+    pub(crate) fn on_grid(&self, coordinates: &[f64]) -> Vec<f64> {
+        match self {
+            Self::Banded(table) => table.on_grid(coordinates),
+            Self::Dense(matrix) => (0..matrix.nrows()).map(|cell| self.value(coordinates, cell)).collect(),
+        }
+    }
+
     /// The coordinates of the same fit with its first `count` coefficients set to zero.
     pub(crate) fn without_first(&self, coordinates: &[f64], count: usize) -> Vec<f64> {
         let mut coefficients = self.coefficients(coordinates);

@@ -57,6 +57,19 @@ impl ScalingTable {
         (0..self.width).map(|a| value(a) * coordinates[(segment + a) & (self.size - 1)]).sum()
     }
 
+    /// The fit in every cell.
+    pub(crate) fn on_grid(&self, coordinates: &[f64]) -> Vec<f64> {
+        let mut fit = vec![0.0; self.size * self.stride];
+        for (segment, cells) in fit.chunks_exact_mut(self.stride).enumerate() {
+            for a in 0..self.width {
+                let unknown = coordinates[(segment + a) & (self.size - 1)];
+                let values = &self.values[a / LANES * self.stride..];
+                cells.iter_mut().zip(values).for_each(|(sum, values)| *sum += values.0[a % LANES] * unknown);
+            }
+        }
+        fit
+    }
+
     /// The wavelet coefficients. Unknown `j` belongs to the copy that starts in segment `j - (W - 1)`.
     pub(crate) fn coefficients(&self, coordinates: &[f64]) -> Vec<f64> {
         let mut scaling = coordinates.to_vec();
