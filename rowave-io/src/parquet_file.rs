@@ -161,19 +161,24 @@ impl Source for ParquetSource {
     }
 
     fn next_section(&mut self) -> Option<Box<dyn Source>> {
-        let group = self.groups.clone().next().filter(|_| self.rows_left == 0)?;
-        let points = (self.rows_in(group) / self.batch_rows).saturating_mul(self.chunk_bytes / POINT_BYTES);
+        // The rest of the current group, or else the next one.
+        let start = self.groups.start;
+        let (rows, groups) = match self.rows_left {
+            0 => (self.rows_in(self.groups.clone().next()?), start..start + 1),
+            rows => (rows, start..start),
+        };
+        let points = (rows / self.batch_rows).saturating_mul(self.chunk_bytes / POINT_BYTES);
         if !(1..=SECTION_POINTS).contains(&points) {
             return None;
         }
-        self.groups.next();
+        (self.groups.start, self.rows_left) = (groups.end, 0);
         Some(Box::new(Self {
             plan: self.plan.clone(),
             file: self.file.clone(),
             metadata: self.metadata.clone(),
             mask: self.mask.clone(),
-            groups: group..group + 1,
-            batches: None,
+            groups,
+            batches: self.batches.take(),
             position: self.position.clone(),
             ..*self
         }))

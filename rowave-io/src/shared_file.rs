@@ -1,8 +1,8 @@
 //! A file that several threads read at once. Clones of a `File` would share one cursor.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::io::{self, BufReader, Read};
+use std::sync::Arc;
 
 use bytes::Bytes;
 use parquet::errors::{ParquetError, Result};
@@ -13,27 +13,25 @@ const HEADER_BYTES: usize = 256;
 
 #[derive(Clone)]
 pub(crate) struct SharedFile {
-    file: Arc<Mutex<File>>,
+    file: Arc<File>,
     length: u64,
     position: u64,
 }
 
 impl SharedFile {
     pub(crate) fn new(file: File) -> io::Result<Self> {
-        Ok(Self { length: file.metadata()?.len(), file: Arc::new(Mutex::new(file)), position: 0 })
-    }
-
-    fn read_from(&self, start: u64, read: impl FnOnce(&mut File) -> io::Result<usize>) -> io::Result<usize> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(start))?;
-        read(&mut file)
+        Ok(Self { length: file.metadata()?.len(), file: Arc::new(file), position: 0 })
     }
 }
 
 impl Read for SharedFile {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.read_from(self.position, |file| file.read(buffer))
-            .inspect(|&length| self.position += length as u64)
+        #[cfg(unix)]
+        let length = std::os::unix::fs::FileExt::read_at(&*self.file, buffer, self.position)?;
+        #[cfg(windows)]
+        let length = std::os::windows::fs::FileExt::seek_read(&*self.file, buffer, self.position)?;
+        self.position += length as u64;
+        Ok(length)
     }
 }
 
@@ -51,11 +49,11 @@ impl ChunkReader for SharedFile {
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
-        let mut bytes = Vec::with_capacity(length.min(self.length as usize));
-        self.read_from(start, |file| file.take(length as u64).read_to_end(&mut bytes))?;
-        if bytes.len() < length {
+        if start.saturating_add(length as u64) > self.length {
             return Err(ParquetError::EOF(format!("the file ends within the {length} bytes at {start}")));
         }
+        let mut bytes = vec![0; length];
+        Self { position: start, ..self.clone() }.read_exact(&mut bytes)?;
         Ok(bytes.into())
     }
 }

@@ -8,11 +8,13 @@ use crate::{IoError, ReadOptions};
 
 /// A file up to this size is opened and read whole by one thread, beside others.
 const SMALL_FILE: u64 = 256 << 10;
-/// What opening a file costs, as if it were this many bytes.
-const OPENING: usize = 4 << 10;
+/// What a file adds to a batch besides its rows.
+const OPENING: usize = 1 << 10;
 /// A batch stands for about this many bytes for each thread, up to a limit.
 const THREAD_BYTES: usize = 2 << 20;
 const BATCH_BYTES: usize = 32 << 20;
+
+pub(super) const SHRINKAGE: usize = 8;
 
 pub(super) enum Event<R> {
     Rows(R),
@@ -22,6 +24,7 @@ pub(super) enum Event<R> {
 
 pub(super) enum Task {
     Whole,
+    /// Many chunks, which are read one after the other.
     Section(Reader),
     Chunk(Chunk),
     End(Result<Option<String>>),
@@ -70,8 +73,8 @@ pub(super) struct Feed<'a> {
     finished_bytes: u64,
     /// The size of the last batch. The first ones are small, since no thread can work until one has been cut.
     budget: usize,
-    /// Whether a task may be a whole section of a file. All that is made of its rows is then held at once.
-    pub in_sections: bool,
+    /// Whether rows shrink by [`SHRINKAGE`] as they are digested. A batch can then stand for more of them.
+    pub rows_shrink: bool,
 }
 
 impl<'a> Feed<'a> {
@@ -85,7 +88,7 @@ impl<'a> Feed<'a> {
             reader: None,
             finished_bytes,
             budget: SMALL_FILE as usize,
-            in_sections: false,
+            rows_shrink: false,
         }
     }
 
@@ -104,7 +107,8 @@ impl<'a> Feed<'a> {
                 Task::Chunk(chunk) => bytes += chunk.bytes,
                 Task::Section(_) => bytes += THREAD_BYTES / 2,
                 Task::Whole | Task::End(_) => {
-                    bytes += OPENING + self.inputs[index].bytes.min(SMALL_FILE) as usize;
+                    let size = self.inputs[index].bytes.min(SMALL_FILE) as usize;
+                    bytes += OPENING + if self.rows_shrink { size / SHRINKAGE } else { size };
                     (self.next, self.reader) = (index + 1, None);
                     self.finished_bytes += self.inputs[index].bytes;
                 }
@@ -124,7 +128,7 @@ impl<'a> Feed<'a> {
                 Err(error) => return Task::End(Err(error)),
             },
         };
-        if let Some(section) = self.in_sections.then(|| reader.next_section()).flatten() {
+        if let Some(section) = self.rows_shrink.then(|| reader.next_section()).flatten() {
             return Task::Section(section);
         }
         match reader.next_chunk() {

@@ -12,14 +12,15 @@ use super::report::Outcome;
 use crate::error::{Result, refuse};
 use crate::table::lock;
 
+/// A reader that passes over the commits takes `()` for `C`.
 #[derive(Serialize, Deserialize)]
-pub(super) enum Frame<T> {
+pub(super) enum Frame<T, C = Vec<Outcome>> {
     /// All that the records depend on, besides the inputs.
     Settings(String),
     /// The keys of some curves, and the records of those that have one.
     Records(Vec<u64>, Vec<T>),
     /// The records since the last commit are all that these inputs hold.
-    Commit(Vec<Outcome>),
+    Commit(C),
 }
 
 pub(super) struct Journal {
@@ -133,7 +134,7 @@ impl Journal {
     pub(super) fn records<T: DeserializeOwned>(&mut self) -> Result<impl Iterator<Item = Result<Vec<T>>>> {
         self.file.rewind()?;
         let mut source = BufReader::with_capacity(64 << 10, self.file.get_ref());
-        let frames = std::iter::from_fn(move || frames::read::<Frame<T>>(&mut source).transpose());
+        let frames = std::iter::from_fn(move || frames::read::<Frame<T, ()>>(&mut source).transpose());
         Ok(frames.filter_map(|frame| match frame {
             Ok((Frame::Records(_, records), _)) => Some(Ok(records)),
             Ok(_) => None,

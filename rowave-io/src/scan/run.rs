@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::feed::{Event, Feed, Task};
+use super::feed::{Event, Feed, SHRINKAGE, Task};
 use super::journal::Journal;
 use super::keys::KeySet;
 use super::report::{Outcome, ReadReport};
@@ -20,9 +20,6 @@ use super::work::{Records, Stretch, Worker};
 use super::{Progress, Scan};
 use crate::error::Result;
 use crate::raw::{Parsed, RawCurve};
-
-/// Sections are read only while their points shrink this much on the way to records, which bounds the memory.
-const SHRINKAGE: usize = 8;
 
 /// Where a curve that had seemed finished came again.
 enum Repeat {
@@ -151,7 +148,7 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
                 return Ok(Some(repeat));
             }
             (tasks, events) = (next, worked?);
-            feed.in_sections = shrinks(&events).unwrap_or(feed.in_sections);
+            feed.rows_shrink = shrinks(&events).unwrap_or(feed.rows_shrink);
             self.show_progress(position)?;
         }
         Ok(None)

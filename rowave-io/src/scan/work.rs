@@ -49,7 +49,7 @@ impl<T: Serialize + Send> Worker<'_, T> {
         let record =
             |curve: RawCurve| self.scan.go_on().and_then(|()| curve.finish()).map(self.work).transpose();
         let records = curves.into_par_iter().with_max_len(1).filter_map(record).collect::<Result<_>>()?;
-        Ok(Records { frame: frames::encode(&Frame::Records(keys.clone(), records))?, keys })
+        Ok(Records { frame: frames::encode(&Frame::<T>::Records(keys.clone(), records))?, keys })
     }
 
     pub(super) fn stretch(&self, parsed: Parsed) -> Result<Stretch> {
