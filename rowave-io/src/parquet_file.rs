@@ -17,7 +17,7 @@ use crate::columnar::{BATCH_POINTS, POINT_BYTES, Plan};
 use crate::error::{Result, refuse};
 use crate::layout::Layout;
 use crate::limits::{MAX_DEPTH, MAX_POINTS};
-use crate::reader::{Chunk, Position, Source};
+use crate::reader::{Chunk, Source};
 use crate::shared_file::SharedFile;
 use crate::{IoError, ReadOptions};
 
@@ -51,13 +51,14 @@ pub(crate) struct ParquetSource {
     /// The rows of the current group that are yet to come.
     rows_left: usize,
     batches: Option<ParquetRecordBatchReader>,
-    position: Position,
+    /// The rows that have been handed out, in chunks or in sections.
+    rows_read: usize,
     bytes_per_row: f64,
     chunk_bytes: usize,
 }
 
 impl ParquetSource {
-    pub(crate) fn open(file: File, position: Position, file_id: &str, options: &ReadOptions) -> Result<Self> {
+    pub(crate) fn open(file: File, file_id: &str, options: &ReadOptions) -> Result<Self> {
         guarded(|| {
             let file = SharedFile::new(file)?;
             let found = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())?;
@@ -101,7 +102,7 @@ impl ParquetSource {
                 groups,
                 rows_left: 0,
                 batches: None,
-                position,
+                rows_read: 0,
                 bytes_per_row,
                 chunk_bytes: POINT_BYTES * (rows * points_per_row) as usize,
             })
@@ -155,9 +156,13 @@ impl Source for ParquetSource {
 
     fn next_chunk(&mut self) -> Result<Option<Chunk>> {
         let Some(batch) = guarded(|| self.next_batch())? else { return Ok(None) };
-        self.position.advance((self.bytes_per_row * batch.num_rows() as f64) as u64);
+        self.rows_read += batch.num_rows();
         let plan = self.plan.clone();
         Ok(Some(Chunk::new(self.chunk_bytes, move || guarded(|| plan.parse(&batch)))))
+    }
+
+    fn position(&self) -> Option<u64> {
+        Some((self.bytes_per_row * self.rows_read as f64) as u64)
     }
 
     fn next_section(&mut self) -> Option<Box<dyn Source>> {
@@ -172,6 +177,7 @@ impl Source for ParquetSource {
             return None;
         }
         (self.groups.start, self.rows_left) = (groups.end, 0);
+        self.rows_read = self.rows_read.saturating_add(rows);
         Some(Box::new(Self {
             plan: self.plan.clone(),
             file: self.file.clone(),
@@ -179,7 +185,6 @@ impl Source for ParquetSource {
             mask: self.mask.clone(),
             groups,
             batches: self.batches.take(),
-            position: self.position.clone(),
             ..*self
         }))
     }

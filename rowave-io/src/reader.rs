@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::Seek;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::{Kind, Result, refuse};
 use crate::inputs::Input;
@@ -46,29 +45,19 @@ pub(crate) trait Source: Send {
 
     fn next_chunk(&mut self) -> Result<Option<Chunk>>;
 
+    /// About how many bytes it has read, if it does not stream its file.
+    fn position(&self) -> Option<u64> {
+        None
+    }
+
     /// The next chunks as a source of their own, which another thread can read, if the format allows that here.
     fn next_section(&mut self) -> Option<Box<dyn Source>> {
         None
     }
 }
 
-/// The bytes that have been read, for the progress bar, by a source that does not stream its file.
-#[derive(Clone, Default)]
-pub(crate) struct Position(Arc<AtomicU64>);
-
-impl Position {
-    pub(crate) fn advance(&self, bytes: u64) {
-        self.0.fetch_add(bytes, Ordering::Relaxed);
-    }
-}
-
 /// Recognises the format by the first bytes, whatever the file's name.
-fn open_source(
-    input: &Input,
-    file: Stream,
-    position: &Position,
-    options: &ReadOptions,
-) -> Result<Box<dyn Source>> {
+fn open_source(input: &Input, file: Stream, options: &ReadOptions) -> Result<Box<dyn Source>> {
     let mut stream = decompress(file)?;
     let start = peek(&mut stream)?;
     if start.starts_with(b"PAR1") {
@@ -77,7 +66,6 @@ fn open_source(
         #[cfg(feature = "parquet")]
         return Ok(Box::new(crate::parquet_file::ParquetSource::open(
             seekable(input, stream)?,
-            position.clone(),
             &input.id,
             options,
         )?));
@@ -126,7 +114,6 @@ pub(crate) struct Reader {
     source: Box<dyn Source>,
     /// The file that it streams, whose cursor tells how far it has come.
     file: Option<Arc<File>>,
-    position: Position,
     partition: Partition,
     /// A file without ids is one object even if it has no rows. This is that object, until it is handed out.
     fallback: Option<RawCurve>,
@@ -134,22 +121,16 @@ pub(crate) struct Reader {
 
 impl Reader {
     pub(crate) fn open(input: &Input, options: &ReadOptions) -> Result<Self> {
-        let position = Position::default();
         #[cfg(feature = "parquet")]
         if let Some(table) = &input.table {
             let source = crate::memory::MemorySource::open(table, &input.id, options)?;
-            return Ok(Self::new(input, Box::new(source), None, position));
+            return Ok(Self::new(input, Box::new(source), None));
         }
         let file = Arc::new(input.open()?);
-        Ok(Self::new(
-            input,
-            open_source(input, Box::new(file.clone()), &position, options)?,
-            Some(file),
-            position,
-        ))
+        Ok(Self::new(input, open_source(input, Box::new(file.clone()), options)?, Some(file)))
     }
 
-    fn new(input: &Input, source: Box<dyn Source>, file: Option<Arc<File>>, position: Position) -> Self {
+    fn new(input: &Input, source: Box<dyn Source>, file: Option<Arc<File>>) -> Self {
         let fallback = match source.layout() {
             Some(layout) if layout.id.is_empty() => {
                 Some(RawCurve { kind: layout.kind, ..RawCurve::empty(input.id.clone()) })
@@ -157,7 +138,7 @@ impl Reader {
             Some(_) => None,
             None => Some(RawCurve::empty(input.id.clone())),
         };
-        Self { source, file, position, partition: input.partition.clone(), fallback }
+        Self { source, file, partition: input.partition.clone(), fallback }
     }
 
     /// The columns that were chosen.
@@ -166,21 +147,14 @@ impl Reader {
     }
 
     pub(crate) fn position(&self) -> u64 {
-        let streamed = self.file.as_deref().and_then(|mut file| file.stream_position().ok());
-        self.position.0.load(Ordering::Relaxed).max(streamed.unwrap_or(0))
+        self.source.position().or_else(|| self.file.as_deref()?.stream_position().ok()).unwrap_or(0)
     }
 
     /// See [`Source::next_section`].
     pub(crate) fn next_section(&mut self) -> Option<Self> {
         let source = self.source.next_section()?;
         self.fallback = None;
-        Some(Self {
-            source,
-            file: None,
-            position: self.position.clone(),
-            partition: self.partition.clone(),
-            fallback: None,
-        })
+        Some(Self { source, file: None, partition: self.partition.clone(), fallback: None })
     }
 
     pub(crate) fn next_chunk(&mut self) -> Result<Option<Chunk>> {

@@ -13,7 +13,8 @@ const OPENING: usize = 1 << 10;
 /// A batch stands for about this many bytes for each thread, up to a limit.
 const THREAD_BYTES: usize = 2 << 20;
 const BATCH_BYTES: usize = 32 << 20;
-
+/// Longer tasks keep threads busier, but all that is made of their rows is held at once. So they wait until that
+/// has proved this many times smaller than the rows.
 pub(super) const SHRINKAGE: usize = 8;
 
 pub(super) enum Event<R> {
@@ -97,6 +98,14 @@ impl<'a> Feed<'a> {
         self.finished_bytes + self.reader.as_ref().map_or(0, Reader::position)
     }
 
+    /// Leaves unread what is left of the inputs before `index`, such as the rest of one that has failed.
+    pub(super) fn skip_to(&mut self, index: usize) {
+        while self.next < index {
+            self.finished_bytes += self.inputs[self.next].bytes;
+            (self.next, self.reader) = (self.next + 1, None);
+        }
+    }
+
     /// The next tasks, each with the number of its input. None are left when it is empty.
     pub(super) fn next_batch(&mut self) -> Vec<(usize, Task)> {
         self.budget = (2 * self.budget).min(rayon::current_num_threads() * THREAD_BYTES).min(BATCH_BYTES);
@@ -109,8 +118,7 @@ impl<'a> Feed<'a> {
                 Task::Whole | Task::End(_) => {
                     let size = self.inputs[index].bytes.min(SMALL_FILE) as usize;
                     bytes += OPENING + if self.rows_shrink { size / SHRINKAGE } else { size };
-                    (self.next, self.reader) = (index + 1, None);
-                    self.finished_bytes += self.inputs[index].bytes;
+                    self.skip_to(index + 1);
                 }
             }
             tasks.push((index, task));

@@ -148,6 +148,7 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
                 return Ok(Some(repeat));
             }
             (tasks, events) = (next, worked?);
+            feed.skip_to(self.finished);
             feed.rows_shrink = shrinks(&events).unwrap_or(feed.rows_shrink);
             self.show_progress(position)?;
         }
@@ -257,6 +258,7 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
                     }
                 }
             }
+            feed.skip_to(inputs.start + outcomes.len());
             self.show_progress(feed.position())?;
         }
 

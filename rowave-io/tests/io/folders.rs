@@ -59,6 +59,21 @@ fn curves_are_whole_however_their_rows_are_spread() {
 }
 
 #[test]
+fn the_rest_of_a_file_that_has_failed_is_not_worked_on() {
+    let folder = tempfile::tempdir().unwrap();
+    let rows = table((0..2500).flat_map(|id| (0..400).map(move |i| (id, i))));
+    write(folder.path(), "a.csv", rows.replacen("s1,1,1,", "s1,1,x,", 1));
+    write(folder.path(), "b.dat", "1 17\n");
+    let (inputs, options, calls) =
+        (Inputs::find(&[folder.path()]).unwrap(), Default::default(), AtomicUsize::new(0));
+    let count = |named| Some(named).inspect(|_| _ = calls.fetch_add(1, Ordering::Relaxed));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let mut scanned = pool.install(|| Scan::new(&inputs, &options).run("", count)).unwrap();
+    assert_eq!(show(&scanned.records().unwrap()), "b/ mag 1:17");
+    assert!(calls.into_inner() < 2500, "half of the 5000 curves were worked on");
+}
+
+#[test]
 fn a_bad_file_leaves_nothing_and_stops_nothing() {
     let folder = tempfile::tempdir().unwrap();
     write(folder.path(), "a/phot.dat", "1 17\n");
