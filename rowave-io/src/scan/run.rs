@@ -140,14 +140,18 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
         let (mut tasks, mut events, mut current) = (feed.next_batch(), Vec::new(), Current::default());
         while !(tasks.is_empty() && events.is_empty()) {
             let position = feed.position();
-            let ((next, repeat), worked) = rayon::join(
+            let ((next, repeat), (worked, outcome)) = rayon::join(
                 || rayon::join(|| feed.next_batch(), || self.consume(events, &mut current)),
                 || read(scan, tasks, |parsed| worker.stretch(parsed)),
             );
             if let Some(repeat) = repeat? {
                 return Ok(Some(repeat));
             }
-            (tasks, events) = (next, worked?);
+            if let Err(error) = outcome {
+                // The inputs that were finished before the error need not be done again on resuming.
+                return self.consume(worked, &mut current).and(Err(error));
+            }
+            (tasks, events) = (next, worked);
             feed.skip_to(self.finished);
             feed.rows_shrink = shrinks(&events).unwrap_or(feed.rows_shrink);
             self.show_progress(position)?;
@@ -246,7 +250,9 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
         let (mut feed, mut spill) = (Feed::new(files, inputs.start, self.scan.options), Spill::new(&folder));
         let (mut outcomes, mut warnings) = (Vec::new(), BTreeSet::new());
         while inputs.start + outcomes.len() < inputs.end {
-            for (index, event) in read(self.scan, feed.next_batch(), Ok)? {
+            let (events, outcome) = read(self.scan, feed.next_batch(), Ok);
+            outcome?;
+            for (index, event) in events {
                 match event {
                     _ if index < inputs.start + outcomes.len() => (),
                     Event::Rows(parsed) => {
@@ -284,18 +290,21 @@ impl<'a, T: Serialize + DeserializeOwned + Send> Run<'a, T> {
     }
 }
 
-/// Reads the tasks in parallel. Each event has the number of its input.
+/// Reads the tasks in parallel. Returns their events, each with the number of its input, up to the first error.
 fn read<R: Send>(
     scan: &Scan,
     tasks: Vec<(usize, Task)>,
     digest: impl Fn(Parsed) -> Result<R> + Sync,
-) -> Result<Vec<(usize, Event<R>)>> {
+) -> (Vec<(usize, Event<R>)>, Result<()>) {
     let read = |(index, task): (usize, Task)| {
+        scan.go_on()?;
         let events = task.read(&scan.inputs.files[index], scan.options, &digest)?;
         Ok(events.into_iter().map(move |event| (index, event)))
     };
-    let all: Vec<_> = tasks.into_par_iter().with_max_len(1).map(read).collect::<Result<_>>()?;
-    Ok(all.into_iter().flatten().collect())
+    let (all, mut events): (Vec<Result<_>>, _) =
+        (tasks.into_par_iter().with_max_len(1).map(read).collect(), Vec::new());
+    let outcome = all.into_iter().try_for_each(|more| more.map(|more| events.extend(more)));
+    (events, outcome)
 }
 
 /// Whether the points of these events, if they had any, have shrunk by [`SHRINKAGE`].
