@@ -113,7 +113,7 @@ def test_errors_are_ordinary_exceptions(tmp_path):
         rowave.detect(3)
 
 
-SLOW = {"solver": "qr", "algorithm": "plain", "basis_size": 512, "threads": 1}
+SLOW = {"algorithm": "plain", "wavelet": "coif3", "basis_size": 4096, "grid_size": 16384, "threads": 1}
 
 
 @pytest.mark.parametrize(
@@ -124,10 +124,12 @@ SLOW = {"solver": "qr", "algorithm": "plain", "basis_size": 512, "threads": 1}
     ],
 )
 def test_another_thread_runs_meanwhile_and_ctrl_c_interrupts(endless):
-    """The timer can only send its signal if the GIL is free, and the work would take hours."""
+    """The timer can only send its signal if the GIL is free, and the work would take minutes."""
     table = pa.table(
         {"id": np.repeat(np.arange(10_000), 20), "time": np.arange(2e5), "mag": np.sin(np.arange(2e5))}
     )
+    # A job that a shell starts in the background ignores the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         endless(table)
