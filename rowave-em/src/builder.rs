@@ -21,7 +21,8 @@ pub enum Algorithm {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Solver {
-    /// The banded kernel, for a wavelet with a power-of-two number of columns; otherwise as `Dense`.
+    /// The tuned kernels, for a wavelet with a power-of-two number of columns and for a polynomial trend;
+    /// otherwise as `Dense`.
     #[default]
     Banded,
     /// Cholesky on the dense normal equations.

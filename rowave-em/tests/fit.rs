@@ -81,10 +81,20 @@ proptest! {
     }
 
     #[test]
+    fn a_polynomial_from_its_moments_equals_the_dense_one(seed: u64, n in 40..700usize, use_errors: bool) {
+        let curve = curve(seed, n, 5.0, 4.0);
+        for degree in 0..=6 {
+            let model = Model::builder().trend(Trend::Polynomial(degree)).use_errors(use_errors);
+            assert_same(&model, &model.clone().solver(Solver::Dense), &curve, 1e-7);
+        }
+    }
+
+    #[test]
     fn every_set_of_instructions_agrees_with_the_scalar_one(seed: u64, n in 10..2000usize, height in 0.0..30.0) {
         let curve = curve(seed, n, height, 4.0);
-        for trend in [Trend::Basis, Trend::Polynomial(2)] {
-            let scalar = Model::builder().trend(trend).use_errors(true).instructions(Instructions::Scalar);
+        for (trend, name) in [(Trend::Basis, "sym4"), (Trend::Polynomial(2), "sym4"), (Trend::Polynomial(4), "db6")] {
+            let basis = Wavelet::new(name.parse().unwrap(), Shape::default()).unwrap();
+            let scalar = Model::builder().basis(basis).trend(trend).use_errors(true).instructions(Instructions::Scalar);
             for instructions in Instructions::available().skip(1) {
                 assert_same(&scalar, &scalar.clone().instructions(instructions), &curve, 1e-9);
             }
