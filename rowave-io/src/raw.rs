@@ -35,22 +35,6 @@ impl RawCurve {
         Self { id, band, field, kind: ValueKind::Magnitude, literal: false, flagged: 0, time, value, error }
     }
 
-    #[inline(always)]
-    fn push(&mut self, layout: &Layout, channel: &Channel, numbers: &[f64]) {
-        let value = numbers[channel.value];
-        if layout.flags.iter().any(|&column| numbers[column].abs() > 0.0)
-            || value.to_bits() == LIMIT.to_bits()
-        {
-            self.flagged += 1;
-            return;
-        }
-        self.time.push(numbers[layout.time]);
-        self.value.push(value);
-        if let Some(column) = channel.error {
-            self.error.push(numbers[column]);
-        }
-    }
-
     /// Adds `length` rows whose cells `numbers` returns, a column at a time. A column without any is missing.
     #[inline]
     pub(crate) fn extend<'n>(
@@ -181,7 +165,8 @@ impl<'a> Grouper<'a> {
     pub(crate) fn push(&mut self, numbers: &[f64], texts: &[impl AsRef<[u8]>]) -> Result<()> {
         let layout = self.layout;
         for channel in &layout.channels {
-            self.curve(channel, |column| texts[column].as_ref())?.push(layout, channel, numbers);
+            let curve = self.curve(channel, |column| texts[column].as_ref())?;
+            curve.extend(layout, channel, 1, |column| Some(&numbers[column..=column]));
         }
         Ok(())
     }

@@ -90,13 +90,12 @@ impl Solve<'_, '_> {
                     front.add_triangle(cpu, products);
                     right_side.add(cpu, values);
                 }
-                if inner.contains(&index) {
+                if index < inner.end {
                     front.add_prior(cpu, *tau);
+                }
+                if inner.contains(&index) {
                     front.eliminate(cpu, &mut row)?;
                 } else {
-                    if index < inner.end {
-                        front.add_prior(cpu, *tau);
-                    }
                     let outer = index & (inner.end - 1);
                     front.set_aside(cpu, outer, &mut row, &mut corner[outer * blocks(width)..]);
                 }
