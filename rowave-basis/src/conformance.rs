@@ -4,6 +4,9 @@ use crate::{Basis, BasisError};
 ///
 /// Every column is written in full, is finite and is the same each time; column 0 is constant; no column
 /// is a combination of earlier ones; and a wavelet offered by [`Basis::as_wavelet`] has the same columns.
+///
+/// # Errors
+/// With the rule that it breaks.
 pub fn check_basis(basis: &dyn Basis) -> Result<(), BasisError> {
     let require = |holds: bool, why: String| holds.then_some(()).ok_or(BasisError::Nonconforming(why));
     let shape = basis.shape();

@@ -25,6 +25,9 @@ pub struct Filter {
 
 impl Filter {
     /// Any filter that sums to √2, has unit norm, and is orthogonal to its own even shifts.
+    ///
+    /// # Errors
+    /// If the taps are not such a filter.
     pub fn new(name: impl Into<String>, taps: Vec<f64>) -> Result<Self, BasisError> {
         let refuse = |why: String| Err(BasisError::Filter(why));
         if taps.is_empty() || taps.len() % 2 == 1 || taps.len() > MAX_TAPS {
@@ -52,17 +55,26 @@ impl Filter {
     }
 
     /// Daubechies' filter with 1 to 10 vanishing moments.
+    ///
+    /// # Errors
+    /// If there is none of that order.
     pub fn daubechies(order: usize) -> Result<Self, BasisError> {
         if order == 1 { Ok(Self::haar()) } else { Self::from_table("db", DAUBECHIES, 2, order) }
     }
 
     /// The least asymmetric filter with 2 to 10 vanishing moments.
+    ///
+    /// # Errors
+    /// If there is none of that order.
     pub fn symmlet(order: usize) -> Result<Self, BasisError> {
         let (table, first_order) = if order < 4 { (DAUBECHIES, 2) } else { (SYMMLETS, 4) };
         Self::from_table("sym", table, first_order, order)
     }
 
     /// The Coiflet filter of order 1 to 5, with twice as many vanishing moments.
+    ///
+    /// # Errors
+    /// If there is none of that order.
     pub fn coiflet(order: usize) -> Result<Self, BasisError> {
         Self::from_table("coif", COIFLETS, 1, order)
     }

@@ -10,6 +10,9 @@ pub struct MatrixBasis {
 
 impl MatrixBasis {
     /// The matrix whose rows stand one after another in `rows`.
+    ///
+    /// # Errors
+    /// If the numbers do not fill the shape, or one is not finite.
     pub fn new(name: impl Into<String>, shape: Shape, rows: Vec<f64>) -> Result<Self, BasisError> {
         let (cells, size) = (shape.grid_size(), shape.size());
         if rows.len() != cells * size {
@@ -26,6 +29,9 @@ impl MatrixBasis {
     }
 
     /// The matrix whose entries are `entry(cell, column)`.
+    ///
+    /// # Errors
+    /// If an entry is not finite.
     pub fn from_fn(
         name: impl Into<String>,
         shape: Shape,

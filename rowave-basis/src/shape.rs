@@ -13,6 +13,9 @@ pub struct Shape {
 
 impl Shape {
     /// Checks that `1 <= trend_size < size <= grid_size`.
+    ///
+    /// # Errors
+    /// If they are not so, or the grid is too large.
     pub fn new(grid_size: usize, size: usize, trend_size: usize) -> Result<Self, BasisError> {
         if (1..size).contains(&trend_size) && size <= grid_size.min(MAX_SIZE) && grid_size <= MAX_GRID_SIZE {
             Ok(Self { grid_size, size, trend_size })

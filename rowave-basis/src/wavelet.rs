@@ -17,6 +17,9 @@ pub struct Wavelet {
 
 impl Wavelet {
     /// The basis of `filter`, on a grid whose size is a power of two.
+    ///
+    /// # Errors
+    /// If the grid's size is no power of two.
     pub fn new(filter: Filter, shape: Shape) -> Result<Self, BasisError> {
         if !shape.grid_size().is_power_of_two() {
             return Err(BasisError::GridSize(shape.grid_size()));

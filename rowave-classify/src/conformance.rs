@@ -5,6 +5,9 @@ use crate::{ClassifyError, Roc, Samples, TrainedModel, Trainer, Value};
 /// It refuses samples of one class; learns two separated clouds, beside a constant feature; gives
 /// probabilities, also far from the data; trains the same way twice; and reads back what it saved, but
 /// neither nonsense nor parameters of another width.
+///
+/// # Errors
+/// With the rule that it breaks.
 pub fn check_classifier(trainer: &dyn Trainer) -> Result<(), ClassifyError> {
     let require =
         |holds: bool, why: &str| holds.then_some(()).ok_or(ClassifyError::Nonconforming(why.into()));

@@ -59,9 +59,15 @@ pub trait Trainer: Send + Sync {
     fn name(&self) -> &str;
 
     /// Learns from `samples`. [`Samples::require_both_classes`] refuses those that cannot be learnt from.
+    ///
+    /// # Errors
+    /// If the samples cannot be learnt from.
     fn train(&self, samples: &Samples) -> Result<Box<dyn Classifier>, ClassifyError>;
 
     /// Rebuilds a classifier of `width` features. The parameters come from a file, so check them.
+    ///
+    /// # Errors
+    /// If the parameters are not those of such a classifier.
     fn load(&self, parameters: &Value, width: usize) -> Result<Box<dyn Classifier>, ClassifyError>;
 }
 

@@ -39,6 +39,9 @@ impl Trainer for Logistic {
 
 impl Logistic {
     /// With other scales for the Cauchy priors.
+    ///
+    /// # Errors
+    /// Unless both are from 0.001 to 1e6.
     pub fn with_prior(slope_scale: f64, intercept_scale: f64) -> Result<Self, ClassifyError> {
         if [slope_scale, intercept_scale].iter().all(|scale| (1e-3..=1e6).contains(scale)) {
             Ok(Self { slope_scale, intercept_scale })

@@ -8,15 +8,19 @@ pub struct Samples {
     width: usize,
     features: Vec<f64>,
     labels: Vec<bool>,
+    groups: Vec<Option<u64>>,
 }
 
 impl Samples {
     /// No samples yet, of `width` features each.
     pub fn new(width: usize) -> Self {
-        Self { width, features: Vec::new(), labels: Vec::new() }
+        Self { width, features: Vec::new(), labels: Vec::new(), groups: Vec::new() }
     }
 
     /// Adds a sample.
+    ///
+    /// # Errors
+    /// If it has another number of features, or one is not finite.
     pub fn push(&mut self, features: &[f64], is_event: bool) -> Result<(), ClassifyError> {
         if features.len() != self.width {
             return Err(ClassifyError::Width { actual: features.len(), expected: self.width });
@@ -26,7 +30,28 @@ impl Samples {
         }
         self.features.extend_from_slice(features);
         self.labels.push(is_event);
+        self.groups.push(None);
         Ok(())
+    }
+
+    /// Adds a sample that is not independent of the others of `group`, such as one band of an object.
+    /// [`cross_validate`](crate::cross_validate) keeps each group within one fold.
+    ///
+    /// # Errors
+    /// As [`push`](Self::push).
+    pub fn push_in_group(
+        &mut self,
+        features: &[f64],
+        is_event: bool,
+        group: u64,
+    ) -> Result<(), ClassifyError> {
+        self.push(features, is_event)?;
+        self.groups.iter_mut().last().into_iter().for_each(|last| *last = Some(group));
+        Ok(())
+    }
+
+    pub(crate) fn groups(&self) -> &[Option<u64>] {
+        &self.groups
     }
 
     /// The number of features.
@@ -55,6 +80,9 @@ impl Samples {
     }
 
     /// An error unless there are at least `minimum` events and as many others.
+    ///
+    /// # Errors
+    /// With the two counts.
     pub fn require_both_classes(&self, minimum: usize) -> Result<(), ClassifyError> {
         let (events, others) = (self.events(), self.len() - self.events());
         if events.min(others) < minimum {

@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
@@ -5,12 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Classifier, ClassifyError, Samples, Trainer, Value, json, trainers};
 
-const FORMAT_VERSION: u64 = 1;
+const FORMAT_VERSION: u64 = 2;
 
-/// A classifier together with the preset and the features that it was trained for. Cloning is cheap.
+/// A classifier together with the preset, the method and the features that it was trained for. Cloning is cheap.
 #[derive(Clone)]
 pub struct TrainedModel {
     preset: String,
+    method: BTreeMap<String, String>,
     features: Vec<String>,
     trainer: String,
     classifier: Arc<dyn Classifier>,
@@ -20,6 +22,9 @@ pub struct TrainedModel {
 struct Stored {
     format_version: u64,
     preset: String,
+    /// Format 1 has none.
+    #[serde(default)]
+    method: BTreeMap<String, String>,
     features: Vec<String>,
     classifier: String,
     parameters: Value,
@@ -27,6 +32,9 @@ struct Stored {
 
 impl TrainedModel {
     /// Trains on `samples`, whose columns are the named `features` as `preset` computes them.
+    ///
+    /// # Errors
+    /// If the names do not match the columns, or the trainer fails.
     pub fn train(
         trainer: &dyn Trainer,
         samples: &Samples,
@@ -37,21 +45,34 @@ impl TrainedModel {
             return Err(ClassifyError::Width { actual: samples.width(), expected: features.len() });
         }
         let classifier = trainer.train(samples)?.into();
-        Ok(Self { preset: preset.into(), features, trainer: trainer.name().into(), classifier })
+        Ok(Self {
+            preset: preset.into(),
+            method: BTreeMap::new(),
+            features,
+            trainer: trainer.name().into(),
+            classifier,
+        })
     }
 
     /// Reads a model of a built-in classifier.
+    ///
+    /// # Errors
+    /// If the text is no model, or is of a later format or an unknown classifier.
     pub fn from_json(text: &str) -> Result<Self, ClassifyError> {
         Self::from_json_with(text, &[])
     }
 
     /// Reads a model of a built-in classifier or of one of `plugins`.
+    ///
+    /// # Errors
+    /// As [`from_json`](Self::from_json).
     pub fn from_json_with(text: &str, plugins: &[&dyn Trainer]) -> Result<Self, ClassifyError> {
         let value: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))?;
         if let Some(found) = value["format_version"].as_u64().filter(|&found| found > FORMAT_VERSION) {
             return Err(ClassifyError::Version { found, newest: FORMAT_VERSION });
         }
-        let Stored { preset, features, classifier: name, parameters, .. } = Stored::deserialize(value)?;
+        let Stored { preset, method, features, classifier: name, parameters, .. } =
+            Stored::deserialize(value)?;
         let built_in = trainers();
         let all = || plugins.iter().copied().chain(built_in.iter().map(|trainer| &**trainer));
         let Some(trainer) = all().find(|trainer| trainer.name() == name) else {
@@ -59,7 +80,7 @@ impl TrainedModel {
             return Err(ClassifyError::UnknownClassifier { name, known });
         };
         let classifier = trainer.load(&parameters, features.len())?.into();
-        Ok(Self { preset, features, trainer: name, classifier })
+        Ok(Self { preset, method, features, trainer: name, classifier })
     }
 
     /// The model as JSON, which reads back to exactly the same classifier.
@@ -67,6 +88,7 @@ impl TrainedModel {
         let stored = Stored {
             format_version: FORMAT_VERSION,
             preset: self.preset.clone(),
+            method: self.method.clone(),
             features: self.features.clone(),
             classifier: self.trainer.clone(),
             parameters: self.classifier.parameters(),
@@ -77,6 +99,17 @@ impl TrainedModel {
     /// The preset that it was trained for.
     pub fn preset(&self) -> &str {
         &self.preset
+    }
+
+    /// Records the name and value of each setting with which its features were computed.
+    #[must_use]
+    pub fn with_method(self, method: impl IntoIterator<Item = (String, String)>) -> Self {
+        Self { method: method.into_iter().collect(), ..self }
+    }
+
+    /// The settings with which its features were computed. It is empty if none were recorded, as in format 1.
+    pub fn method(&self) -> &BTreeMap<String, String> {
+        &self.method
     }
 
     /// The names of its features, in the order in which the classifier takes them.

@@ -1,3 +1,5 @@
+use std::collections::HashMap;
+
 use rayon::prelude::*;
 
 use crate::{ClassifyError, Roc, Samples, Trainer};
@@ -27,20 +29,35 @@ impl CrossValidation {
 }
 
 /// Stratified cross-validation, in parallel. Each class is dealt into the folds in turn, so the result is
-/// the same on every run. There are at least two folds, and no more than either class has samples.
+/// the same on every run. A [group](Samples::push_in_group) is dealt whole. There are at least two folds, and no
+/// more than either class has groups.
+///
+/// # Errors
+/// If a class has fewer than two groups, or the trainer fails.
 pub fn cross_validate(
     trainer: &dyn Trainer,
     samples: &Samples,
     folds: usize,
 ) -> Result<CrossValidation, ClassifyError> {
-    samples.require_both_classes(2)?;
-    let folds = folds.min(samples.events()).min(samples.len() - samples.events()).max(2);
-    let mut dealt = [0, 0];
-    let deal = |(_, is_event): (&[f64], bool)| {
-        dealt[usize::from(is_event)] += 1;
-        dealt[usize::from(is_event)] % folds
+    // Each sample's turn is that of the first of its group, within that one's class.
+    let (mut dealt, mut turn_of) = ([0, 0], HashMap::new());
+    let turn = |((_, is_event), group): ((&[f64], bool), &Option<u64>)| {
+        let mut next = || {
+            dealt[usize::from(is_event)] += 1;
+            dealt[usize::from(is_event)]
+        };
+        match group {
+            Some(group) => *turn_of.entry(*group).or_insert_with(next),
+            None => next(),
+        }
     };
-    let fold_of: Vec<usize> = samples.iter().map(deal).collect();
+    let turns: Vec<usize> = samples.iter().zip(samples.groups()).map(turn).collect();
+    let [others, events] = dealt;
+    if events.min(others) < 2 {
+        return Err(ClassifyError::TooFew { events, others, minimum: 2 });
+    }
+    let folds = folds.min(events).min(others).max(2);
+    let fold_of: Vec<usize> = turns.iter().map(|turn| turn % folds).collect();
 
     let hold_out = |fold: usize| {
         let mut training = Samples::new(samples.width());

@@ -5,6 +5,7 @@
 mod commands;
 mod flags;
 mod pages;
+mod paths;
 mod plots;
 mod terminal;
 
@@ -12,7 +13,7 @@ use std::io::ErrorKind;
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use rowave_pipeline::io::IoError;
 
 use crate::commands::{completions, convert, demo, detect, fit, plot, screen, simulate, study, train};
@@ -62,21 +63,27 @@ enum Outcome {
     Partial = 3,
 }
 
-fn run(cli: Cli) -> anyhow::Result<Outcome> {
+/// The whole command line.
+fn command() -> clap::Command {
+    flags::add_to(Cli::command())
+}
+
+fn run(matches: &ArgMatches) -> anyhow::Result<Outcome> {
+    let (cli, options) = (Cli::from_arg_matches(matches)?, flags::options(matches)?);
     let threads = cli.threads.map_or(0, NonZeroUsize::get);
     rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
     let terminal = Terminal::new(cli.quiet);
     match cli.command {
-        Command::Detect(command) => command.run(&terminal),
+        Command::Detect(command) => command.run(options, &terminal),
         Command::Completions(command) => command.run(),
-        Command::Demo(command) => command.run(&terminal),
-        Command::Fit(command) => command.run(&terminal),
-        Command::Screen(command) => command.run(&terminal),
-        Command::Convert(command) => command.run(&terminal),
-        Command::Plot(command) => command.run(&terminal),
-        Command::Study(command) => command.run(&terminal),
-        Command::Simulate(command) => command.run(&terminal),
-        Command::Train(command) => command.run(&terminal),
+        Command::Demo(command) => command.run(options, &terminal),
+        Command::Fit(command) => command.run(options, &terminal),
+        Command::Screen(command) => command.run(options, &terminal),
+        Command::Convert(command) => command.run(options, &terminal),
+        Command::Plot(command) => command.run(options, &terminal),
+        Command::Study(command) => command.run(options, &terminal),
+        Command::Simulate(command) => command.run(options, &terminal),
+        Command::Train(command) => command.run(options, &terminal),
     }
 }
 
@@ -90,7 +97,7 @@ fn is_broken_pipe(error: &anyhow::Error) -> bool {
 }
 
 fn main() -> ExitCode {
-    match run(Cli::parse()) {
+    match run(&command().get_matches()) {
         Ok(outcome) => ExitCode::from(outcome as u8),
         Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {

@@ -7,7 +7,6 @@ use std::time::Instant;
 use anyhow::{Result, bail};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 use rowave_pipeline::Summary;
-use rowave_pipeline::curve::Dropped;
 use rowave_pipeline::io::{Inputs, Progress, ReadReport};
 
 use crate::Outcome;
@@ -18,6 +17,11 @@ const LISTED: usize = 8;
 /// A line on standard error. If that is closed there is nobody to tell.
 pub fn say(line: impl Display) {
     let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// Warnings are shown even with `--quiet`.
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
 }
 
 /// `1 curve`, `2,517 curves`.
@@ -59,7 +63,7 @@ impl Terminal {
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
             .with_finish(ProgressFinish::AndClear);
         move |progress| {
-            bar.set_message(count(progress.curves, "curve"));
+            bar.set_message(count(progress.objects, "object"));
             bar.set_position(progress.bytes);
         }
     }
@@ -69,7 +73,10 @@ impl Terminal {
         let failed = report.failures.len() as u64;
         match &report.failures[..] {
             [only] if report.files_read == 0 => return Err(only.clone().into()),
-            failures => failures.iter().for_each(|failure| say(format_args!("error: {failure}"))),
+            failures => failures
+                .iter()
+                .chain(&report.left_out)
+                .for_each(|failure| say(format_args!("error: {failure}"))),
         }
         if report.files_read == 0 {
             bail!("no input holds a table that could be read");
@@ -80,6 +87,7 @@ impl Terminal {
         let notes = [
             (report.files_resumed, "resumed from the interrupted run"),
             (report.files_regrouped, "interleaved and regrouped"),
+            (report.files_repeated, "more names of the same files"),
             (report.files_passed_over, "more passed over as not data"),
             (failed, "more FAILED and left out"),
         ];
@@ -92,31 +100,37 @@ impl Terminal {
         if report.columns.len() > LISTED {
             self.line("columns", format_args!("and {} more choices", report.columns.len() - LISTED));
         }
-        Ok(if failed > 0 { Outcome::Partial } else { Outcome::Complete })
+        Ok(if failed > 0 || !report.left_out.is_empty() { Outcome::Partial } else { Outcome::Complete })
     }
 
-    pub fn curves(&self, curves: u64, points: u64, dropped: Dropped) {
-        self.line("curves", format_args!("{} with {}", HumanCount(curves), count(points, "point")));
+    /// What was read.
+    pub fn curves(&self, summary: &Summary) {
+        let Summary { objects, curves, points, limits, dropped, .. } = *summary;
+        let of = if objects == curves { String::new() } else { format!(" of {},", count(objects, "object")) };
+        let and = if limits == 0 { String::new() } else { format!(" and {}", count(limits, "upper limit")) };
+        self.line("curves", format_args!("{}{of} with {}{and}", HumanCount(curves), count(points, "point")));
         let why = [
             (dropped.missing, "missing"),
             (dropped.bad_error, "without a usable error"),
-            (dropped.flagged, "flagged"),
+            (dropped.flagged.saturating_sub(limits), "flagged"),
+            (dropped.repeated, "repeated exactly"),
+            (dropped.conflicting, "conflicting"),
         ];
-        self.line("dropped", count(dropped.total(), "row") + &causes(why));
+        self.line("dropped", count(dropped.total().saturating_sub(limits), "row") + &causes(why));
     }
 
     /// The first stage's counts.
     pub fn fitting(&self, summary: &Summary) {
-        self.curves(summary.curves, summary.points, summary.dropped);
+        self.curves(summary);
         let why = summary.skipped.iter().map(|(status, &n)| (n, status.name()));
         self.line("skipped", count(summary.curves - summary.fitted(), "curve") + &causes(why));
         self.line("fitted", HumanCount(summary.fitted()));
     }
 
-    /// Both stages' counts.
+    /// Both stages' counts. Those of the second are of objects.
     pub fn screening(&self, summary: &Summary) {
         self.fitting(summary);
-        self.line("screened", HumanCount(summary.screened));
+        self.line("screened", HumanCount(summary.screened_objects));
         if summary.vetoed > 0 {
             let named: Vec<&str> = summary.vetoed_fields.iter().take(LISTED).map(String::as_str).collect();
             let (fields, more) =
@@ -124,10 +138,10 @@ impl Terminal {
             let place = format!("{} ({}{more})", count(fields as u64, "field"), named.join(", "));
             self.line(
                 "vetoed",
-                format_args!("{} in {place}; --veto-count 0 keeps them", HumanCount(summary.vetoed)),
+                format_args!("{} in {place}; --veto-count 0 keeps them", HumanCount(summary.vetoed_objects)),
             );
         }
-        self.line("candidates", HumanCount(summary.candidates));
+        self.line("candidates", HumanCount(summary.candidate_objects));
     }
 
     pub fn wrote(&self, path: Option<&std::path::Path>) {

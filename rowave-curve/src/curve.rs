@@ -2,7 +2,7 @@ use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{CurveError, Observations, ValueKind};
+use crate::{CurveError, Limits, Observations, Segments, ValueKind};
 
 /// How many rows were left out of a curve, by cause.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -14,12 +14,18 @@ pub struct Dropped {
     pub bad_error: u64,
     /// The survey flagged the row, or gave only a limit.
     pub flagged: u64,
+    /// Another row had the same time, value and error.
+    #[serde(default)]
+    pub repeated: u64,
+    /// The band's rows could not be put together, as where some are magnitudes and others fluxes.
+    #[serde(default)]
+    pub conflicting: u64,
 }
 
 impl Dropped {
     /// All rows left out.
     pub fn total(&self) -> u64 {
-        self.missing + self.bad_error + self.flagged
+        self.missing + self.bad_error + self.flagged + self.repeated + self.conflicting
     }
 }
 
@@ -28,12 +34,15 @@ impl AddAssign for Dropped {
         self.missing += other.missing;
         self.bad_error += other.bad_error;
         self.flagged += other.flagged;
+        self.repeated += other.repeated;
+        self.conflicting += other.conflicting;
     }
 }
 
 /// One source in one band: finite values in order of time, with positive errors or none.
 ///
-/// It may be empty, and times may repeat.
+/// It may be empty, and times may repeat, though not with the same value and error. It may have upper
+/// [`Limits`] and [`Segments`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Unchecked")]
 pub struct LightCurve {
@@ -42,6 +51,10 @@ pub struct LightCurve {
     pub(crate) value: Vec<f64>,
     pub(crate) error: Option<Vec<f64>>,
     pub(crate) dropped: Dropped,
+    pub(crate) limits: Limits,
+    pub(crate) segments: Option<Segments>,
+    /// For each row that was left out as a repeat, the place of the point that it repeats.
+    pub(crate) repeats: Vec<usize>,
 }
 
 /// A stored curve is checked again as it is read.
@@ -52,23 +65,40 @@ struct Unchecked {
     value: Vec<f64>,
     error: Option<Vec<f64>>,
     dropped: Dropped,
+    #[serde(default)]
+    limits: Limits,
+    #[serde(default)]
+    segments: Option<Segments>,
+    #[serde(default)]
+    repeats: Vec<usize>,
 }
 
 impl TryFrom<Unchecked> for LightCurve {
     type Error = CurveError;
 
-    fn try_from(Unchecked { kind, time, value, error, dropped }: Unchecked) -> Result<Self, CurveError> {
-        Observations { curve: Self { kind, time, value, error, dropped }, literal: true }.into_curve()
+    fn try_from(stored: Unchecked) -> Result<Self, CurveError> {
+        let Unchecked { kind, time, value, error, dropped, limits, segments, repeats } = stored;
+        Observations {
+            curve: Self { kind, time, value, error, dropped, limits, segments, repeats },
+            literal: true,
+        }
+        .into_curve()
     }
 }
 
 impl LightCurve {
     /// A curve without errors. [`Observations`] says which rows count as missing.
+    ///
+    /// # Errors
+    /// If the columns differ in length.
     pub fn new(kind: ValueKind, time: Vec<f64>, value: Vec<f64>) -> Result<Self, CurveError> {
         Observations::new(kind, time, value).into_curve()
     }
 
     /// A curve with an error for each value.
+    ///
+    /// # Errors
+    /// If the columns differ in length.
     pub fn with_errors(
         kind: ValueKind,
         time: Vec<f64>,
@@ -96,6 +126,39 @@ impl LightCurve {
     /// The error of each value, if the curve has any.
     pub fn error(&self) -> Option<&[f64]> {
         self.error.as_deref()
+    }
+
+    /// The upper limits. They are no points, and their rows count among the [`dropped`](Self::dropped).
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// The points' segments, if any were named.
+    pub fn segments(&self) -> Option<&Segments> {
+        self.segments.as_ref()
+    }
+
+    /// The same curve with the rows that repeat exactly put back, for a method that is defined on the rows as given.
+    #[must_use]
+    pub fn with_repeats(&self) -> Self {
+        let mut rows: Vec<usize> =
+            (0..self.len()).chain(self.repeats.iter().copied().filter(|&row| row < self.len())).collect();
+        rows.sort_unstable();
+        let mut curve =
+            Self { repeats: Vec::new(), dropped: Dropped { repeated: 0, ..self.dropped }, ..self.clone() };
+        curve.keep_rows(&rows);
+        curve
+    }
+
+    pub(crate) fn keep_rows(&mut self, rows: &[usize]) {
+        for column in [Some(&mut self.time), Some(&mut self.value), self.error.as_mut()].into_iter().flatten()
+        {
+            *column = rows.iter().map(|&row| column[row]).collect();
+        }
+        if let Some(segments) = &mut self.segments {
+            segments.index = rows.iter().map(|&row| segments.index[row]).collect();
+            segments.tidy();
+        }
     }
 
     /// The number of points.

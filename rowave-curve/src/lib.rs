@@ -1,6 +1,7 @@
-//! The light curve that every other rowave crate works on.
+//! The objects and light curves that every other rowave crate works on.
 //!
-//! A [`LightCurve`] is sorted by time and holds only finite numbers. Building one leaves out the rows
+//! An [`Object`] has an id, perhaps a field, and a [`LightCurve`] in each [`Band`].
+//! A curve is sorted by time and holds only finite numbers. Building one leaves out the rows
 //! that surveys mark as missing, and counts them. The order of the given rows makes no difference.
 //!
 //! ```
@@ -18,8 +19,16 @@
 
 mod curve;
 mod kind;
+mod limits;
+mod named;
+mod object;
 mod observations;
+mod segments;
 
 pub use curve::{Dropped, LightCurve};
 pub use kind::{Direction, ValueKind};
+pub use limits::Limits;
+pub use named::NamedCurve;
+pub use object::{Band, Object};
 pub use observations::{CurveError, Observations};
+pub use segments::Segments;

@@ -1,4 +1,4 @@
-use crate::{Dropped, LightCurve, ValueKind};
+use crate::{Dropped, LightCurve, Limits, Segments, ValueKind};
 
 /// Why some columns make no light curve.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -7,12 +7,20 @@ pub enum CurveError {
     /// A column is not as long as the times.
     #[error("there are {times} times but {actual} {column}")]
     LengthMismatch {
-        /// `values` or `errors`.
+        /// `values`, `errors`, `segments` or `limits`.
         column: &'static str,
         /// The number of times.
         times: usize,
         /// The length of that column.
         actual: usize,
+    },
+    /// A point's segment has no name.
+    #[error("a point is in segment {place}, and only {names} are named")]
+    UnnamedSegment {
+        /// The point's place among the names, counted from zero.
+        place: u32,
+        /// The number of names.
+        names: usize,
     },
 }
 
@@ -23,7 +31,8 @@ pub enum CurveError {
 /// - its value is 99.999 or -99, or it is a magnitude written in nines alone, from ±99 to ±9999.9;
 /// - its time is 99.999 or -99 and lies outside the range of the other times;
 /// - its error is zero, negative, or missing as above or as 99.99. If no row has a usable error, the errors
-///   are ignored instead.
+///   are ignored instead;
+/// - another row has the same time, value and error, as when a file was copied. One of them is kept.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Observations {
@@ -34,13 +43,33 @@ pub struct Observations {
 impl Observations {
     /// Times and values, in any order.
     pub fn new(kind: ValueKind, time: Vec<f64>, value: Vec<f64>) -> Self {
-        let curve = LightCurve { kind, time, value, error: None, dropped: Dropped::default() };
+        let (error, dropped, limits, segments, repeats) = Default::default();
+        let curve = LightCurve { kind, time, value, error, dropped, limits, segments, repeats };
         Self { curve, literal: false }
     }
 
     /// Adds the error of each value.
     pub fn errors(mut self, error: Vec<f64>) -> Self {
         self.curve.error = Some(error);
+        self
+    }
+
+    /// Adds each row's segment, as its place among `names`.
+    pub fn segments(mut self, names: Vec<String>, index: Vec<u32>) -> Self {
+        self.curve.segments = Some(Segments { names, index });
+        self
+    }
+
+    /// Adds further rows, at which the source was fainter than `value`.
+    pub fn limits(mut self, time: Vec<f64>, value: Vec<f64>) -> Self {
+        self.curve.dropped.flagged += time.len() as u64;
+        self.curve.limits = Limits { time, value };
+        self
+    }
+
+    /// Records more rows that were left out earlier.
+    pub fn dropped(mut self, rows: Dropped) -> Self {
+        self.curve.dropped += rows;
         self
     }
 
@@ -57,23 +86,40 @@ impl Observations {
     }
 
     /// Leaves out the missing rows and sorts the others.
+    ///
+    /// # Errors
+    /// If the columns differ in length, or a segment has no name.
     pub fn into_curve(mut self) -> Result<LightCurve, CurveError> {
-        let times = self.curve.time.len();
-        let errors = self.curve.error.as_ref().map_or(times, Vec::len);
-        for (column, actual) in [("values", self.curve.value.len()), ("errors", errors)] {
-            if actual != times {
+        self.check()?;
+        self.curve.segments.iter_mut().for_each(Segments::tidy);
+        if self.curve.is_empty() || !self.is_plainly_clean() {
+            let mut rows = self.usable_rows();
+            self.sort(&mut rows);
+            self.drop_repeats(&mut rows);
+            self.curve.keep_rows(&rows);
+        }
+        let (kind, literal) = (self.curve.kind, self.literal);
+        self.curve.limits.tidy(|time, value| is_number(time) && is_value(value, kind, literal));
+        Ok(self.curve)
+    }
+
+    fn check(&self) -> Result<(), CurveError> {
+        let LightCurve { time, value, error, segments, limits, .. } = &self.curve;
+        for (column, times, actual) in [
+            ("values", time.len(), Some(value.len())),
+            ("errors", time.len(), error.as_ref().map(Vec::len)),
+            ("segments", time.len(), segments.as_ref().map(|segments| segments.index.len())),
+            ("limits", limits.time.len(), Some(limits.value.len())),
+        ] {
+            if let Some(actual) = actual.filter(|&actual| actual != times) {
                 return Err(CurveError::LengthMismatch { column, times, actual });
             }
         }
-        if times == 0 || !self.is_plainly_clean() {
-            let mut rows = self.usable_rows();
-            self.sort(&mut rows);
-            let LightCurve { time, value, error, .. } = &mut self.curve;
-            for column in [Some(time), Some(value), error.as_mut()].into_iter().flatten() {
-                *column = rows.iter().map(|&row| column[row]).collect();
-            }
+        let Some(Segments { names, index }) = segments else { return Ok(()) };
+        match index.iter().find(|&&place| place as usize >= names.len()) {
+            Some(&place) => Err(CurveError::UnnamedSegment { place, names: names.len() }),
+            None => Ok(()),
         }
-        Ok(self.curve)
     }
 
     /// A branch-free check for the usual case, in which there is nothing to drop or sort.
@@ -96,12 +142,8 @@ impl Observations {
     }
 
     fn usable_rows(&mut self) -> Vec<usize> {
-        let LightCurve { kind, time, value, error, dropped } = &mut self.curve;
-        let is_usable = |x: f64| match kind {
-            ValueKind::Magnitude => x.abs() < SMALLEST_MARK || is_unmarked(x),
-            ValueKind::Flux if self.literal => x.is_finite(),
-            ValueKind::Flux => is_number(x),
-        };
+        let LightCurve { kind, time, value, error, dropped, .. } = &mut self.curve;
+        let is_usable = |x: f64| is_value(x, *kind, self.literal);
         let sound_times = time.iter().filter(|&&t| is_number(t));
         let (first, last) = sound_times.fold((f64::MAX, f64::MIN), |(lo, hi), &t| (lo.min(t), hi.max(t)));
         let mut rows: Vec<usize> =
@@ -120,14 +162,29 @@ impl Observations {
         rows
     }
 
-    /// Ties in time are broken by value and error, so the given order leaves no trace.
+    /// Ties in time are broken by value, error and segment, so the given order leaves no trace.
     fn sort(&self, rows: &mut [usize]) {
-        let LightCurve { time, value, error, .. } = &self.curve;
+        let LightCurve { time, value, error, segments, .. } = &self.curve;
         let error = error.as_ref().unwrap_or(value);
+        let segment = |row: usize| segments.as_ref().map(|segments| segments.index[row]);
         rows.sort_unstable_by(|&a, &b| {
             let order = |column: &[f64]| column[a].total_cmp(&column[b]);
-            order(time).then_with(|| order(value)).then_with(|| order(error))
+            order(time)
+                .then_with(|| order(value))
+                .then_with(|| order(error))
+                .then_with(|| segment(a).cmp(&segment(b)))
         });
+    }
+
+    /// A repeated row would count as independent evidence. `rows` are sorted.
+    fn drop_repeats(&mut self, rows: &mut Vec<usize>) {
+        let LightCurve { time, value, error, dropped, repeats, .. } = &mut self.curve;
+        let (before, error) = (rows.len(), error.as_ref().unwrap_or(value));
+        let cells = |&row: &usize| (time[row], value[row], error[row]);
+        let groups = rows.chunk_by(|a, b| cells(a) == cells(b)).enumerate();
+        repeats.extend(groups.flat_map(|(place, same)| std::iter::repeat_n(place, same.len() - 1)));
+        rows.dedup_by_key(|row| cells(row));
+        dropped.repeated += (before - rows.len()) as u64;
     }
 }
 
@@ -136,6 +193,14 @@ const SMALLEST_MARK: f64 = 98.0;
 /// Whether `x` is `mark`, stored in 64 bits or in 32.
 fn is(x: f64, mark: f64) -> bool {
     (x == mark) | (x == f64::from(mark as f32))
+}
+
+fn is_value(x: f64, kind: ValueKind, literal: bool) -> bool {
+    match kind {
+        ValueKind::Magnitude => x.abs() < SMALLEST_MARK || is_unmarked(x),
+        ValueKind::Flux if literal => x.is_finite(),
+        ValueKind::Flux => is_number(x),
+    }
 }
 
 fn is_number(x: f64) -> bool {

@@ -60,3 +60,25 @@ proptest! {
         prop_assert!(curve(&rows).time().is_sorted());
     }
 }
+
+#[test]
+fn exact_repeats_are_counted_and_near_ones_are_kept() {
+    let (time, value) = (vec![1.0, 2.0, 1.0, 1.0, 1.0], vec![5.0, 5.0, 5.0, 6.0, 5.0]);
+    let curve = LightCurve::with_errors(Flux, time, value, vec![0.1, 0.1, 0.1, 0.1, 0.2]).unwrap();
+    assert_eq!((curve.value(), curve.dropped().repeated), (&[5.0, 5.0, 6.0, 5.0][..], 1));
+    assert_eq!(curve.with_repeats().value(), [5.0, 5.0, 5.0, 6.0, 5.0]);
+}
+
+#[test]
+fn segments_follow_their_rows_and_limits_are_sorted() {
+    let names = ["b", "unused", "a", "b"].map(String::from).to_vec();
+    let rows = Observations::new(Magnitude, vec![3.0, 1.0, 2.0, 4.0], vec![13.0, 11.0, 12.0, f64::NAN]);
+    let with = |index| {
+        rows.clone().segments(names.clone(), index).limits(vec![9.0, 7.0, 8.0], vec![19.0, 17.0, 99.99])
+    };
+    let curve = with(vec![0, 2, 3, 1]).into_curve().unwrap();
+    let segments = curve.segments().unwrap();
+    assert_eq!((segments.names().join(""), segments.index()), ("ab".into(), &[0, 1, 1][..]));
+    assert_eq!((curve.limits().time(), curve.limits().value()), (&[7.0, 9.0][..], &[17.0, 19.0][..]));
+    assert!(with(vec![0, 0, 0, 4]).into_curve().is_err() && with(vec![0]).into_curve().is_err());
+}

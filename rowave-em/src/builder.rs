@@ -148,6 +148,9 @@ impl ModelBuilder {
     }
 
     /// Checks the settings and computes what all curves share.
+    ///
+    /// # Errors
+    /// If a setting is out of range, the basis is not finite, or the processor lacks the instructions.
     pub fn build(self) -> Result<Model, ModelError> {
         for (name, value) in [("prior precision", self.prior_precision), ("tolerance", self.tolerance)] {
             ModelError::unless(value > 0.0 && value.is_finite(), name, "a positive number", value)?;

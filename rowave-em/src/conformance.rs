@@ -4,6 +4,9 @@ use crate::{ModelError, NoiseModel};
 ///
 /// The weights are positive, never grow with the residual, and are the derivative of the log density;
 /// the log density is a sum over points; and a model that claims to be Student's t is.
+///
+/// # Errors
+/// With the rule that it breaks.
 pub fn check_noise_model(noise: &dyn NoiseModel) -> Result<(), ModelError> {
     let require = |holds: bool, why: String| holds.then_some(()).ok_or(ModelError::Nonconforming(why));
     let close = |a: f64, b: f64| (a - b).abs() <= 1e-4 * b.abs() + 1e-9;

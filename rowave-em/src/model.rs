@@ -105,6 +105,9 @@ impl Model {
     }
 
     /// Fits the null model and the full model to `curve`.
+    ///
+    /// # Errors
+    /// If the curve is too short, constant or all at one time, or the fit does not converge.
     pub fn fit<'a>(&self, curve: &'a LightCurve) -> Result<Fit<'a>, FitError> {
         let Shared { settings, engine, null, full, constant } = &*self.0;
         let design = engine.run(Prepare {

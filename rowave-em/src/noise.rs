@@ -60,6 +60,9 @@ pub struct StudentT {
 
 impl StudentT {
     /// With fixed degrees of freedom, from 0.5 to a million.
+    ///
+    /// # Errors
+    /// Outside that range.
     pub fn new(degrees_of_freedom: f64) -> Result<Self, ModelError> {
         let valid = (0.5..=1e6).contains(&degrees_of_freedom);
         ModelError::unless(valid, "degrees of freedom", "from 0.5 to 1e6", degrees_of_freedom)?;

@@ -1,7 +1,7 @@
 use crate::cusum::excursion;
 use crate::series::standardise;
-use crate::subject::Finding;
-use crate::{Feature, Subject};
+use crate::strongest::StrongestBump;
+use crate::{Feature, FittedCurve};
 
 /// Keeps ratios finite on curves without noise. Sums of squares are in units of the point-to-point scatter.
 const FLOOR: f64 = 0.01;
@@ -12,7 +12,7 @@ const SHAPE_ERROR: f64 = 0.04;
 
 /// Features that tell one bump from many, and from red noise.
 ///
-/// Most compare the [strongest bump](Subject::peak) with the rest of the curve. Its *gain* is the weighted
+/// Most compare the [strongest bump](FittedCurve::peak) with the rest of the curve. Its *gain* is the weighted
 /// sum of squares that it explains, and the *baseline* is the points more than three half-widths from its
 /// peak. None depends on where in the curve the bump lies, or on time's direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,8 +70,8 @@ impl Feature for BumpFeature {
         }
     }
 
-    fn value(&self, subject: &Subject) -> f64 {
-        let (found, Finding { series, bump, .. }) = (subject.isolation(), subject.finding());
+    fn value(&self, fitted: &FittedCurve) -> f64 {
+        let (found, StrongestBump { series, bump, .. }) = (fitted.isolation(), fitted.strongest());
         let floor = FLOOR + (SHAPE_ERROR * bump.height).powi(2);
         let scatter = found.scatter + floor;
         // Any baseline has a best bump, whose gain is a few times its mean square.

@@ -1,7 +1,7 @@
 use rowave_curve::{Direction, LightCurve, ValueKind};
 use rowave_em::{Model, Trend};
 
-use crate::{Feature, Subject};
+use crate::{Feature, FittedCurve};
 
 /// A rule of [`Feature`] that a feature breaks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -13,6 +13,9 @@ pub struct Nonconforming(String);
 /// On a quiet curve, an event, a wave and a curve of ten points, under both kinds of trend, its value is
 /// finite, and stays the same when times and values get other units and zero points, and when fluxes are
 /// restated as magnitudes that fall where they rise.
+///
+/// # Errors
+/// With the rule that it breaks.
 pub fn check_feature(feature: &dyn Feature) -> Result<(), Nonconforming> {
     let require = |holds: bool, why: String| holds.then_some(()).ok_or(Nonconforming(why));
     let name = feature.name();
@@ -34,7 +37,7 @@ pub fn check_feature(feature: &dyn Feature) -> Result<(), Nonconforming> {
                 let curve =
                     LightCurve::new(kind, time.iter().map(|t| epoch + day * t).collect(), values).ok()?;
                 let fit = Model::builder().trend(trend).build().ok()?.fit(&curve).ok()?;
-                Some(feature.value(&Subject::new(&fit, Direction::Brighter)))
+                Some(feature.value(&FittedCurve::new(&fit, Direction::Brighter)))
             };
             let plain = value(ValueKind::Flux, [1.0, 0.0], [1.0, 0.0]).unwrap_or(f64::NAN);
             require(plain.is_finite(), format!("it is {plain} on the {what} curve"))?;

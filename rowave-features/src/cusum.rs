@@ -1,8 +1,8 @@
-use crate::{Feature, Subject};
+use crate::{Feature, FittedCurve};
 
 /// How concentrated in time the variation is (Blocker & Protopapas, arXiv:1301.3027).
 ///
-/// With `z` the [standardised detail](Subject::detail) on `N` cells and `S = cumsum(z² - 1)`:
+/// With `z` the [standardised detail](FittedCurve::detail) on `N` cells and `S = cumsum(z² - 1)`:
 ///
 /// ```text
 /// cusum = ln(1 + (max S - min S) / sqrt(N))
@@ -15,8 +15,8 @@ impl Feature for Cusum {
         "cusum"
     }
 
-    fn value(&self, subject: &Subject) -> f64 {
-        let z = subject.detail();
+    fn value(&self, fitted: &FittedCurve) -> f64 {
+        let z = fitted.detail();
         (excursion(z, 1.0) / (z.len() as f64).sqrt()).ln_1p()
     }
 }

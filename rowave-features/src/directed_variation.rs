@@ -1,9 +1,9 @@
 use crate::series::median;
-use crate::{Feature, Subject};
+use crate::{Feature, FittedCurve};
 
 /// How one-sided the variation is (Blocker & Protopapas, arXiv:1301.3027).
 ///
-/// With `z` the [standardised detail](Subject::detail):
+/// With `z` the [standardised detail](FittedCurve::detail):
 ///
 /// ```text
 /// dv = mean(z² where z > median z) - mean(z² where z < median z)
@@ -16,10 +16,10 @@ impl Feature for DirectedVariation {
         "dv"
     }
 
-    fn value(&self, subject: &Subject) -> f64 {
+    fn value(&self, fitted: &FittedCurve) -> f64 {
         // Cells that are equal in exact arithmetic, as under a Haar wavelet, must not be split by rounding.
         const TIE: f64 = 1e-10;
-        let z = subject.detail();
+        let z = fitted.detail();
         let middle = median(z.to_vec());
         let mean_square = |side: f64| {
             let beyond = z.iter().filter(|&z| side * (z - middle) > TIE);

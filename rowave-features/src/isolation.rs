@@ -1,7 +1,7 @@
 //! How the strongest bump stands against the rest of its curve.
 
 use crate::bump::Search;
-use crate::subject::Finding;
+use crate::strongest::StrongestBump;
 
 /// Within this many half-widths of its peak, what the bump leaves is put down to its imperfect shape.
 const SURROUNDINGS: f64 = 3.0;
@@ -23,7 +23,7 @@ pub(crate) struct Isolation {
 }
 
 impl Isolation {
-    pub(crate) fn new(Finding { series, bump, sign, .. }: &Finding) -> Self {
+    pub(crate) fn new(StrongestBump { series, bump, sign, .. }: &StrongestBump) -> Self {
         let without_bump =
             series.value.iter().zip(&series.phase).map(|(y, &x)| sign * y - bump.height * bump.profile.at(x));
         let mut search = Search::new(series, without_bump.collect());

@@ -1,130 +1,13 @@
-use std::fmt::{self, Display};
-use std::io;
-use std::path::{Path, PathBuf};
+//! How this crate makes its errors.
 
-use serde::{Deserialize, Serialize};
-
-/// What went wrong, in which file and where in it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct IoError {
-    path: String,
-    line: Option<u64>,
-    cause: String,
-    kind: Kind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Kind {
-    /// The content is wrong.
-    Content,
-    /// The content is not a table at all.
-    NotATable,
-    NotFound,
-    BrokenPipe,
-    /// Any other refusal by the operating system.
-    System,
-    Interrupted,
-}
-
-impl IoError {
-    /// The file at `path` has the wrong content.
-    pub fn invalid(path: impl AsRef<Path>, cause: impl Display) -> Self {
-        Self::cause(cause).in_file(path)
-    }
-
-    /// The operating system refused to read or write `path`.
-    pub fn system(path: impl AsRef<Path>, error: io::Error) -> Self {
-        Self::from(error).in_file(path)
-    }
-
-    /// The file.
-    pub fn path(&self) -> PathBuf {
-        self.path.clone().into()
-    }
-
-    /// The line, counted from 1, if the file is text.
-    pub fn line(&self) -> Option<u64> {
-        self.line
-    }
-
-    /// The nearest kind of `std::io` error: `InvalidData` for wrong content, `NotFound`, `BrokenPipe`,
-    /// `Interrupted` for a run that was asked to stop, or `Other`.
-    pub fn kind(&self) -> io::ErrorKind {
-        match self.kind {
-            Kind::Content | Kind::NotATable => io::ErrorKind::InvalidData,
-            Kind::NotFound => io::ErrorKind::NotFound,
-            Kind::BrokenPipe => io::ErrorKind::BrokenPipe,
-            Kind::System => io::ErrorKind::Other,
-            Kind::Interrupted => io::ErrorKind::Interrupted,
-        }
-    }
-
-    /// An error whose place is added on the way up.
-    pub(crate) fn cause(cause: impl Display) -> Self {
-        Self { path: String::new(), line: None, cause: cause.to_string(), kind: Kind::Content }
-    }
-
-    pub(crate) fn of_kind(self, kind: Kind) -> Self {
-        Self { kind, ..self }
-    }
-
-    pub(crate) fn is(&self, kind: Kind) -> bool {
-        self.kind == kind
-    }
-
-    pub(crate) fn at_line(self, line: u64) -> Self {
-        Self { line: self.line.or(Some(line)), ..self }
-    }
-
-    pub(crate) fn in_file(mut self, path: impl AsRef<Path>) -> Self {
-        if self.path.is_empty() {
-            self.path = path.as_ref().display().to_string();
-        }
-        self
-    }
-}
-
-impl From<io::Error> for IoError {
-    fn from(error: io::Error) -> Self {
-        let kind = match error.kind() {
-            io::ErrorKind::NotFound => Kind::NotFound,
-            io::ErrorKind::BrokenPipe => Kind::BrokenPipe,
-            io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput => Kind::Content,
-            io::ErrorKind::UnexpectedEof => {
-                return Self::cause("the file ends too early; it may be truncated");
-            }
-            _ => Kind::System,
-        };
-        Self::cause(error).of_kind(kind)
-    }
-}
-
-impl Display for IoError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line {
-            _ if self.path.is_empty() => f.write_str(&self.cause),
-            Some(line) => write!(f, "{}, line {line}: {}", self.path, self.cause),
-            None => write!(f, "{}: {}", self.path, self.cause),
-        }
-    }
-}
-
-impl std::error::Error for IoError {}
+pub(crate) use rowave_engine::{IoError, excerpt};
 
 pub(crate) type Result<T, E = IoError> = std::result::Result<T, E>;
 
 /// Returns an [`IoError`] with a formatted cause.
 macro_rules! refuse {
     ($($cause:tt)+) => {
-        return Err($crate::IoError::cause(format!($($cause)+)))
+        return Err(rowave_engine::IoError::cause(format!($($cause)+)))
     };
 }
 pub(crate) use refuse;
-
-/// Text from a file, made short and harmless enough for a message.
-pub(crate) fn excerpt(bytes: &[u8]) -> String {
-    const LONGEST: usize = 40;
-    let text = String::from_utf8_lossy(bytes);
-    let shown = text.chars().take(LONGEST).map(|c| if c.is_control() { '?' } else { c });
-    shown.chain(text.chars().nth(LONGEST).map(|_| '…')).collect()
-}

@@ -5,13 +5,15 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use crate::error::{Result, excerpt, refuse};
+use crate::format::{FURTHER_TABLES, Format};
+use crate::grouper::Grouper;
 use crate::layout::{Finder, Header, Layout};
 use crate::limits::{MAX_COLUMNS, MAX_PREAMBLE};
-use crate::raw::{Grouper, Parsed};
-use crate::reader::{Chunk, FURTHER_TABLES, Source};
+use crate::number::{self, Notation};
 use crate::text::bytes::Stream;
-use crate::text::number;
 use crate::{IoError, ReadOptions};
+use rowave_engine::Chunk;
+use rowave_engine::Rows;
 
 const BLOCK: u64 = 2880;
 const CARD: usize = 80;
@@ -159,9 +161,9 @@ impl Column {
             .filter(|&value| Some(value) != self.null)
     }
 
-    fn number(&self, bytes: &[u8], is_time: bool) -> Option<f64> {
+    fn number(&self, bytes: &[u8], notation: Notation) -> Option<f64> {
         let stored = match self.code {
-            b'A' => return if is_time { number::time(bytes, b'.') } else { number::number(bytes, b'.') },
+            b'A' => return notation.parse(bytes, b'.'),
             b'E' => f64::from(f32::from_be_bytes(bytes.try_into().ok()?)),
             b'D' if self.is_split_time => {
                 bytes.as_chunks().0.iter().map(|&half| f64::from_be_bytes(half)).sum()
@@ -177,7 +179,7 @@ impl Column {
     fn text(&self, bytes: &[u8]) -> Vec<u8> {
         match self.code {
             b'A' | b'L' => bytes.to_vec(),
-            b'E' | b'D' => self.number(bytes, false).unwrap_or(f64::NAN).to_string().into(),
+            b'E' | b'D' => self.number(bytes, Notation::Number).unwrap_or(f64::NAN).to_string().into(),
             _ => self.integer(bytes).map_or(Vec::new(), |value| {
                 i128::from(value).saturating_add(self.zero as i128).to_string().into()
             }),
@@ -224,7 +226,7 @@ impl Table {
         Ok(Self { layout, columns, row_bytes: offset })
     }
 
-    fn parse(&self, rows: &[u8]) -> Result<Parsed> {
+    fn parse(&self, rows: &[u8]) -> Result<Rows> {
         let (layout, time) = (&self.layout, &self.columns[self.layout.time]);
         let (mut numbers, mut texts) = (vec![0.0; self.columns.len()], vec![Vec::new(); self.columns.len()]);
         let mut grouper = Grouper::new(layout);
@@ -232,7 +234,7 @@ impl Table {
             for element in 0..if time.code == b'A' { 1 } else { time.repeat } {
                 for (index, column) in layout.number_columns().map(|index| (index, &self.columns[index])) {
                     let bytes = column.bytes(row, element);
-                    let Some(number) = column.number(bytes, index == layout.time) else {
+                    let Some(number) = column.number(bytes, layout.notation(index)) else {
                         refuse!("`{}` in column `{}` is not a number", excerpt(bytes), layout.names[index]);
                     };
                     numbers[index] = number;
@@ -281,7 +283,7 @@ impl FitsSource {
     }
 }
 
-impl Source for FitsSource {
+impl Format for FitsSource {
     fn layout(&self) -> Option<&Layout> {
         Some(&self.table.layout)
     }
@@ -291,7 +293,11 @@ impl Source for FitsSource {
             let Some(trailing) = self.trailing_bytes.take() else { return Ok(None) };
             io::copy(&mut (&mut self.stream).take(trailing), &mut io::sink())?;
             let has_more = next_table(&mut self.stream, "", &self.options).is_ok_and(|table| table.is_ok());
-            return Ok(has_more.then(|| Chunk::warning(FURTHER_TABLES)));
+            return Ok(has_more.then(|| {
+                let mut rows = Rows::default();
+                rows.warnings.push(FURTHER_TABLES.into());
+                rows.into()
+            }));
         }
         let (table, mut bytes) = (self.table.clone(), Vec::new());
         let rows = self.rows_left.min(CHUNK_BYTES.div_ceil(table.row_bytes as u64));

@@ -1,7 +1,7 @@
 //! Bounds far above real use, beyond which input is refused rather than allowed to exhaust the machine.
 
-/// The points of one curve.
-pub(crate) const MAX_POINTS: usize = 20_000_000;
+pub(crate) use rowave_engine::MAX_POINTS;
+
 /// The bytes of one row of text, after decompression.
 pub(crate) const MAX_LINE: usize = 1 << 20;
 /// The bytes before a text table's first row of data.

@@ -8,8 +8,9 @@ use arrow_schema::SchemaRef;
 use crate::ReadOptions;
 use crate::columnar::{BATCH_POINTS, POINT_BYTES, Plan};
 use crate::error::Result;
+use crate::format::Format;
 use crate::layout::Layout;
-use crate::reader::{Chunk, Source};
+use rowave_engine::Chunk;
 
 #[derive(Debug)]
 pub(crate) struct Table {
@@ -41,7 +42,7 @@ impl MemorySource {
     }
 }
 
-impl Source for MemorySource {
+impl Format for MemorySource {
     fn layout(&self) -> Option<&Layout> {
         Some(&self.plan.layout)
     }

@@ -3,7 +3,7 @@ use rowave_curve::ValueKind;
 /// Which columns to read. Whatever is left as `None` is found by its usual names.
 ///
 /// A column is named as in the file, in any letter case, or by its number, counted from 1. For the id,
-/// error, band and field, the name `none` says that there is no such column.
+/// error, band, field, segment and limit, the name `none` says that there is no such column.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -15,14 +15,39 @@ pub struct ReadOptions {
     pub value_column: Option<String>,
     /// The value's error.
     pub error_column: Option<String>,
-    /// The band. Each band of an object is a curve of its own.
+    /// The band.
     pub band_column: Option<String>,
     /// The field, for the field veto.
     pub field_column: Option<String>,
+    /// The telescope, camera, sector or other set of points that has its own zero point.
+    pub segment_column: Option<String>,
+    /// What marks a row's value as an upper limit, or gives the limit of a row that has no value.
+    pub limit_column: Option<String>,
     /// Whether the values are magnitudes or fluxes. It also chooses where a file has both.
     pub values: Option<ValueKind>,
     /// The code page of text files that are not Unicode, such as `windows-1251` or `shift_jis`.
     pub encoding: Option<String>,
     /// Keeps the rows that a survey's quality column flags.
     pub keep_flagged: bool,
+}
+
+impl ReadOptions {
+    /// The name and value of each option that is set.
+    pub(crate) fn given(&self) -> Vec<(String, String)> {
+        let text = |option: &Option<String>| option.clone();
+        let all = [
+            ("id_column", text(&self.id_column)),
+            ("time_column", text(&self.time_column)),
+            ("value_column", text(&self.value_column)),
+            ("error_column", text(&self.error_column)),
+            ("band_column", text(&self.band_column)),
+            ("field_column", text(&self.field_column)),
+            ("segment_column", text(&self.segment_column)),
+            ("limit_column", text(&self.limit_column)),
+            ("values", self.values.map(|kind| kind.name().into())),
+            ("encoding", text(&self.encoding)),
+            ("keep_flagged", self.keep_flagged.then(|| "true".into())),
+        ];
+        all.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect()
+    }
 }

@@ -10,30 +10,19 @@ use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
 };
-use parquet::errors::ParquetError;
 use parquet::file::reader::Length;
 
+use crate::ReadOptions;
 use crate::columnar::{BATCH_POINTS, POINT_BYTES, Plan};
 use crate::error::{Result, refuse};
+use crate::format::Format;
 use crate::layout::Layout;
 use crate::limits::{MAX_DEPTH, MAX_POINTS};
-use crate::reader::{Chunk, Source};
 use crate::shared_file::SharedFile;
-use crate::{IoError, ReadOptions};
+use rowave_engine::Chunk;
 
 /// A row group of up to so many points can be a section. Writers close one at about a million rows.
 const SECTION_POINTS: usize = 2 << 20;
-
-impl From<ParquetError> for IoError {
-    fn from(error: ParquetError) -> Self {
-        match error {
-            ParquetError::External(cause) => {
-                cause.downcast::<std::io::Error>().map_or_else(Self::cause, |cause| (*cause).into())
-            }
-            other => Self::cause(other),
-        }
-    }
-}
 
 /// The `parquet` crate can panic on a damaged file, which must not end a survey's run.
 pub(crate) fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
@@ -149,7 +138,7 @@ fn with_dictionaries(schema: &Schema) -> Arc<Schema> {
     Schema::new(schema.fields().iter().map(coded).collect::<Vec<_>>()).into()
 }
 
-impl Source for ParquetSource {
+impl Format for ParquetSource {
     fn layout(&self) -> Option<&Layout> {
         Some(&self.plan.layout)
     }
@@ -165,7 +154,7 @@ impl Source for ParquetSource {
         Some((self.bytes_per_row * self.rows_read as f64) as u64)
     }
 
-    fn next_section(&mut self) -> Option<Box<dyn Source>> {
+    fn next_section(&mut self) -> Option<Box<dyn Format>> {
         // The rest of the current group, or else the next one.
         let start = self.groups.start;
         let (rows, groups) = match self.rows_left {

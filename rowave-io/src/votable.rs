@@ -8,13 +8,13 @@ use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 
 use crate::error::{Result, excerpt, refuse};
+use crate::format::{FURTHER_TABLES, Format};
+use crate::grouper::Grouper;
 use crate::layout::{Finder, Header, Layout};
 use crate::limits::{MAX_COLUMNS, MAX_DEPTH, MAX_LINE};
-use crate::raw::Grouper;
-use crate::reader::{Chunk, FURTHER_TABLES, Source};
 use crate::text::bytes::Stream;
-use crate::text::number;
 use crate::{IoError, ReadOptions};
+use rowave_engine::Chunk;
 
 const CHUNK_ROWS: usize = 10_000;
 
@@ -195,9 +195,8 @@ impl VoTableSource {
         let mut grouper = Grouper::new(layout);
         while rows < CHUNK_ROWS && self.document.next_row(&mut cells)? {
             for index in layout.number_columns() {
-                let (cell, parse) =
-                    (cells[index].trim(), if index == layout.time { number::time } else { number::number });
-                numbers[index] = match parse(cell.as_bytes(), b'.') {
+                let cell = cells[index].trim();
+                numbers[index] = match layout.notation(index).parse(cell.as_bytes(), b'.') {
                     _ if self.nulls[index].as_deref() == Some(cell) => f64::NAN,
                     Some(number) => number,
                     None => refuse!(
@@ -219,7 +218,7 @@ impl VoTableSource {
     }
 }
 
-impl Source for VoTableSource {
+impl Format for VoTableSource {
     fn layout(&self) -> Option<&Layout> {
         Some(&self.layout)
     }

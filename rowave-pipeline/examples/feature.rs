@@ -3,7 +3,7 @@
 mod shared;
 
 use rowave_pipeline::classify::Logistic;
-use rowave_pipeline::features::{Feature, Subject, check_feature};
+use rowave_pipeline::features::{Feature, FittedCurve, check_feature};
 use rowave_pipeline::sim::Simulator;
 use rowave_pipeline::{Detector, Population, Preset, Training};
 
@@ -15,8 +15,8 @@ impl Feature for Skewness {
         "skewness"
     }
 
-    fn value(&self, subject: &Subject) -> f64 {
-        subject.detail().iter().map(|z| z.powi(3)).sum::<f64>() / subject.detail().len() as f64
+    fn value(&self, fitted: &FittedCurve) -> f64 {
+        fitted.detail().iter().map(|z| z.powi(3)).sum::<f64>() / fitted.detail().len() as f64
     }
 }
 

@@ -5,11 +5,12 @@ use rowave_classify::TrainedModel;
 use rowave_curve::Direction;
 use rowave_em::{ModelBuilder, NoiseModel};
 use rowave_features::Feature;
-use rowave_screen::{MultipleTesting, Test};
+use rowave_screen::{EventTest, MultipleTesting};
 
-use crate::error::{Result, by_name};
-use crate::results::is_reserved;
-use crate::{Detector, Error, Preset, Screen};
+use crate::error::Result;
+use crate::method::Method;
+use crate::stages::Stages;
+use crate::{Detector, Preset, Screen, Settings};
 
 /// A preset with some of its parts replaced.
 ///
@@ -29,130 +30,142 @@ use crate::{Detector, Error, Preset, Screen};
 #[derive(Clone)]
 #[must_use]
 pub struct DetectorBuilder {
-    pub(crate) preset: Preset,
-    pub(crate) regression: ModelBuilder,
-    pub(crate) test: Test,
-    pub(crate) direction: Direction,
-    pub(crate) features: Vec<Arc<dyn Feature>>,
-    pub(crate) model: Option<TrainedModel>,
-    pub(crate) screen: Screen,
-    pub(crate) all_features: bool,
-    pub(crate) coefficients: bool,
+    stages: Stages,
+    /// The settings that were chosen, even if as the preset has them.
+    chosen: Vec<&'static str>,
+    /// Whether a model has been given whose method is yet to be applied.
+    follows_model: bool,
+}
+
+impl Detector {
+    /// A preset as it is.
+    ///
+    /// # Errors
+    /// Only if its built-in model is damaged.
+    pub fn new(preset: Preset) -> Result<Self> {
+        Self::builder(preset).build()
+    }
+
+    /// A preset, to be changed.
+    pub fn builder(preset: Preset) -> DetectorBuilder {
+        DetectorBuilder { stages: Stages::of(preset), chosen: Vec::new(), follows_model: false }
+    }
+
+    /// This detector's parts, to build a variant from.
+    pub fn to_builder(&self) -> DetectorBuilder {
+        DetectorBuilder { stages: self.stages.clone(), chosen: Vec::new(), follows_model: false }
+    }
 }
 
 impl DetectorBuilder {
-    pub(crate) fn new(preset: Preset) -> Self {
-        Self {
-            preset,
-            regression: preset.regression(),
-            test: preset.test(),
-            direction: Direction::default(),
-            features: preset.features(),
-            model: None,
-            screen: Screen::default(),
-            all_features: false,
-            coefficients: false,
-        }
-    }
-
     /// The basis.
     pub fn basis(self, basis: impl Basis + 'static) -> Self {
-        self.regression(|regression| regression.basis(basis))
+        self.regression(|regression| regression.basis(basis)).choose("basis")
     }
 
     /// The noise model.
     pub fn noise(self, noise: impl NoiseModel + 'static) -> Self {
-        self.regression(|regression| regression.noise(noise))
+        self.regression(|regression| regression.noise(noise)).choose("noise")
     }
 
     /// Changes any other setting of the regression.
-    pub fn regression(self, change: impl FnOnce(ModelBuilder) -> ModelBuilder) -> Self {
-        Self { regression: change(self.regression), ..self }
+    pub fn regression(mut self, change: impl FnOnce(ModelBuilder) -> ModelBuilder) -> Self {
+        self.stages.regression = change(self.stages.regression);
+        self
     }
 
-    /// The test that gives each curve its p-value.
-    pub fn test(self, test: Test) -> Self {
-        Self { test, ..self }
+    /// The test that gives the p-values.
+    pub fn test(mut self, test: impl EventTest + 'static) -> Self {
+        self.stages.test = Arc::new(test);
+        self.choose("test")
     }
 
     /// Which way events go. Brighter by default.
-    pub fn direction(self, direction: Direction) -> Self {
-        Self { direction, ..self }
+    pub fn direction(mut self, direction: Direction) -> Self {
+        self.stages.direction = direction;
+        self.choose("direction")
     }
 
     /// Adds a feature. It becomes a column of the results, and an input of models trained with this detector.
     pub fn feature(mut self, feature: impl Feature + 'static) -> Self {
-        self.features.push(Arc::new(feature));
+        self.stages.features.push(Arc::new(feature));
         self
     }
 
-    /// A trained model in place of the preset's built-in one.
-    pub fn model(self, model: TrainedModel) -> Self {
-        Self { model: Some(model), ..self }
+    /// A trained model in place of the preset's built-in one. Whatever is not chosen here will be as the model was
+    /// trained, and [`Detector::warnings`] tells of any choice that contradicts it.
+    pub fn model(mut self, model: TrainedModel) -> Self {
+        (self.stages.model, self.follows_model) = (Some(model), true);
+        self
     }
 
     /// The multiple-testing procedure. See [`Screen::procedure`].
-    pub fn procedure(self, procedure: impl MultipleTesting + 'static) -> Self {
-        Self { screen: self.screen.procedure(procedure), ..self }
+    pub fn procedure(mut self, procedure: impl MultipleTesting + 'static) -> Self {
+        self.stages.screen = self.stages.screen.procedure(procedure);
+        self
     }
 
     /// The false discovery rate. See [`Screen::fdr`].
-    pub fn fdr(self, fdr: f64) -> Self {
-        Self { screen: self.screen.fdr(fdr), ..self }
+    pub fn fdr(mut self, fdr: f64) -> Self {
+        self.stages.screen = self.stages.screen.fdr(fdr);
+        self
     }
 
     /// The whole global stage.
-    pub fn screen(self, screen: Screen) -> Self {
-        Self { screen, ..self }
+    pub fn screen(mut self, screen: Screen) -> Self {
+        self.stages.screen = screen;
+        self
     }
 
     /// Whether every fitted curve gets features, rather than only those that pass the screen.
-    pub fn all_features(self, all_features: bool) -> Self {
-        Self { all_features, ..self }
+    pub fn all_features(mut self, all_features: bool) -> Self {
+        self.stages.all_features = all_features;
+        self
     }
 
     /// Whether the full fit's coefficients are kept.
-    pub fn coefficients(self, coefficients: bool) -> Self {
-        Self { coefficients, ..self }
+    pub fn coefficients(mut self, coefficients: bool) -> Self {
+        self.stages.coefficients = coefficients;
+        self
     }
 
     /// Checks that the parts go together.
-    pub fn build(self) -> Result<Detector> {
-        self.screen.check()?;
-        let model = self.model.clone().map_or_else(|| self.preset.model(), Ok)?;
-        for (index, feature) in self.features.iter().enumerate() {
-            let name = feature.name();
-            if is_reserved(name)
-                || name.contains(',')
-                || self.features[..index].iter().any(|other| other.name() == name)
-            {
-                return Err(Error::Setting(format!(
-                    "a feature cannot be called `{name}`: each column needs its own name"
-                )));
-            }
+    ///
+    /// # Errors
+    /// If a setting is out of range, two columns would have one name, or the model is for another preset or needs
+    /// a feature that is not computed.
+    pub fn build(mut self) -> Result<Detector> {
+        if let Some(model) = self.stages.model.clone().filter(|_| self.follows_model) {
+            self.follow(&model)?;
         }
-        let inputs =
-            model_inputs(&model, self.preset.name(), self.features.iter().map(|feature| feature.name()))?;
-        Ok(Detector::assemble(self.regression.clone().build()?, model, inputs, self))
+        Detector::assemble(self.stages)
     }
-}
 
-/// Where each of a model's features stands among those that a run computes.
-pub(crate) fn model_inputs<'a>(
-    model: &TrainedModel,
-    preset: &str,
-    computed: impl Iterator<Item = &'a str>,
-) -> Result<Vec<usize>> {
-    if model.preset() != preset {
-        let trained_for = model.preset();
-        return Err(Error::Setting(format!(
-            "the model was trained for the preset `{trained_for}`, and this run uses `{preset}`"
-        )));
+    /// Sets the whole method, whatever the model's.
+    pub(crate) fn method(mut self, method: &Method) -> Result<Self> {
+        self.stages.follow(method)?;
+        Ok(Self { follows_model: false, ..self })
     }
-    let computed: Vec<&str> = computed.collect();
-    model
-        .features()
-        .iter()
-        .map(|name| by_name("feature", name, 0..computed.len(), |&i| computed[i].into()))
-        .collect()
+
+    fn choose(mut self, setting: &'static str) -> Self {
+        self.chosen.push(setting);
+        self
+    }
+
+    fn follow(&mut self, model: &TrainedModel) -> Result<()> {
+        let (preset, own) =
+            (self.stages.preset, self.stages.method(&self.stages.regression.clone().build()?)?);
+        let entries =
+            own.entries().zip(Method::of(preset)?.entries()).zip(Method::of_model(preset, model)?.entries());
+        let merged = entries.map(
+            |((own, usual), trained)| {
+                if own != usual || self.chosen.contains(&&*own.0) { own } else { trained }
+            },
+        );
+        let merged = Settings(merged.collect());
+        if merged.0 != own.entries().collect() {
+            self.stages.follow(&Method::of_settings(&merged)?)?;
+        }
+        Ok(())
+    }
 }

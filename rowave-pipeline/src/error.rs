@@ -25,6 +25,12 @@ pub enum Error {
     Simulation(#[from] rowave_sim::SimError),
 }
 
+impl From<crate::flags::SettingError> for Error {
+    fn from(error: crate::flags::SettingError) -> Self {
+        Self::Setting(error.to_string())
+    }
+}
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The item of `all` that `name_of` calls `name`, or an error that lists the names.

@@ -1,21 +1,21 @@
 //! Finds isolated events among many light curves.
 //!
-//! A [`Detector`] works in two stages. It first *measures* each curve on its own: it fits the two models,
-//! tests them, and computes the features of any curve that could pass. Its [`Screen`] then looks at all
+//! A [`Detector`] works in two stages. It first *measures* each object on its own: it fits the two models,
+//! tests them, and computes the features of any object that could pass. Its [`Screen`] then looks at all
 //! measurements together: it controls the false discovery rate, and vetoes fields with too many candidates.
 //! A [`Preset`] sets every part, and a [`DetectorBuilder`] replaces any of them. The other rowave crates are
 //! re-exported here, so this is the only dependency that a program needs.
 //!
 //! ```
 //! use rowave_pipeline::curve::{LightCurve, ValueKind};
-//! use rowave_pipeline::{Detector, NamedCurve, Preset};
+//! use rowave_pipeline::{Detector, Object, Preset};
 //!
 //! let star = |id: &str, height: f64| {
 //!     let time: Vec<f64> = (0..800).map(f64::from).collect();
 //!     let mag = time.iter().map(|t| 18.0 - height / (1.0 + ((t - 300.0) / 12.0).powi(2)) + 0.03 * (t * t).sin());
-//!     LightCurve::new(ValueKind::Magnitude, time.clone(), mag.collect()).map(|curve| NamedCurve::new(id, curve))
+//!     LightCurve::new(ValueKind::Magnitude, time.clone(), mag.collect()).map(|curve| Object::new(id).with_band("I", curve))
 //! };
-//! let results = Detector::new(Preset::default())?.detect(&[star("quiet", 0.0)?, star("lensed", 0.7)?])?;
+//! let results = Detector::new(Preset::default())?.detect_objects(&[star("quiet", 0.0)?, star("lensed", 0.7)?])?;
 //!
 //! let found: Vec<&str> = results.iter().filter(|r| r.is_candidate()).map(|r| r.measurement().id()).collect();
 //! assert_eq!(found, ["lensed"]);
@@ -23,40 +23,55 @@
 //! ```
 
 mod builder;
-mod decision;
+mod classifier;
+mod columns;
+mod detection;
 mod detector;
 mod error;
-mod measured;
+mod flags;
+mod judge;
 mod measurement;
+mod method;
 mod options;
+mod overwrite;
 #[cfg(feature = "parquet")]
 mod part;
 mod population;
 mod preset;
-mod results;
+mod released;
+mod rules;
 mod settings;
 mod simulated;
+mod stages;
 mod stop;
+mod store;
 pub mod study;
 mod summary;
+mod table;
 mod training;
 
 pub use builder::DetectorBuilder;
-pub use decision::{Detection, Screen};
+pub use detection::Detection;
 pub use detector::Detector;
 pub use error::Error;
-pub use measured::Measured;
-pub use measurement::{Measurement, Statistics, Status};
+pub use flags::{Arity, Flag, SettingError, Task};
+pub use measurement::{BandMeasurement, ObjectMeasurement, Statistics, Status};
 pub use options::Options;
+pub use overwrite::{Output, protect};
 pub use population::Population;
 pub use preset::Preset;
-pub use rowave_io::NamedCurve;
+pub use released::{Measured, Measurement};
+pub use rowave_curve::{NamedCurve, Object};
+pub use rules::{Per, Screen};
 pub use settings::Settings;
 pub use simulated::SimulatedSurvey;
 pub use stop::StopFlag;
+pub use store::MeasurementStore;
 pub use summary::Summary;
-pub use training::{Trained, Training};
+pub use table::Column;
+pub use training::{Trained, Training, TrainingJob};
 pub use {
     rowave_basis as basis, rowave_classify as classify, rowave_curve as curve, rowave_em as em,
-    rowave_features as features, rowave_io as io, rowave_screen as screen, rowave_sim as sim,
+    rowave_engine as engine, rowave_features as features, rowave_io as io, rowave_screen as screen,
+    rowave_sim as sim,
 };

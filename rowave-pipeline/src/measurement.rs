@@ -1,5 +1,7 @@
-use rowave_curve::{Direction, Dropped};
-use rowave_em::FitError;
+//! What the first stage finds.
+
+use rowave_curve::{Direction, Dropped, LightCurve, Object};
+use rowave_em::{Fit, FitError};
 use serde::{Deserialize, Serialize};
 
 /// Whether a curve was fitted, or why not.
@@ -16,9 +18,20 @@ pub enum Status {
     NoTimeSpan,
     /// The fit did not converge.
     NotConverged,
+    /// Its rows could not be put together, as where some are magnitudes and others fluxes.
+    ConflictingRows,
 }
 
 impl Status {
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Ok,
+        Self::TooFewPoints,
+        Self::Constant,
+        Self::NoTimeSpan,
+        Self::NotConverged,
+        Self::ConflictingRows,
+    ];
+
     /// As the `status` column writes it.
     pub fn name(self) -> &'static str {
         match self {
@@ -27,6 +40,7 @@ impl Status {
             Self::Constant => "constant",
             Self::NoTimeSpan => "no time span",
             Self::NotConverged => "not converged",
+            Self::ConflictingRows => "conflicting rows",
         }
     }
 }
@@ -56,32 +70,111 @@ pub struct Statistics {
     pub log10_p: f64,
 }
 
-/// What is only worked out for curves that could pass the screen.
+/// The part of [`Statistics`] that is always the band's own.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct FitStatistics {
+    pub llr: f64,
+    pub lpr: f64,
+    pub sigma: f64,
+}
+
+impl FitStatistics {
+    pub(crate) fn of(fit: &Fit) -> Self {
+        Self { llr: fit.llr(), lpr: fit.lpr(), sigma: fit.full().sigma() }
+    }
+
+    pub(crate) fn with(self, log10_p: f64) -> Statistics {
+        Statistics { llr: self.llr, lpr: self.lpr, sigma: self.sigma, log10_p }
+    }
+}
+
+/// The would-be event. It is only worked out for what could pass the screen.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Character {
+pub(crate) struct EventDescription {
     pub features: Vec<f64>,
     pub p_event: f64,
     pub t_peak: f64,
     pub amplitude: f64,
     pub duration: f64,
     pub direction: Direction,
+    /// The values of the columns that compute their own, in their order.
+    pub further: Vec<Option<f64>>,
 }
 
-/// All that is known of one curve before it is compared with the others.
+/// All that is known of one object before it is compared with the others.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Measurement {
+pub struct ObjectMeasurement {
+    pub(crate) bands: Vec<BandMeasurement>,
+}
+
+impl ObjectMeasurement {
+    /// The object's id. Empty if it has no band.
+    pub fn id(&self) -> &str {
+        self.bands.first().map_or("", BandMeasurement::id)
+    }
+
+    /// The measurement of each band.
+    pub fn bands(&self) -> &[BandMeasurement] {
+        &self.bands
+    }
+}
+
+/// All that is known of one band of an object before it is compared with the others: one row of a part.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BandMeasurement {
     pub(crate) id: String,
     pub(crate) band: String,
     pub(crate) field: String,
+    /// The file that the object is named after, if any.
+    pub(crate) file: String,
     pub(crate) status: Status,
     pub(crate) n_obs: u64,
+    pub(crate) n_limits: u64,
     pub(crate) dropped: Dropped,
-    pub(crate) statistics: Option<Statistics>,
-    pub(crate) character: Option<Character>,
+    pub(crate) fit: Option<FitStatistics>,
+    pub(crate) log10_p: Option<f64>,
+    /// Its p-value is its object's, which another band already counts as a test.
+    pub(crate) shares_test: bool,
+    pub(crate) event: Option<EventDescription>,
     pub(crate) coefficients: Vec<f64>,
 }
 
-impl Measurement {
+impl BandMeasurement {
+    /// Of no object, and with nothing measured.
+    pub(crate) fn blank() -> Self {
+        let (id, band, field, file, n_obs, n_limits, dropped) = Default::default();
+        let (fit, log10_p, shares_test, event, coefficients) = Default::default();
+        Self {
+            id,
+            band,
+            field,
+            file,
+            status: Status::Ok,
+            n_obs,
+            n_limits,
+            dropped,
+            fit,
+            log10_p,
+            shares_test,
+            event,
+            coefficients,
+        }
+    }
+
+    /// The names and the counts.
+    pub(crate) fn of(object: &Object, band: &str, curve: &LightCurve) -> Self {
+        Self {
+            id: object.id().into(),
+            band: band.into(),
+            field: object.field().into(),
+            file: object.file().into(),
+            n_obs: curve.len() as u64,
+            n_limits: curve.limits().len() as u64,
+            dropped: curve.dropped(),
+            ..Self::blank()
+        }
+    }
+
     /// The object's id.
     pub fn id(&self) -> &str {
         &self.id
@@ -107,45 +200,55 @@ impl Measurement {
         self.n_obs
     }
 
-    /// The rows that were left out.
+    /// The number of upper limits.
+    pub fn n_limits(&self) -> u64 {
+        self.n_limits
+    }
+
+    /// The rows that are no points. Upper limits are among them.
     pub fn dropped(&self) -> Dropped {
         self.dropped
     }
 
     /// The statistics, if it was fitted.
     pub fn statistics(&self) -> Option<Statistics> {
-        self.statistics
+        Some(self.fit?.with(self.log10_p?))
+    }
+
+    /// The base-10 logarithm of the p-value, if it was tested.
+    pub fn log10_p(&self) -> Option<f64> {
+        self.log10_p
     }
 
     /// The features, in the order of [`Settings::features`](crate::Settings::features). Like the probability
     /// and the peak, they are there only for a curve that could pass the screen, unless all were asked for.
     pub fn features(&self) -> Option<&[f64]> {
-        self.character.as_ref().map(|character| &character.features[..])
+        self.event.as_ref().map(|event| &event.features[..])
     }
 
     /// The classifier's probability that it is an event.
     pub fn p_event(&self) -> Option<f64> {
-        self.character.as_ref().map(|character| character.p_event)
+        self.event.as_ref().map(|event| event.p_event)
     }
 
     /// The time of the strongest bump.
     pub fn t_peak(&self) -> Option<f64> {
-        self.character.as_ref().map(|character| character.t_peak)
+        self.event.as_ref().map(|event| event.t_peak)
     }
 
     /// That bump's height.
     pub fn amplitude(&self) -> Option<f64> {
-        self.character.as_ref().map(|character| character.amplitude)
+        self.event.as_ref().map(|event| event.amplitude)
     }
 
     /// That bump's full width at half its height.
     pub fn duration(&self) -> Option<f64> {
-        self.character.as_ref().map(|character| character.duration)
+        self.event.as_ref().map(|event| event.duration)
     }
 
     /// Whether the source gets brighter or fainter in that bump.
     pub fn direction(&self) -> Option<Direction> {
-        self.character.as_ref().map(|character| character.direction)
+        self.event.as_ref().map(|event| event.direction)
     }
 
     /// The full fit's coefficients. Empty unless they were asked for.
@@ -153,7 +256,8 @@ impl Measurement {
         &self.coefficients
     }
 
-    pub(crate) fn log10_p(&self) -> Option<f64> {
-        self.statistics.map(|statistics| statistics.log10_p)
+    /// The p-value, if this row is the one that counts it as a test.
+    pub(crate) fn counted_log10_p(&self) -> Option<f64> {
+        self.log10_p.filter(|_| !self.shares_test)
     }
 }

@@ -26,6 +26,9 @@ impl Population {
     }
 
     /// Built-in signals by name. A name that is given twice is twice as common.
+    ///
+    /// # Errors
+    /// If there is no name, or one is unknown.
     pub fn named(names: &[impl AsRef<str>]) -> Result<Self> {
         let find = |name: &str| by_name("signal", name, signals(), |signal| signal.name().into());
         match names.iter().map(|name| find(name.as_ref())).collect::<Result<Vec<_>>>()? {

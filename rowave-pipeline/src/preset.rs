@@ -1,8 +1,10 @@
+use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use rowave_classify::TrainedModel;
+use rowave_curve::LightCurve;
 use rowave_em::{Model, ModelBuilder, Trend};
 use rowave_features::{BumpFeature, Cusum, DirectedVariation, Feature};
 use rowave_screen::Test;
@@ -35,6 +37,9 @@ impl Preset {
     }
 
     /// The built-in model, trained on simulations alone.
+    ///
+    /// # Errors
+    /// Only if the built-in file is damaged.
     pub fn model(self) -> Result<TrainedModel> {
         Ok(TrainedModel::from_json(match self {
             Self::Survey => include_str!("../models/survey.json"),
@@ -47,6 +52,13 @@ impl Preset {
             Self::Survey => Model::builder().trend(Trend::Polynomial(2)).use_errors(true),
             Self::Paper => Model::builder(),
         }
+    }
+
+    /// The curve as this preset fits it. The paper's code takes every row, so a stray repeat stays. Many repeats
+    /// are copied data, on which it would find an event in nearly every star.
+    pub(crate) fn rows(self, curve: &LightCurve) -> Cow<'_, LightCurve> {
+        let is_stray = (1..=curve.len() as u64 / 100).contains(&curve.dropped().repeated);
+        if self == Self::Paper && is_stray { Cow::Owned(curve.with_repeats()) } else { Cow::Borrowed(curve) }
     }
 
     pub(crate) fn test(self) -> Test {

@@ -2,6 +2,20 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
+/// The start of the name of each option of reading.
+pub(crate) const READING: &str = "read.";
+const KEEP_FLAGGED: &str = "read.keep_flagged";
+
+/// The flag that decides a setting, for messages.
+pub(crate) fn flag_of(setting: &str) -> String {
+    let name = match setting.strip_prefix(READING).unwrap_or(setting) {
+        "basis" => "wavelet",
+        "use_errors" => "errors",
+        other => other,
+    };
+    format!("--{}", name.replace('_', "-"))
+}
+
 /// Everything that a run's results depend on, by name. Parquet outputs record it as JSON.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Settings(pub(crate) BTreeMap<String, String>);
@@ -28,6 +42,32 @@ impl Settings {
 
     pub(crate) fn parse<T: FromStr>(&self, name: &str) -> Option<T> {
         self.get(name)?.parse().ok()
+    }
+
+    /// Records the options with which the inputs were read.
+    pub(crate) fn record_reading(&mut self, options: Vec<(String, String)>) {
+        self.0.entry(KEEP_FLAGGED.into()).or_insert("false".into());
+        self.0.extend(options.into_iter().map(|(name, value)| (format!("{READING}{name}"), value)));
+    }
+
+    /// Whether they say how the inputs were read. Those of format 1 do not.
+    pub(crate) fn has_reading(&self) -> bool {
+        self.0.contains_key(KEEP_FLAGGED)
+    }
+
+    /// Each setting that differs in `other`, with its value here and there. The preset comes first, since it
+    /// explains the rest.
+    pub(crate) fn differences<'a>(
+        &'a self,
+        other: &'a Self,
+    ) -> impl Iterator<Item = (&'a str, &'a str, &'a str)> {
+        let mut names: Vec<&str> = self.iter().chain(other.iter()).map(|(name, _)| name).collect();
+        names.sort_unstable_by_key(|&name| (name != "preset", name));
+        names.dedup();
+        let values = names
+            .into_iter()
+            .map(|name| (name, self.get(name).unwrap_or("unset"), other.get(name).unwrap_or("unset")));
+        values.filter(|(_, here, there)| here != there)
     }
 
     /// The number of coefficients that are kept.

@@ -36,8 +36,16 @@ impl SimulatedSurvey {
         self
     }
 
+    /// The number of sources of each population.
+    pub fn counts(&self) -> impl Iterator<Item = u64> {
+        self.populations.iter().map(|(_, count)| *count)
+    }
+
     /// Writes the curves, and a table of the truth with the columns `id`, `label`, `set`, `t_peak`,
     /// `amplitude`, `timescale` and `strength`. The truth serves as a file of labels.
+    ///
+    /// # Errors
+    /// If a table cannot be written, or the job is stopped.
     pub fn write(&self, curves: &Destination, truth: Option<&Destination>) -> Result<()> {
         let schema = Schema::default()
             .with(Text, ["id", "label", "set"])
@@ -65,6 +73,9 @@ impl SimulatedSurvey {
     }
 
     /// Visits each source in order, with its id and its kind. Ids give nothing away, and differ between seeds.
+    ///
+    /// # Errors
+    /// Those of `visit`, or if the job is stopped.
     pub fn for_each(
         &self,
         mut visit: impl FnMut(String, &dyn Signal, Simulated) -> Result<()>,

@@ -2,17 +2,27 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rowave_curve::Dropped;
 
-use crate::{Detection, Measurement, Status};
+use crate::{BandMeasurement, Detection, Status};
 
-/// The counts of a run.
+/// The counts of a run. A curve is one band of one object.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
+    /// All objects.
+    pub objects: u64,
+    /// Those with a band that passed the screen.
+    pub screened_objects: u64,
+    /// Those that the classifier accepted and a veto then removed.
+    pub vetoed_objects: u64,
+    /// Those that are candidates.
+    pub candidate_objects: u64,
     /// All curves, fitted or not.
     pub curves: u64,
     /// Their points.
     pub points: u64,
-    /// The rows that were left out of them.
+    /// Their upper limits.
+    pub limits: u64,
+    /// The rows that are no points. Upper limits are among the flagged.
     pub dropped: Dropped,
     /// The curves that were not fitted, by cause.
     pub skipped: BTreeMap<Status, u64>,
@@ -22,7 +32,7 @@ pub struct Summary {
     pub vetoed: u64,
     /// The fields that they lie in.
     pub vetoed_fields: BTreeSet<String>,
-    /// The candidates that are left.
+    /// The curves that are candidates.
     pub candidates: u64,
 }
 
@@ -32,22 +42,34 @@ impl Summary {
         self.curves - self.skipped.values().sum::<u64>()
     }
 
-    pub(crate) fn add_measurement(&mut self, measurement: &Measurement) {
-        self.curves += 1;
-        self.points += measurement.n_obs;
-        self.dropped += measurement.dropped;
-        if measurement.status != Status::Ok {
-            *self.skipped.entry(measurement.status).or_default() += 1;
+    pub(crate) fn add_object<'a>(&mut self, bands: impl Iterator<Item = &'a BandMeasurement>) {
+        self.objects += 1;
+        for band in bands {
+            self.curves += 1;
+            self.points += band.n_obs;
+            self.limits += band.n_limits;
+            self.dropped += band.dropped;
+            if band.status != Status::Ok {
+                *self.skipped.entry(band.status).or_default() += 1;
+            }
         }
     }
 
-    pub(crate) fn add_detection(&mut self, detection: &Detection) {
-        self.add_measurement(detection.measurement());
-        self.screened += u64::from(detection.is_screened());
-        self.candidates += u64::from(detection.is_candidate());
-        if detection.is_vetoed() {
-            self.vetoed += 1;
-            self.vetoed_fields.insert(detection.measurement().field.clone());
+    pub(crate) fn add_detections(&mut self, bands: &[Detection]) {
+        self.add_object(bands.iter().map(Detection::measurement));
+        for (curves, objects, holds) in [
+            (
+                &mut self.screened,
+                &mut self.screened_objects,
+                Detection::is_screened as fn(&Detection) -> bool,
+            ),
+            (&mut self.vetoed, &mut self.vetoed_objects, Detection::is_vetoed),
+            (&mut self.candidates, &mut self.candidate_objects, Detection::is_candidate),
+        ] {
+            let count = bands.iter().filter(|band| holds(band)).count() as u64;
+            (*curves, *objects) = (*curves + count, *objects + count.min(1));
         }
+        self.vetoed_fields
+            .extend(bands.iter().filter(|band| band.is_vetoed()).map(|band| band.measurement.field.clone()));
     }
 }

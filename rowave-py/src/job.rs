@@ -10,8 +10,11 @@ use arrow_array::RecordBatch;
 use arrow_pyarrow::PyArrowType;
 use pyo3::exceptions::{PyFileNotFoundError, PyOSError, PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use rowave_pipeline::io::{Destination, Inputs, ReadReport, Scan};
-use rowave_pipeline::{Error, Options, StopFlag};
+use rowave_pipeline::engine::{Engine, Source};
+use rowave_pipeline::io::{Destination, ReadReport};
+use rowave_pipeline::{Error, Flag, Options, StopFlag, Task};
+
+use crate::messages::with_keywords;
 
 const SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 
@@ -20,7 +23,7 @@ pub type Batches = Vec<PyArrowType<RecordBatch>>;
 pub type Notes = Vec<String>;
 
 pub fn exception(error: Error) -> PyErr {
-    let message = error.to_string();
+    let message = with_keywords(&error.to_string());
     match error {
         Error::Io(error) if error.kind() == ErrorKind::NotFound => PyFileNotFoundError::new_err(message),
         Error::Io(error) if error.kind() != ErrorKind::InvalidData => PyOSError::new_err(message),
@@ -28,8 +31,8 @@ pub fn exception(error: Error) -> PyErr {
     }
 }
 
-/// One call's settings. Python gives them as the number of threads (0 for all), whether unreadable files
-/// are skipped, and the options.
+/// One call's settings. Python gives them as the task's name, the number of threads (0 for all), whether
+/// unreadable files are skipped, and the options.
 pub struct Job {
     pub options: Options,
     pub stop: StopFlag,
@@ -41,14 +44,35 @@ impl<'py> FromPyObject<'_, 'py> for Job {
     type Error = PyErr;
 
     fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        let (threads, skips_unreadable, given): (usize, bool, HashMap<String, Vec<String>>) =
-            object.extract()?;
+        let (function, threads, skips_unreadable, given): (
+            String,
+            usize,
+            bool,
+            HashMap<String, Vec<String>>,
+        ) = object.extract()?;
         let mut options = Options::default();
+        let task =
+            Task::ALL.iter().find(|(name, _)| *name == function).map_or(Task::Detect, |(_, task)| *task);
         for (name, values) in given {
+            if task.flag(&name).is_none() {
+                return Err(PyTypeError::new_err(misplaced(&name, &function, task)));
+            }
             options.set_list(&name, values).map_err(|error| PyTypeError::new_err(error.to_string()))?;
         }
         Ok(Self { options, stop: StopFlag::default(), threads, skips_unreadable })
     }
+}
+
+/// Why `function` does not take the keyword `name`.
+fn misplaced(name: &str, function: &str, task: Task) -> String {
+    const FUNCTIONS: [&str; 6] = ["detect", "fit", "screen", "simulate", "train", "fit_curve"];
+    let takes = |(other, task): &&(&str, Task)| FUNCTIONS.contains(other) && task.flag(name).is_some();
+    let owners: Vec<String> = Task::ALL.iter().filter(takes).map(|(other, _)| format!("{other}()")).collect();
+    let advice = match owners.is_empty() {
+        true => format!("use one of: {}", task.flags().map(Flag::name).collect::<Vec<_>>().join(", ")),
+        false => format!("it belongs to {}", owners.join(", ")),
+    };
+    format!("{function}() has no option `{name}`; {advice}")
 }
 
 impl Job {
@@ -80,20 +104,28 @@ impl Job {
         })
     }
 
-    /// Gives `work` a scan of `inputs` that this job can stop.
-    pub fn scan<T>(&self, inputs: &Inputs, work: impl FnOnce(Scan) -> Result<T, Error>) -> Result<T, Error> {
-        work(Scan::new(inputs, &self.options.read_options()?).stop_when(&|| self.stop.is_raised()))
+    /// Gives `work` an engine over `source` that this job can stop.
+    pub fn stream<T>(
+        &self,
+        source: impl Source,
+        work: impl FnOnce(&Engine) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        work(&Engine::new(source).stop_when(&|| self.stop.is_raised()))
     }
 
-    /// The warnings of a scan. A file that could not be read is an error, unless such files are skipped.
-    pub fn notes(&self, report: Option<&ReadReport>) -> Result<Notes, Error> {
+    /// The warnings of a scan. A file that could not be read is an error, unless such files are skipped
+    /// and others were read, here or in another shard.
+    pub fn notes(&self, report: Option<&ReadReport>, is_shard: bool) -> Result<Notes, Error> {
         let Some(report) = report else { return Ok(Notes::new()) };
         match report.failures.first() {
-            Some(failure) if !self.skips_unreadable || report.files_read == 0 => Err(failure.clone().into()),
+            Some(failure) if !self.skips_unreadable || (report.files_read == 0 && !is_shard) => {
+                Err(failure.clone().into())
+            }
             _ => Ok(report
                 .failures
                 .iter()
                 .map(|failure| format!("skipped {failure}"))
+                .chain(report.left_out.iter().map(ToString::to_string))
                 .chain(report.warnings.keys().cloned())
                 .chain(
                     report

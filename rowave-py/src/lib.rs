@@ -2,63 +2,38 @@
 //!
 //! Options cross as text under the names of the command's flags, tables as Arrow, and arrays as bytes.
 
+mod data;
 mod job;
+mod messages;
 mod shards;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use arrow_array::ffi_stream::RecordBatchStreamReader;
-use arrow_array::{RecordBatch, RecordBatchReader};
-use arrow_pyarrow::PyArrowType;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 use rowave_pipeline::curve::{Observations, ValueKind};
-use rowave_pipeline::io::{Inputs, IoError};
-use rowave_pipeline::{Error, Measured, NamedCurve};
+use rowave_pipeline::{MeasurementStore, NamedCurve};
 
+use crate::data::Data;
 use crate::job::{Batches, Job, Notes, Output, exception};
 
-/// Light curves, as Python gives them.
-#[derive(FromPyObject)]
-enum Source {
-    Paths(Vec<PathBuf>),
-    Table(PyArrowType<RecordBatchStreamReader>),
-}
-
-impl Source {
-    fn inputs(self) -> Result<Inputs, Error> {
-        Ok(match self {
-            Self::Paths(paths) => Inputs::find(&paths)?,
-            Self::Table(PyArrowType(stream)) => {
-                let schema = stream.schema();
-                Inputs::from_batches(
-                    "table",
-                    schema,
-                    stream.collect::<Result<Vec<RecordBatch>, _>>().map_err(IoError::from)?,
-                )
-            }
-        })
-    }
-}
-
-/// Both stages if `screen`, else the first.
+/// Both stages if `screen`, else the first. With `out`, it is one shard of a distributed run.
 #[pyfunction]
 fn search(
     py: Python,
     job: Job,
-    source: Source,
+    data: Data,
     out: Option<PathBuf>,
     screen: bool,
 ) -> PyResult<(Batches, Notes)> {
     job.run(py, |job| {
-        let (detector, output) = (job.options.detector()?, Output::new(out)?);
-        let inputs = source.inputs()?;
-        let mut measured = job.scan(&inputs, |scan| detector.measure_files(&scan))?.stop_on(&job.stop);
-        let notes = job.notes(measured.read_report())?;
+        let (detector, is_shard, output) = (job.options.detector()?, out.is_some(), Output::new(out)?);
+        let mut measured = data.stream(job, |engine| detector.measure_source(engine))?.stop_on(&job.stop);
+        let notes = [detector.warnings(), job.notes(measured.read_report(), is_shard)?].concat();
         if screen {
-            measured.write_results(detector.screen(), &output.destination, drop)?;
+            measured.write_objects(detector.screen(), &output.destination, drop)?;
         } else {
             measured.write_part(&output.destination)?;
         }
@@ -69,7 +44,8 @@ fn search(
 #[pyfunction]
 fn screen(py: Python, job: Job, parts: Vec<PathBuf>) -> PyResult<(Batches, Notes)> {
     job.run(py, |job| {
-        let (mut measured, output) = (Measured::open_parts(&parts)?.stop_on(&job.stop), Output::new(None)?);
+        let (mut measured, output) =
+            (MeasurementStore::open_parts(&parts)?.stop_on(&job.stop), Output::new(None)?);
         let screen = job.options.screen_for(&mut measured)?;
         measured.write_results(&screen, &output.destination, drop)?;
         Ok((output.into_batches(), measured.warnings().to_vec()))
@@ -90,19 +66,20 @@ type Labels = Vec<(String, String)>;
 
 /// The model as JSON, its cross-validated AUC, and its recall at 1% and 0.2% false alarms.
 #[pyfunction]
-fn train(py: Python, job: Job, labelled: Option<(Source, Labels)>) -> PyResult<(String, [f64; 3], Notes)> {
+fn train(py: Python, job: Job, labelled: Option<(Data, Labels)>) -> PyResult<(String, [f64; 3], Notes)> {
     job.run(py, |job| {
+        let training = job.options.training(labelled.is_some())?;
         let trained = match labelled {
-            Some((source, labels)) => {
-                job.scan(&source.inputs()?, |scan| job.options.train(Some((&scan, &labels)), &job.stop))?
+            Some((data, labels)) => {
+                data.stream(job, |engine| training.run(Some((engine, &labels)), &job.stop))?
             }
-            None => job.options.train(None, &job.stop)?,
+            None => training.run(None, &job.stop)?,
         };
         let figures = [trained.cv_auc, trained.roc.recall_at(0.01), trained.roc.recall_at(0.002)];
         Ok((
             trained.model.to_json(),
             figures,
-            [job.notes(trained.read_report.as_ref())?, trained.warnings].concat(),
+            [job.notes(trained.read_report.as_ref(), false)?, trained.warnings].concat(),
         ))
     })
 }
@@ -112,10 +89,10 @@ fn read_labels(path: PathBuf) -> PyResult<Labels> {
     rowave_pipeline::io::read_labels(path).map_err(|error| exception(error.into()))
 }
 
-/// The data files under some paths.
+/// A message with keywords for flags.
 #[pyfunction]
-fn find_inputs(paths: Vec<PathBuf>) -> PyResult<Vec<PathBuf>> {
-    Ok(Inputs::find(&paths).map_err(|error| exception(error.into()))?.paths().map(PathBuf::from).collect())
+fn with_keywords(message: &str) -> String {
+    messages::with_keywords(message)
 }
 
 fn floats(bytes: &[u8]) -> Vec<f64> {
@@ -162,6 +139,7 @@ fn fit_curve<'py>(
     ] {
         result.set_item(name, number)?;
     }
+    result.set_item("notes", detector.warnings())?;
     let settings = detector.settings();
     result.set_item(
         "features",
@@ -196,9 +174,9 @@ fn fit_curve<'py>(
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::shards::{adjust, candidates_by_field, horizons, screen_shard};
+    use super::shards::{adjust, candidates_by_field, horizons, list_inputs, screen_shard, set_aside};
     #[pymodule_export]
-    use super::{find_inputs, fit_curve, read_labels, screen, search, simulate, train};
+    use super::{fit_curve, read_labels, screen, search, simulate, train, with_keywords};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,17 +1,50 @@
 //! The global stage in pieces, for `rowave.dask`. Each function takes one part, or only its settings.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
-use rowave_pipeline::io::Destination;
+use rowave_pipeline::io::{Destination, Inputs, ListedFile};
 use rowave_pipeline::screen::Adjustment;
-use rowave_pipeline::{Error, Measured, Screen};
+use rowave_pipeline::{Error, MeasurementStore, Output, Screen};
 
+use crate::data::Data;
 use crate::job::Job;
 use crate::{bytes, floats};
 
 type Fields = BTreeMap<String, u64>;
+
+/// The data files under some paths, without those of `results` that are an earlier run's. If any other of those is
+/// an input, that is an error.
+#[pyfunction]
+pub fn list_inputs(
+    py: Python,
+    job: Job,
+    paths: Vec<PathBuf>,
+    results: Vec<PathBuf>,
+) -> PyResult<Vec<ListedFile>> {
+    job.run(py, |_| {
+        let mut inputs = Inputs::find(&paths)?;
+        results.iter().try_for_each(|path| Output::Results.make_room(path, &mut inputs))?;
+        Ok(inputs.listed().collect())
+    })
+}
+
+/// Copies the rows of each of these ids to the scratch file at its place.
+#[pyfunction]
+pub fn set_aside(
+    py: Python,
+    job: Job,
+    data: Data,
+    places: HashMap<String, usize>,
+    files: Vec<PathBuf>,
+) -> PyResult<()> {
+    job.run(py, |job| {
+        data.stream(job, |engine| {
+            Ok(rowave_pipeline::engine::set_aside(engine.source(), &files, |id| places.get(id).copied())?)
+        })
+    })
+}
 
 /// For each rank, the p-value beyond which the procedure adjusts everything to 1.
 #[pyfunction]
@@ -43,14 +76,15 @@ fn open(
     part: &Path,
     (log10_p, log10_q): (&[u8], &[u8]),
     fields: Fields,
-) -> Result<(Measured, Screen), Error> {
+) -> Result<(MeasurementStore, Screen), Error> {
     let adjustment = Adjustment::from_pairs(floats(log10_p).into_iter().zip(floats(log10_q)));
-    let mut measured = Measured::open_parts(&[part])?.into_shard(adjustment, fields).stop_on(&job.stop);
+    let mut measured =
+        MeasurementStore::open_parts(&[part])?.into_shard(adjustment, fields).stop_on(&job.stop);
     let screen = job.options.screen_for(&mut measured)?;
     Ok((measured, screen))
 }
 
-/// How many candidates each field of a part has, before the veto.
+/// How many candidate objects each field of a part has, before the veto.
 #[pyfunction]
 pub fn candidates_by_field(
     py: Python,
@@ -61,9 +95,11 @@ pub fn candidates_by_field(
     job.run(py, |job| {
         let ((mut measured, screen), mut fields) =
             (open(job, &part, (&adjusted.0, &adjusted.1), Fields::new())?, Fields::new());
-        measured.screen(&screen, |detection| {
-            if detection.is_candidate() && !detection.measurement().field().is_empty() {
-                *fields.entry(detection.measurement().field().into()).or_default() += 1;
+        measured.screen_objects(&screen, |bands| {
+            if let Some(band) =
+                bands.iter().find(|band| band.is_candidate() && !band.measurement().field().is_empty())
+            {
+                *fields.entry(band.measurement().field().into()).or_default() += 1;
             }
             Ok(())
         })?;
@@ -71,7 +107,8 @@ pub fn candidates_by_field(
     })
 }
 
-/// Writes a part's results. Returns the numbers of curves, and of fitted, screened, vetoed and candidate ones.
+/// Writes a part's results. Returns the numbers of curves, and of fitted, screened, vetoed and candidate ones,
+/// and then of objects and of candidate ones.
 #[pyfunction]
 pub fn screen_shard(
     py: Python,
@@ -80,10 +117,18 @@ pub fn screen_shard(
     adjusted: (Vec<u8>, Vec<u8>),
     fields: Fields,
     out: PathBuf,
-) -> PyResult<[u64; 5]> {
+) -> PyResult<[u64; 7]> {
     job.run(py, |job| {
         let (mut measured, screen) = open(job, &part, (&adjusted.0, &adjusted.1), fields)?;
-        let summary = measured.write_results(&screen, &Destination::file(out)?, drop)?;
-        Ok([summary.curves, summary.fitted(), summary.screened, summary.vetoed, summary.candidates])
+        let summary = measured.write_objects(&screen, &Destination::file(out)?, drop)?;
+        Ok([
+            summary.curves,
+            summary.fitted(),
+            summary.screened,
+            summary.vetoed,
+            summary.candidates,
+            summary.objects,
+            summary.candidate_objects,
+        ])
     })
 }

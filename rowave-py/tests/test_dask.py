@@ -94,12 +94,35 @@ def test_files_and_an_empty_partition(survey, client, tmp_path):
     assert rowave.dask.detect(tmp_path / "in/b.parquet", tmp_path / "none").curves == 0
 
 
-def test_a_curve_across_partitions_is_refused_until_it_is_joined(survey, client, tmp_path):
-    frame = dd.from_pandas(survey[0].to_pandas(), npartitions=7)
-    with pytest.raises(ValueError, match=r"has rows in partitions \d and \d"):
-        rowave.dask.detect(frame, tmp_path / "out")
-    assert not list((tmp_path / "out").glob("results*"))
-    assert same(rowave.dask.detect(frame.shuffle("id"), tmp_path / "out"), rowave.detect(survey[0]))
+@pytest.mark.parametrize("order", ["id", "time"])
+def test_objects_across_partitions_are_brought_together(survey, client, tmp_path, order):
+    table = survey[0].to_pandas().assign(band=lambda frame: np.where(frame.index % 3, "g", "r"), field="f")
+    frame = dd.from_pandas(table.sort_values(order, ignore_index=True), npartitions=7)
+    for options in ({"veto_count": 0}, {"per": "object"}):
+        results = rowave.dask.detect(frame, tmp_path / "out", overwrite=True, **options)
+        expected = rowave.detect(table.sort_values(order), **options)
+        assert same(results, expected)
+        assert (results.objects, results.curves) == (240, 480)
+
+
+def test_files_of_one_name_are_different_objects(client, command, tmp_path):
+    for name in ("a", "b"):
+        (tmp_path / "in" / name).mkdir(parents=True)
+        (tmp_path / "in" / name / "phot.dat").write_text(f"1.5 17.{ord(name)} 0.1\n2.5 17 0.1\n")
+    (tmp_path / "in/notes.txt").write_text("These are light curves.\n")
+    with pytest.warns(UserWarning, match="assumed"):
+        results = rowave.dask.detect(tmp_path / "in", tmp_path / "out")
+    assert results.to_table()["id"].to_pylist() == ["a/phot", "b/phot"]
+    assert same(results, command("detect", tmp_path / "in"))
+
+
+def test_results_never_replace_an_input(survey, client, tmp_path):
+    pq.write_table(survey[0].slice(0, 600), tmp_path / "curves.parquet")
+    for _ in range(2):
+        assert rowave.dask.detect(tmp_path, tmp_path, overwrite=True).objects == 2
+    pq.write_table(survey[0].slice(600, 300), tmp_path / "results-000000.parquet")
+    with pytest.raises(ValueError, match="would be overwritten"):
+        rowave.dask.detect(tmp_path, tmp_path, overwrite=True)
 
 
 def test_the_real_hats_catalogue(shared, client, command, tmp_path):

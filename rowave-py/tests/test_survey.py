@@ -8,6 +8,7 @@ import threading
 import astropy.table
 import nested_pandas
 import numpy as np
+import pandas as pd
 import polars
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -111,6 +112,52 @@ def test_errors_are_ordinary_exceptions(tmp_path):
         rowave.detect({"epoch": [1.0], "mag": [2.0]})
     with pytest.raises(TypeError, match="paths or a table"):
         rowave.detect(3)
+
+
+def test_keywords_belong_to_their_functions(survey):
+    for call, owner in [
+        (lambda: rowave.detect(survey[0], classifier="lda"), "train"),
+        (lambda: rowave.simulate(nulls=1, fdr=0.1), "detect"),
+        (lambda: rowave.fit(survey[0], per="object"), "screen"),
+        (lambda: rowave.fit_curve([1.0], [2.0], time_column="t"), "detect"),
+    ]:
+        with pytest.raises(TypeError, match=rf"belongs to .*{owner}\(\)"):
+            call()
+
+
+def test_messages_name_keywords():
+    with pytest.raises(ValueError, match="Name one with `time_column`"):
+        rowave.detect({"epoch": [1.0], "mag": [2.0]})
+    with pytest.raises(ValueError, match='values="mag" or values="flux"'):
+        rowave.detect({"time": [1.0], "mag": [2.0], "flux": [2.0]})
+    with pytest.warns(UserWarning, match="pass id_column=1"):
+        rowave.detect({"gaia_id": [1], "time": [1.0], "mag": [2.0]})
+
+
+def test_screen_takes_the_keywords_that_fit_had(survey):
+    options = {"wavelet": "db2", "dof": 4, "errors": "ignore", "trend_degree": 1, "time_column": "time"}
+    part = rowave.fit(survey[0], **options)
+    assert rowave.screen(part, **options).equals(rowave.detect(survey[0], **options))
+    with pytest.raises(ValueError, match="`wavelet` cannot be `haar`"):
+        rowave.screen(part, wavelet="haar")
+
+
+def test_times_with_a_zone_are_instants(survey):
+    star = survey[0].slice(120 * 300, 300).to_pandas()
+    dates = pd.to_datetime(star.time - 40587, unit="D", utc=True).dt.round("s").dt.tz_convert("Asia/Tokyo")
+    naive = dates.dt.tz_convert(None)
+    expected = rowave.fit_curve(naive, star.mag).t_peak
+    for time in (
+        dates,
+        pd.DatetimeIndex(dates),
+        list(dates),
+        dates.to_numpy(),
+        pa.array(dates),
+        polars.from_pandas(dates),
+    ):
+        assert rowave.fit_curve(time, star.mag).t_peak == pytest.approx(expected, abs=1e-6)
+    for convert in (pd.DataFrame, polars.from_pandas):
+        assert rowave.detect(convert(star.assign(time=dates))).equals(rowave.detect(star.assign(time=naive)))
 
 
 SLOW = {"algorithm": "plain", "wavelet": "coif3", "basis_size": 4096, "grid_size": 16384, "threads": 1}

@@ -1,16 +1,22 @@
 use crate::{Adjustment, MultipleTesting};
 
-/// A rule of [`MultipleTesting`] that a procedure breaks.
+/// A rule of its trait that a plugin breaks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the procedure does not conform: {0}")]
-pub struct Nonconforming(&'static str);
+#[error("the {plugin} does not conform: {rule}")]
+pub struct Nonconforming {
+    pub(crate) plugin: &'static str,
+    pub(crate) rule: &'static str,
+}
 
 /// Checks that `procedure` keeps the rules of [`MultipleTesting`]. Call it from a plugin's tests.
 ///
 /// Adjusted values are ascending, at most 1, equal for equal p-values, and finite where `p` itself would
 /// underflow; evenly spread p-values give no discovery; and the stated reach and horizon are true.
+///
+/// # Errors
+/// With the rule that it breaks.
 pub fn check_multiple_testing(procedure: &dyn MultipleTesting) -> Result<(), Nonconforming> {
-    let require = |holds: bool, why| holds.then_some(()).ok_or(Nonconforming(why));
+    let require = |holds: bool, rule| holds.then_some(()).ok_or(Nonconforming { plugin: "procedure", rule });
     let uniform = |count: u32| (1..=count).map(move |rank| (f64::from(rank) / f64::from(count)).log10());
     let adjusted = |log10_p: &[f64]| {
         let mut log10_q = log10_p.to_vec();

@@ -1,7 +1,8 @@
 //! The screen: a p-value for each curve, and false-discovery control over all of them.
 //!
-//! A [`Test`] turns a fit into a p-value, and a [`MultipleTesting`] procedure adjusts the p-values of a whole
+//! An `EventTest` turns a fit into a p-value, and a [`MultipleTesting`] procedure adjusts the p-values of a whole
 //! run. Real events reach p-values far below the smallest `f64`, so every one is a base-10 logarithm.
+//! With `default-features = false` the crate is the procedures alone, and needs no linear algebra.
 //!
 //! ```
 //! use rowave_screen::{Adjustment, BenjaminiYekutieli, log10_chi_squared_tail};
@@ -14,15 +15,15 @@
 //! ```
 
 mod adjustment;
-mod bump;
 mod conformance;
+#[cfg(feature = "tests")]
+mod events;
 mod procedures;
-mod scores;
 mod tails;
-mod test;
 
 pub use adjustment::Adjustment;
 pub use conformance::{Nonconforming, check_multiple_testing};
+#[cfg(feature = "tests")]
+pub use events::{EventTest, Test, check_event_test};
 pub use procedures::{BenjaminiHochberg, BenjaminiYekutieli, Bonferroni, Holm, MultipleTesting};
 pub use tails::log10_chi_squared_tail;
-pub use test::Test;

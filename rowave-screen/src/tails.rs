@@ -2,7 +2,6 @@
 
 use std::f64::consts::LN_10;
 
-use statrs::function::beta::ln_beta;
 use statrs::function::gamma::{checked_gamma_lr, ln_gamma};
 
 /// `log10 P(X >= statistic)` for chi-squared `X`. NaN if either argument is, or the degrees of freedom
@@ -25,7 +24,9 @@ pub fn log10_chi_squared_tail(statistic: f64, degrees_of_freedom: f64) -> f64 {
 }
 
 /// `log10 P(X >= x)` for `X` with the beta distribution of positive `a` and `b`. Zero if `x` is NaN.
+#[cfg(feature = "tests")]
 pub(crate) fn log10_beta_tail(x: f64, a: f64, b: f64) -> f64 {
+    use statrs::function::beta::ln_beta;
     // The logarithm of the lower tail, by the continued fraction that converges below the mean.
     let lower = |x: f64, a: f64, b: f64| {
         let term = |k: f64| {
@@ -60,7 +61,7 @@ fn continued_fraction(first: f64, terms: impl Fn(f64) -> (f64, f64)) -> f64 {
     value
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "tests"))]
 mod tests {
     use statrs::function::beta::beta_reg;
 

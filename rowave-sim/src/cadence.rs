@@ -92,6 +92,9 @@ impl Cadence {
     }
 
     /// Any calendar of seasons.
+    ///
+    /// # Errors
+    /// If a number of the calendar is out of range.
     pub fn seasonal(seasons: Seasons) -> Result<Self, SimError> {
         within("number of years", seasons.years as f64, 1.0, 200.0)?;
         within("length of a season", seasons.season_days, 1.0, YEAR)?;
@@ -102,6 +105,9 @@ impl Cadence {
     }
 
     /// `points` at random within `days`, without seasons or nights.
+    ///
+    /// # Errors
+    /// If either is out of range.
     pub fn unbroken(points: usize, days: f64) -> Result<Self, SimError> {
         within("number of points", points as f64, 1.0, MAX_POINTS)?;
         within("number of days", days, 1e-3, 1e5)?;
@@ -109,6 +115,9 @@ impl Cadence {
     }
 
     /// The times, errors and median brightness of one of `curves`, picked at random. Times should be in days.
+    ///
+    /// # Errors
+    /// If no curve has ten points at more than one time.
     pub fn copied_from(curves: impl IntoIterator<Item = LightCurve>) -> Result<Self, SimError> {
         let usable: Arc<[_]> =
             curves.into_iter().filter(|curve| curve.len() >= MIN_POINTS && curve.span() > 0.0).collect();

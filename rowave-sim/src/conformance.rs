@@ -4,6 +4,9 @@ use crate::{Class, Random, Signal, SimError};
 ///
 /// On long, short and repeated times it is finite and within 30 magnitudes, and depends on the given
 /// random numbers alone. An event reports a peak that no point exceeds, and only a quiet star is flat.
+///
+/// # Errors
+/// With the rule that it breaks.
 pub fn check_signal(signal: &dyn Signal) -> Result<(), SimError> {
     let require = |holds: bool, why| holds.then_some(()).ok_or(SimError::Nonconforming(why));
     require(!signal.name().is_empty(), "its name is empty")?;

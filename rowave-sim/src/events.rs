@@ -42,24 +42,36 @@ impl Microlensing {
     }
 
     /// The largest impact parameter, in Einstein radii.
+    ///
+    /// # Errors
+    /// Unless it is from 0.001 to 10.
     pub fn max_impact_parameter(self, max_impact_parameter: f64) -> Result<Self, SimError> {
         within("largest impact parameter", max_impact_parameter, 1e-3, 10.0)?;
         Ok(Self { max_impact_parameter, ..self })
     }
 
     /// The median Einstein time, in days.
+    ///
+    /// # Errors
+    /// Unless it is from 0.001 to 10,000.
     pub fn einstein_time(self, einstein_time: f64) -> Result<Self, SimError> {
         within("Einstein time", einstein_time, 1e-3, 1e4)?;
         Ok(Self { einstein_time, ..self })
     }
 
     /// The standard deviation of the Einstein time's logarithm. 0.6 by default.
+    ///
+    /// # Errors
+    /// Unless it is from 0 to 3.
     pub fn einstein_time_spread(self, einstein_time_spread: f64) -> Result<Self, SimError> {
         within("spread of the Einstein time", einstein_time_spread, 0.0, 3.0)?;
         Ok(Self { einstein_time_spread, ..self })
     }
 
     /// The source's least share of the baseline light. The share is uniform between this and 1.
+    ///
+    /// # Errors
+    /// Unless it is from 0 to 1.
     pub fn min_source_fraction(self, min_source_fraction: f64) -> Result<Self, SimError> {
         within("least source fraction", min_source_fraction, 0.0, 1.0)?;
         Ok(Self { min_source_fraction, ..self })

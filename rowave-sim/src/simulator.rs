@@ -28,6 +28,9 @@ pub struct Simulator {
 
 impl Simulator {
     /// Checks the photometry.
+    ///
+    /// # Errors
+    /// If a number of the photometry is out of range.
     pub fn new(cadence: Cadence, photometry: Photometry, seed: u64) -> Result<Self, SimError> {
         photometry.check()?;
         Ok(Self { cadence, photometry: Some(photometry), in_flux: false, seed })

@@ -1,10 +1,10 @@
 use std::io::Write;
 
 use anyhow::Result;
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_complete::Shell;
 
-use crate::{Cli, Outcome};
+use crate::Outcome;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,7 +23,7 @@ impl Completions {
     pub fn run(self) -> Result<Outcome> {
         // The generator would panic on a closed pipe.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "rowave", &mut script);
+        clap_complete::generate(self.shell, &mut crate::command(), "rowave", &mut script);
         std::io::stdout().write_all(&script)?;
         Ok(Outcome::Complete)
     }

@@ -1,13 +1,17 @@
-use std::path::PathBuf;
+use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
-use rowave_pipeline::curve::{Dropped, ValueKind};
-use rowave_pipeline::io::{CurveWriter, Scan};
+use rowave_pipeline::curve::{Band, ValueKind};
+use rowave_pipeline::engine::{Engine, Scanned};
+use rowave_pipeline::io::{CurveColumns, CurveWriter, Files, Inputs, ReadOptions, TableReader, read_header};
+use rowave_pipeline::{Object, Options, Summary};
 
 use crate::Outcome;
-use crate::flags::{InputFlags, destination, find_inputs, options};
-use crate::terminal::Terminal;
+use crate::paths::destination;
+use crate::terminal::{Terminal, count, say};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,44 +28,120 @@ pub struct Convert {
     /// The curves, as .csv, .csv.gz or .parquet [default: CSV on standard output]
     #[arg(long, short, value_name = "FILE")]
     out: Option<PathBuf>,
-    #[command(flatten)]
-    input: InputFlags,
+    /// Give upper limits rows too, with no value and a column `upper_limit`
+    #[arg(long)]
+    limits: bool,
 }
 
 impl Convert {
-    pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let (out, read) = (
-            destination(self.out.as_deref())?,
-            options([serde_json::to_value(self.input)?])?.read_options()?,
-        );
-        let inputs = find_inputs(&self.inputs, out.regular_file())?;
-        let mut scanned = Scan::new(&inputs, &read)
-            .beside(&out)
-            .progress(&terminal.progress(&inputs))
+    pub fn run(self, options: Options, terminal: &Terminal) -> Result<Outcome> {
+        let (out, read, mut inputs) =
+            (destination(self.out.as_deref())?, options.read_options()?, Inputs::find(&self.inputs)?);
+        let earlier = out.regular_file().filter(|path| inputs.contains(path));
+        if let Some(path) = earlier {
+            inputs.exclude(path);
+            ensure!(
+                is_ours(path) && !inputs.is_empty(),
+                "{}: it is an input, and would be overwritten. Choose another name.",
+                path.display()
+            );
+        }
+        let progress = terminal.progress(&inputs);
+        let mut scanned = Engine::new(Files::new(&inputs, &read))
+            .beside(out.regular_file())
+            .progress(&progress)
             .run("convert", Some)?;
-        let outcome = terminal.reading(scanned.report())?;
+        drop(progress);
+        let mut outcome = terminal.reading(scanned.report())?;
+        let (columns, summary) = self.survey(&mut scanned, read.values)?;
+        earlier.into_iter().try_for_each(|path| require_nothing_lost(path, &mut scanned, columns.kind))?;
 
-        let (mut kind, mut has_fields, mut curves, mut points, mut dropped) =
-            (None, false, 0, 0, Dropped::default());
+        let settings = serde_json::json!({ "columns": scanned.report().columns }).to_string();
+        let (mut writer, mut others) = (CurveWriter::with_columns(&out, columns, &settings)?, (0, None));
         for batch in scanned.batches()? {
-            for named in batch? {
-                kind = if points == 0 { Some(named.curve().kind()) } else { kind };
-                has_fields |= !named.field().is_empty();
-                (curves, points) = (curves + 1, points + named.curve().len() as u64);
-                dropped += named.curve().dropped();
+            for named in batch?.into_iter().flat_map(Object::into_curves) {
+                if named.curve().kind() == columns.kind {
+                    writer.write(&named)?;
+                } else if named.curve().len() + named.curve().limits().len() > 0 {
+                    others = (others.0 + 1, others.1.or_else(|| Some(named.id().to_owned())));
+                }
             }
         }
-        let settings = serde_json::json!({ "columns": scanned.report().columns }).to_string();
-        let mut writer = CurveWriter::create(
-            &out,
-            kind.or(read.values).unwrap_or(ValueKind::Magnitude),
-            has_fields,
-            &settings,
-        )?;
-        scanned.batches()?.try_for_each(|batch| batch?.iter().try_for_each(|named| writer.write(named)))?;
         writer.finish()?;
-        terminal.curves(curves, points, dropped);
+        if let (curves, Some(id)) = others {
+            let (curves, kind) = (count(curves, "curve"), columns.kind.name());
+            say(format_args!(
+                "error: the table has {kind} values, so it lacks {curves} of the other kind, such as `{id}`. Convert each kind on its own."
+            ));
+            outcome = Outcome::Partial;
+        }
+        terminal.curves(&summary);
+        if summary.limits > 0 && !self.limits {
+            terminal.line("limits", "are left out; --limits writes them");
+        }
         terminal.wrote(self.out.as_deref());
         Ok(outcome)
     }
+
+    /// The columns that the objects need, and their counts. The first points decide the kind of value.
+    fn survey(
+        &self,
+        scanned: &mut Scanned<Object>,
+        kind: Option<ValueKind>,
+    ) -> Result<(CurveColumns, Summary)> {
+        let (mut columns, mut summary) =
+            (CurveColumns::new(kind.unwrap_or(ValueKind::Magnitude)), Summary::default());
+        columns.limits = self.limits;
+        for batch in scanned.batches()? {
+            for object in batch? {
+                summary.objects += 1;
+                columns.fields |= !object.field().is_empty();
+                for curve in object.bands().iter().map(Band::curve) {
+                    columns.kind = if summary.points == 0 { curve.kind() } else { columns.kind };
+                    columns.segments |= curve.segments().is_some();
+                    summary.curves += 1;
+                    summary.points += curve.len() as u64;
+                    summary.limits += curve.limits().len() as u64;
+                    summary.dropped += curve.dropped();
+                }
+            }
+        }
+        Ok((columns, summary))
+    }
+}
+
+/// Whether the file looks like one that this command wrote.
+fn is_ours(path: &Path) -> bool {
+    match TableReader::open(path) {
+        Ok(table) => {
+            table.metadata("rowave.settings").is_some_and(|settings| settings.starts_with("{\"columns\""))
+        }
+        Err(_) => read_header(path).is_ok_and(|header| header.starts_with("id,band,time,")),
+    }
+}
+
+/// An earlier output looks like any other table of curves, so it is replaced only if the new one has them all.
+fn require_nothing_lost(earlier: &Path, scanned: &mut Scanned<Object>, kind: ValueKind) -> Result<()> {
+    let hashes = |object: Object| {
+        object.into_curves().filter(|named| !named.curve().is_empty()).map(|named| {
+            let (mut hasher, curve) = (DefaultHasher::new(), named.curve());
+            // CSV puts a `'` before an id that looks like a formula.
+            (named.id().trim_start_matches('\''), named.band(), curve.kind() == kind).hash(&mut hasher);
+            curve.time().iter().chain(curve.value()).for_each(|number| hasher.write_u64(number.to_bits()));
+            hasher.finish()
+        })
+    };
+    let mut kept = HashSet::new();
+    scanned
+        .batches()?
+        .try_for_each(|batch| batch.map(|objects| kept.extend(objects.into_iter().flat_map(hashes))))?;
+    let (inputs, read) = (Inputs::find(&[earlier])?, ReadOptions::default());
+    let mut lost = Engine::new(Files::new(&inputs, &read))
+        .run("", |object| hashes(object).find(|hash| !kept.contains(hash)))?;
+    ensure!(
+        lost.report().failures.is_empty() && lost.records()?.is_empty(),
+        "{}: it is an input with curves that the others lack, and would be overwritten. Choose another name, or remove it.",
+        earlier.display()
+    );
+    Ok(())
 }

@@ -4,14 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use rowave_pipeline::io::{Destination, Inputs, ReadOptions, read_labels};
+use rowave_pipeline::io::{Destination, read_labels};
 use rowave_pipeline::sim::{Class, Quiet, Simulator};
-use rowave_pipeline::{Population, Preset, SimulatedSurvey};
-use serde_json::to_value;
+use rowave_pipeline::{Detection, Options, Output, Population, Preset, SimulatedSurvey, protect};
 
-use super::detect::Job;
+use super::search::Search;
 use crate::Outcome;
-use crate::flags::{MethodFlags, OutputFlags, ScreenFlags, options};
 use crate::terminal::Terminal;
 
 const NULLS: u64 = 800;
@@ -28,21 +26,16 @@ pub struct Demo {
     /// The simulation's seed
     #[arg(long, default_value_t = 1, value_name = "S")]
     seed: u64,
-    #[command(flatten)]
-    method: MethodFlags,
-    #[command(flatten)]
-    screen: ScreenFlags,
-    #[command(flatten)]
-    output: OutputFlags,
 }
 
 impl Demo {
-    pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let detector =
-            options([to_value(self.method)?, to_value(self.screen)?, to_value(self.output)?])?.detector()?;
+    pub fn run(self, options: Options, terminal: &Terminal) -> Result<Outcome> {
+        // A wrong flag should leave nothing behind.
+        options.detector()?;
         std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
         let [curves, truth, results, report] =
             ["curves.parquet", "truth.csv", "results.csv", "report.html"].map(|name| self.out.join(name));
+        protect(&options.files()?, &[&curves, &truth, &results, &report])?;
 
         SimulatedSurvey::new(Simulator::macho(self.seed))
             .with(Population::of(Quiet), NULLS)
@@ -57,21 +50,13 @@ impl Demo {
         let planted: HashSet<String> =
             labels.filter(|(_, label)| label == Class::Event.name()).map(|(id, _)| id).collect();
 
-        let (inputs, read, out) =
-            (Inputs::find(&[curves])?, ReadOptions::default(), Destination::file(results)?);
+        let search =
+            Search::new(&[curves], &options, (Output::Results, Destination::file(results)?), Some(&report))?;
         let (mut found, mut false_alarms) = (0, 0);
-        let outcome = Job {
-            detector: &detector,
-            inputs: &inputs,
-            read: &read,
-            out: &out,
-            report: Some(&report),
-            resume: false,
-        }
-        .run(terminal, |result| {
-            let tally =
-                if planted.contains(result.measurement().id()) { &mut found } else { &mut false_alarms };
-            *tally += u64::from(result.is_candidate());
+        let outcome = search.detect(terminal, |bands| {
+            let is_planted = bands.iter().any(|band| planted.contains(band.measurement().id()));
+            *(if is_planted { &mut found } else { &mut false_alarms }) +=
+                u64::from(bands.iter().any(Detection::is_candidate));
         })?;
         let (others, report) = (NULLS + VARIABLES, report.display());
         writeln!(

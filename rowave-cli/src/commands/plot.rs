@@ -3,12 +3,12 @@ use std::sync::OnceLock;
 
 use anyhow::{Result, bail, ensure};
 use clap::Args;
-use rowave_pipeline::NamedCurve;
 use rowave_pipeline::io::{AtomicFile, Scan};
-use serde_json::to_value;
+use rowave_pipeline::{NamedCurve, Options, Output};
 
+use super::search::{detector, inputs};
 use crate::Outcome;
-use crate::flags::{InputFlags, MethodFlags, find_inputs, options, require_extension};
+use crate::paths::require_extension;
 use crate::plots::{curve_figure, stack};
 use crate::terminal::Terminal;
 
@@ -33,18 +33,13 @@ pub struct Plot {
     /// The picture
     #[arg(long, short, value_name = "FILE.svg")]
     out: PathBuf,
-    #[command(flatten)]
-    method: MethodFlags,
-    #[command(flatten)]
-    input: InputFlags,
 }
 
 impl Plot {
-    pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
+    pub fn run(self, options: Options, terminal: &Terminal) -> Result<Outcome> {
         require_extension(&self.out, "svg")?;
-        let options = options([to_value(&self.method)?, to_value(&self.input)?])?;
-        let detector = options.detector()?;
-        let (inputs, read) = (find_inputs(&self.inputs, Some(&self.out))?, options.read_options()?);
+        let (detector, read) = (detector(&options)?, options.read_options()?);
+        let inputs = inputs(&self.inputs, &options, &[(Output::Other, Some(&self.out))])?;
 
         // Without --id, whichever object comes first is kept, and a second one is an error.
         let (wanted, other) = (self.id.clone().map_or_else(OnceLock::new, OnceLock::from), OnceLock::new());

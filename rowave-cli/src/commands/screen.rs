@@ -2,19 +2,20 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use rowave_pipeline::Measured;
-use serde_json::{json, to_value};
+use rowave_pipeline::{MeasurementStore, Options, Output};
 
+use super::search::inputs;
 use crate::Outcome;
-use crate::flags::{OutputFlags, ScreenFlags, destination, options, refuse_to_overwrite};
-use crate::terminal::{Terminal, say};
+use crate::paths::destination;
+use crate::terminal::{Terminal, warn};
 
 const EXAMPLES: &str = "\
 Examples:
   rowave screen parts/ --out results.parquet
   rowave screen a.parquet b.parquet --fdr 1e-6 --model mine.json --out results.csv
 
-The flags of the screen default to those that the parts were fitted with.";
+The flags of the screen default to those that the parts were fitted with, and --model classifies again from
+the features in the parts. Any other flag is only checked against the parts.";
 
 /// The global stage over any number of parts from `rowave fit`
 #[derive(Args)]
@@ -26,31 +27,19 @@ pub struct Screen {
     /// The results, as .csv, .csv.gz or .parquet [default: CSV on standard output]
     #[arg(long, short, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// Classify again with this model, from the features in the parts
-    #[arg(long, value_name = "FILE")]
-    model: Option<PathBuf>,
-    /// Refuse parts that were fitted with another preset
-    #[arg(long)]
-    preset: Option<String>,
-    #[command(flatten)]
-    screen: ScreenFlags,
-    #[command(flatten)]
-    output: OutputFlags,
 }
 
 impl Screen {
-    pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let options = options([
-            json!({ "model": self.model, "preset": self.preset }),
-            to_value(self.screen)?,
-            to_value(self.output)?,
-        ])?;
+    pub fn run(self, options: Options, terminal: &Terminal) -> Result<Outcome> {
         let out = destination(self.out.as_deref())?;
-        refuse_to_overwrite(&self.parts, out.regular_file())?;
-        let mut measured = Measured::open_parts(&self.parts)?;
-        measured.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
+        // Each path is listed on its own, so that a part that is given twice is noticed.
+        let list =
+            |path| inputs(std::slice::from_ref(path), &options, &[(Output::Results, out.regular_file())]);
+        let mut measured =
+            MeasurementStore::open_parts_in(&self.parts.iter().map(list).collect::<Result<Vec<_>>>()?)?;
         let screen = options.screen_for(&mut measured)?;
-        terminal.screening(&measured.write_results(&screen, &out, drop)?);
+        warn(measured.warnings());
+        terminal.screening(&measured.write_objects(&screen, &out, drop)?);
         terminal.wrote(self.out.as_deref());
         Ok(Outcome::Complete)
     }

@@ -3,10 +3,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 use rowave_pipeline::io::Destination;
-use serde_json::{json, to_value};
+use rowave_pipeline::{Options, protect};
 
 use crate::Outcome;
-use crate::flags::{InputFlags, SimulationFlags, destination, options, refuse_to_overwrite};
+use crate::paths::destination;
 use crate::terminal::{Terminal, count};
 
 const EXAMPLES: &str = "\
@@ -18,41 +18,26 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Simulate {
-    /// The number of quiet stars
-    #[arg(long, default_value_t = 0, value_name = "N")]
-    nulls: u64,
-    /// The number of events
-    #[arg(long, default_value_t = 0, value_name = "N")]
-    events: u64,
-    /// The number of variable stars
-    #[arg(long, default_value_t = 0, value_name = "N")]
-    variables: u64,
     /// The curves, as .csv, .csv.gz or .parquet [default: CSV on standard output]
     #[arg(long, short, value_name = "FILE")]
     out: Option<PathBuf>,
     /// A table of what each curve is; as CSV it serves as labels for `rowave train`
     #[arg(long, value_name = "FILE")]
     truth: Option<PathBuf>,
-    #[command(flatten)]
-    simulation: SimulationFlags,
-    #[command(flatten)]
-    input: InputFlags,
 }
 
 impl Simulate {
-    pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        for output in [&self.out, &self.truth] {
-            refuse_to_overwrite(&self.simulation.cadence_from, output.as_deref())?;
-        }
-        let Self { nulls, events, variables, .. } = self;
-        let counts = json!({ "nulls": nulls, "events": events, "variables": variables });
-        let survey = options([counts, to_value(self.simulation)?, to_value(self.input)?])?.survey()?;
+    pub fn run(self, options: Options, terminal: &Terminal) -> Result<Outcome> {
+        let outputs: Vec<_> = self.out.as_deref().into_iter().chain(self.truth.as_deref()).collect();
+        protect(&options.files()?, &outputs)?;
+        let survey = options.survey()?;
         survey.write(
             &destination(self.out.as_deref())?,
             self.truth.map(Destination::file).transpose()?.as_ref(),
         )?;
-        let counts = [count(nulls, "null"), count(events, "event"), count(variables, "variable")];
-        terminal.line("simulated", counts.join(", "));
+        let counts =
+            survey.counts().zip(["null", "event", "variable"]).map(|(number, noun)| count(number, noun));
+        terminal.line("simulated", counts.collect::<Vec<_>>().join(", "));
         terminal.wrote(self.out.as_deref());
         Ok(Outcome::Complete)
     }

@@ -2,12 +2,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use rowave_pipeline::Preset;
 use rowave_pipeline::io::AtomicFile;
-use serde_json::{json, to_value};
+use rowave_pipeline::{Options, Preset, protect};
 
+use super::search::detector;
 use crate::Outcome;
-use crate::flags::{InputFlags, MethodFlags, ScreenFlags, SimulationFlags, options};
 use crate::pages::{significant, study_page};
 use crate::plots::{curve_figure, study_figure};
 use crate::terminal::Terminal;
@@ -35,39 +34,25 @@ pub struct StudyCommand {
     /// The share of the paper's numbers of curves
     #[arg(long, default_value_t = 1.0, value_name = "X")]
     scale: f64,
-    #[command(flatten)]
-    method: MethodFlags,
-    #[command(flatten)]
-    screen: ScreenFlags,
-    #[command(flatten)]
-    simulation: SimulationFlags,
-    #[command(flatten)]
-    input: InputFlags,
 }
 
 impl StudyCommand {
-    pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let preset = json!({ "preset": Preset::Paper.name() });
-        let options = options([
-            preset,
-            to_value(self.method)?,
-            to_value(self.screen)?,
-            to_value(self.simulation)?,
-            to_value(self.input)?,
-        ])?;
+    pub fn run(self, mut options: Options, terminal: &Terminal) -> Result<Outcome> {
+        if !options.has("preset") {
+            options.set("preset", Preset::Paper)?;
+        }
         let (detector, study) =
-            (options.detector()?, options.study()?.scale(if self.quick { QUICK_SCALE } else { self.scale }));
+            (detector(&options)?, options.study()?.scale(if self.quick { QUICK_SCALE } else { self.scale }));
         std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
-        let findings = study.run_with_progress(|stage| terminal.line("studying", stage))?;
-        findings.write(&self.out)?;
+        let results = study.run_with_progress(|stage| terminal.line("studying", stage))?;
 
-        let names = findings.tables().iter().map(|table| table.name()).chain([
+        let names = results.tables().iter().map(|table| table.name()).chain([
             "roc_by_classifier",
             "calibration_survey",
             "calibration_paper",
         ]);
-        let of_tables = names.filter_map(|name| Some((name.to_owned(), study_figure(&findings, name)?)));
-        let examples = findings.examples().iter().map(|example| {
+        let of_tables = names.filter_map(|name| Some((name.to_owned(), study_figure(&results, name)?)));
+        let examples = results.examples().iter().map(|example| {
             let title = format!("A simulated {}", example.id());
             (
                 format!("example_{}", example.id()),
@@ -76,19 +61,24 @@ impl StudyCommand {
         });
         let mut plots = Vec::new();
         for (name, figure) in of_tables.chain(examples) {
-            let svg = figure.render(PLOT_SIZE)?;
-            AtomicFile::save(self.out.join(format!("{name}.svg")), &svg)?;
-            plots.push((name, svg));
+            plots.push((name, figure.render(PLOT_SIZE)?));
         }
-        let page = self.out.join("index.html");
-        AtomicFile::save(&page, study_page(&findings, &plots)?)?;
+        let (page, picture) =
+            (self.out.join("index.html"), |name: &str| self.out.join(format!("{name}.svg")));
+        let tables = results.file_names().map(|name| self.out.join(name));
+        let written: Vec<PathBuf> =
+            tables.chain(plots.iter().map(|(name, _)| picture(name))).chain([page.clone()]).collect();
+        protect(&options.files()?, &written.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+        results.write(&self.out)?;
+        plots.iter().try_for_each(|(name, svg)| AtomicFile::save(picture(name), svg))?;
+        AtomicFile::save(&page, study_page(&results, &plots)?)?;
 
-        terminal.line("power", format_args!("{:.3}", findings.power()));
+        terminal.line("power", format_args!("{:.3}", results.power()));
         terminal.line(
             "false",
-            format_args!("{} of the discoveries", significant(findings.false_discovery_proportion(), 2)),
+            format_args!("{} of the discoveries", significant(results.false_discovery_proportion(), 2)),
         );
-        terminal.line("AUC", format_args!("{:.4}, cross-validated", findings.cv_auc()));
+        terminal.line("AUC", format_args!("{:.4}, cross-validated", results.cv_auc()));
         terminal.wrote(Some(&page));
         Ok(Outcome::Complete)
     }

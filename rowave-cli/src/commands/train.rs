@@ -2,18 +2,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use clap::builder::PossibleValuesParser;
-use rowave_pipeline::StopFlag;
-use rowave_pipeline::classify::trainers;
-use rowave_pipeline::io::{AtomicFile, Scan, read_labels};
-use serde::Serialize;
-use serde_json::to_value;
+use rowave_pipeline::engine::Engine;
+use rowave_pipeline::io::{AtomicFile, Files, read_labels};
+use rowave_pipeline::{Options, Output, StopFlag, protect};
 
+use super::search::inputs;
 use crate::Outcome;
-use crate::flags::{
-    InputFlags, MethodFlags, ScreenFlags, SimulationFlags, find_inputs, options, refuse_to_overwrite,
-};
-use crate::terminal::{Terminal, count, say};
+use crate::terminal::{Terminal, count, warn};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,73 +30,28 @@ pub struct Train {
     /// The model, as JSON
     #[arg(long, short, value_name = "MODEL.json")]
     out: PathBuf,
-    #[command(flatten)]
-    training: TrainingFlags,
-    #[command(flatten)]
-    method: MethodFlags,
-    #[command(flatten)]
-    screen: ScreenFlags,
-    #[command(flatten)]
-    simulation: SimulationFlags,
-    #[command(flatten)]
-    input: InputFlags,
-}
-
-#[derive(Args, Serialize)]
-struct TrainingFlags {
-    /// The labels that mean an event; all others mean none [default: event,1,true,yes]
-    #[arg(long, value_name = "LABELS", value_delimiter = ',')]
-    event_labels: Vec<String>,
-    /// The labels that count as neither [default: recurrent,unknown]
-    #[arg(long, value_name = "LABELS", value_delimiter = ',')]
-    ignore_labels: Vec<String>,
-    /// Simulated events to add [default: none with INPUT, else 20000]
-    #[arg(long, value_name = "N")]
-    events: Option<u64>,
-    /// Simulated non-events to add [default: none with INPUT, else 20000]
-    #[arg(long, value_name = "N")]
-    variables: Option<u64>,
-    /// The kind of classifier
-    #[arg(long, default_value = "logistic", value_parser = classifiers())]
-    classifier: String,
-    /// The scales of the logistic classifier's Cauchy priors [default: 2.5 10]
-    #[arg(long, num_args = 2, value_names = ["SLOPES", "INTERCEPT"], hide_short_help = true)]
-    prior_scales: Vec<String>,
-}
-
-fn classifiers() -> PossibleValuesParser {
-    PossibleValuesParser::new(trainers().iter().map(|trainer| trainer.name().to_owned()))
 }
 
 impl Train {
-    pub fn run(self, terminal: &Terminal) -> Result<Outcome> {
-        let read_files = [&self.inputs[..], self.labels.as_slice(), &self.simulation.cadence_from].concat();
-        refuse_to_overwrite(&read_files, Some(&self.out))?;
-        let options = options([
-            to_value(self.training)?,
-            to_value(self.method)?,
-            to_value(self.screen)?,
-            to_value(self.simulation)?,
-            to_value(self.input)?,
-        ])?;
+    pub fn run(self, options: Options, terminal: &Terminal) -> Result<Outcome> {
+        protect(self.labels.as_slice(), &[&self.out])?;
+        let mut inputs = inputs(&self.inputs, &options, &[(Output::Other, Some(&self.out))])?;
         // A model that cannot be saved should be known before it is trained.
         drop(AtomicFile::create(&self.out)?);
 
+        let (job, stop) = (options.training(self.labels.is_some())?, StopFlag::default());
         let trained = match &self.labels {
-            None => options.train(None, &StopFlag::default())?,
+            None => job.run(None, &stop)?,
             Some(path) => {
-                let (labels, inputs, read) =
-                    (read_labels(path)?, find_inputs(&self.inputs, Some(path))?, options.read_options()?);
-                let progress = terminal.progress(&inputs);
-                options.train(
-                    Some((&Scan::new(&inputs, &read).progress(&progress), &labels)),
-                    &StopFlag::default(),
-                )?
+                inputs.exclude(path);
+                let (labels, read, progress) =
+                    (read_labels(path)?, options.read_options()?, terminal.progress(&inputs));
+                job.run(Some((&Engine::new(Files::new(&inputs, &read)).progress(&progress), &labels)), &stop)?
             }
         };
         let outcome =
             trained.read_report.as_ref().map_or(Ok(Outcome::Complete), |report| terminal.reading(report))?;
-        trained.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
+        warn(&trained.warnings);
 
         let (events, all) = (trained.samples.events() as u64, trained.samples.len() as u64);
         let (events, others) = (count(events, "event"), count(all - events, "other"));

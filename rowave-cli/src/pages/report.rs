@@ -5,8 +5,8 @@ use std::fmt::Write;
 
 use anyhow::Result;
 use indicatif::HumanCount;
-use rowave_pipeline::io::Scan;
-use rowave_pipeline::{Detection, Detector, Measurement, NamedCurve, Summary};
+use rowave_pipeline::engine::Engine;
+use rowave_pipeline::{BandMeasurement, Detection, Detector, NamedCurve, Summary};
 
 use super::{escape, page, significant, table};
 use crate::plots::{Axis, BLUE, Figure, GREY, Mark, RED, curve_figure};
@@ -57,12 +57,18 @@ fn short(name: &str) -> String {
     name.chars().take(LONGEST_NAME).chain(name.chars().nth(LONGEST_NAME).map(|_| '…')).collect()
 }
 
-fn is_curve_of(measurement: &Measurement, curve: &NamedCurve) -> bool {
+fn is_curve_of(measurement: &BandMeasurement, curve: &NamedCurve) -> bool {
     measurement.id() == curve.id() && measurement.band() == curve.band()
 }
 
 impl Report {
-    pub fn add(&mut self, detection: &Detection) {
+    /// Adds the results of an object's bands. Its leading band stands for it.
+    pub fn add(&mut self, bands: &[Detection]) {
+        let Some(detection) =
+            &bands.iter().any(Detection::is_screened).then(|| Detection::of_object(bands)).flatten()
+        else {
+            return;
+        };
         let Some(&[cusum, dv, ..]) = detection.measurement().features().filter(|_| detection.is_screened())
         else {
             return;
@@ -80,14 +86,14 @@ impl Report {
     }
 
     /// Reads the inputs again, for the curves of the gallery.
-    pub fn find_curves(&self, scan: &Scan) -> Result<Vec<NamedCurve>> {
+    pub fn find_curves(&self, engine: &Engine) -> Result<Vec<NamedCurve>> {
         if self.top.is_empty() {
             return Ok(Vec::new());
         }
         let is_wanted = |curve: &NamedCurve| {
             self.top.iter().take(GALLERY).any(|top| is_curve_of(top.measurement(), curve))
         };
-        Ok(scan.run("gallery", |curve| Some(curve).filter(is_wanted))?.records()?)
+        Ok(engine.run("gallery", |object| object.into_curves().filter(is_wanted))?.records()?)
     }
 
     pub fn render(
@@ -115,7 +121,7 @@ impl Report {
         if self.top.is_empty() {
             body += "<p>There are none.</p>\n";
         } else {
-            let (shown, all) = (self.top.len(), HumanCount(summary.candidates));
+            let (shown, all) = (self.top.len(), HumanCount(summary.candidate_objects));
             writeln!(
                 body,
                 "<p class=\"note\">The best {shown} of {all}. Click a heading to sort the table and the gallery.</p>"
@@ -152,7 +158,7 @@ impl Report {
             Axis::linear("dv", points().map(|point| point.1)),
         );
         layers.iter().fold(
-            Figure::new("Curves that passed the screen", x, y),
+            Figure::new("Objects that passed the screen", x, y),
             |figure, (name, colour, thinned)| {
                 let share = if thinned.halvings > 0 {
                     format!(" (1 in {})", 1u64 << thinned.halvings)
@@ -191,14 +197,13 @@ impl Report {
 
 fn funnel(summary: &Summary) -> String {
     let stages = [
-        ("Read", summary.curves),
-        ("Fitted", summary.fitted()),
-        ("Passed the screen", summary.screened),
-        ("Classified as events", summary.candidates + summary.vetoed),
-        ("Left by the field veto", summary.candidates),
+        ("Read", summary.objects),
+        ("Passed the screen", summary.screened_objects),
+        ("Classified as events", summary.candidate_objects + summary.vetoed_objects),
+        ("Left by the veto", summary.candidate_objects),
     ];
     let row = |(name, count): (&str, u64)| {
-        let width = 100.0 * count as f64 / summary.curves.max(1) as f64;
+        let width = 100.0 * count as f64 / summary.objects.max(1) as f64;
         [
             name.into(),
             HumanCount(count).to_string(),
@@ -208,9 +213,9 @@ fn funnel(summary: &Summary) -> String {
     let skipped: String = summary
         .skipped
         .iter()
-        .map(|(status, &n)| format!(" Not fitted ({}): {}.", status.name(), HumanCount(n)))
+        .map(|(status, &n)| format!(" Curves not fitted ({}): {}.", status.name(), HumanCount(n)))
         .collect();
     let (points, dropped) = (HumanCount(summary.points), HumanCount(summary.dropped.total()));
-    table("funnel", &["Stage", "Curves", ""], stages.map(row))
+    table("funnel", &["Stage", "Objects", ""], stages.map(row))
         + &format!("<p class=\"note\">Points used: {points}. Rows dropped: {dropped}.{skipped}</p>")
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use anyhow::Result;
 use indicatif::HumanCount;
-use rowave_pipeline::study::Findings;
+use rowave_pipeline::study::StudyResults;
 use serde_json::Value;
 
 use super::{escape, page, significant, table};
@@ -18,8 +18,8 @@ fn count(value: &Value) -> HumanCount {
 }
 
 /// `plots` holds each plot's name and SVG.
-pub fn study_page(findings: &Findings, plots: &[(String, String)]) -> Result<String> {
-    let summary = findings.summary();
+pub fn study_page(results: &StudyResults, plots: &[(String, String)]) -> Result<String> {
+    let summary = results.summary();
     let figures = |names: &[&str]| -> String {
         let chosen = names.iter().filter_map(|name| plots.iter().find(|(other, _)| other == name));
         chosen.map(|(_, svg)| format!("<figure>{svg}</figure>\n")).collect()
@@ -38,7 +38,7 @@ pub fn study_page(findings: &Findings, plots: &[(String, String)]) -> Result<Str
     writeln!(
         body,
         "<h2>Claims</h2>\n{}",
-        table("claims", &["Claim", "The paper", "Here", "Remarks"], claims(findings))
+        table("claims", &["Claim", "The paper", "Here", "Remarks"], claims(results))
     )?;
     body += &section(
         "The screen",
@@ -98,8 +98,8 @@ fn presets(summary: &Value) -> String {
         + "<p class=\"note\">A valid p-value has a ratio of at most 1.</p>"
 }
 
-fn claims(findings: &Findings) -> Vec<[String; 4]> {
-    let (summary, seconds) = (findings.summary(), &findings.timings()["seconds_per_curve"]);
+fn claims(results: &StudyResults) -> Vec<[String; 4]> {
+    let (summary, seconds) = (results.summary(), &results.timings()["seconds_per_curve"]);
     let [plain, augmented, accelerated] =
         ["plain", "augmented", "accelerated"].map(|name| number(&summary["mean_iterations"][name]));
     let [qr, cholesky, banded] =
@@ -111,7 +111,7 @@ fn claims(findings: &Findings) -> Vec<[String; 4]> {
         row(
             "Power of the screen",
             "about 80% at FDR 0.0001",
-            format!("{:.1}% at FDR {fdr}", 100.0 * findings.power()),
+            format!("{:.1}% at FDR {fdr}", 100.0 * results.power()),
             format!(
                 "Of {} events. Power is mostly a property of the simulated population, which the paper does not describe: \
                  the missed events are weak or fall between seasons, with a median signal-to-noise ratio of {:.1}.",
@@ -126,14 +126,14 @@ fn claims(findings: &Findings) -> Vec<[String; 4]> {
             format!(
                 "That is a proportion of {} among the discoveries. The nulls' mean statistic is {:.1}, where chi-squared(120) \
                  has 120. Columns that fall between seasons add nothing to it, so the paper's p-values depend on the cadence.",
-                significant(findings.false_discovery_proportion(), 2),
+                significant(results.false_discovery_proportion(), 2),
                 number(&summary["null_mean_llr"]),
             ),
         ),
         row(
             "Cross-validated AUC",
             "0.991",
-            format!("{:.4}", findings.cv_auc()),
+            format!("{:.4}", results.cv_auc()),
             format!(
                 "{} events and {} variables that passed the screen. The paper's variables were real MACHO stars and ours are \
                  simulated, so ours lack the oddities that make real ones harder.",

@@ -1,16 +1,16 @@
 //! The plots of a study, each from its table.
 
-use rowave_pipeline::study::Findings;
+use rowave_pipeline::study::StudyResults;
 
 use super::{Axis, BLUE, Figure, GREY, Mark, PALETTE, RED};
 
 type Series<'a> = Vec<(&'a str, Vec<(f64, f64)>)>;
 
 /// Two columns of a table, series by series.
-fn series<'a>(findings: &'a Findings, table: &str, (x, y): (usize, usize)) -> Series<'a> {
+fn series<'a>(results: &'a StudyResults, table: &str, (x, y): (usize, usize)) -> Series<'a> {
     let mut all: Series = Vec::new();
     for (name, row) in
-        findings.tables().iter().filter(|found| found.name() == table).flat_map(|found| found.rows())
+        results.tables().iter().filter(|found| found.name() == table).flat_map(|found| found.rows())
     {
         match all.last_mut() {
             Some((last, points)) if *last == name => points.push((row[x], row[y])),
@@ -36,13 +36,13 @@ fn draw(figure: Figure, all: &Series, mark: Mark) -> Figure {
 }
 
 /// The plot of this name, if the study has its table.
-pub fn study_figure(findings: &Findings, name: &str) -> Option<Figure> {
-    let all = series(findings, name, (0, 1));
+pub fn study_figure(results: &StudyResults, name: &str) -> Option<Figure> {
+    let all = series(results, name, (0, 1));
     let share = |label| Axis::linear(label, [0.0, 1.0]);
     let lines = |title, x, y| draw(Figure::new(title, x, y), &all, Mark::Line);
     Some(match name {
         "llr_distribution" => {
-            let critical = findings.summary()["critical_llr"].as_f64().unwrap_or(f64::NAN);
+            let critical = results.summary()["critical_llr"].as_f64().unwrap_or(f64::NAN);
             lines(
                 "The statistic",
                 Axis::log("llr", xs(&all)),
@@ -82,20 +82,20 @@ pub fn study_figure(findings: &Findings, name: &str) -> Option<Figure> {
                 Axis::linear("cusum", xs(&all)),
                 Axis::linear("dv", ys(&all)),
             );
-            let boundary = series(findings, "boundary", (0, 1)).into_iter().flat_map(|(_, points)| points);
+            let boundary = series(results, "boundary", (0, 1)).into_iter().flat_map(|(_, points)| points);
             draw(figure, &all, Mark::Dust).with("boundary", Mark::Line, plotters::style::BLACK, boundary)
         }
         "calibration_survey" | "calibration_paper" => {
-            calibration(findings, name.trim_start_matches("calibration_"))
+            calibration(results, name.trim_start_matches("calibration_"))
         }
-        "roc" | "roc_by_classifier" => roc(findings, name == "roc"),
+        "roc" | "roc_by_classifier" => roc(results, name == "roc"),
         _ => return None,
     })
 }
 
 /// Valid p-values stay on or below the diagonal.
-fn calibration(findings: &Findings, preset: &str) -> Figure {
-    let own = series(findings, "calibration", (0, 1)).into_iter().filter_map(|(name, mut points)| {
+fn calibration(results: &StudyResults, preset: &str) -> Figure {
+    let own = series(results, "calibration", (0, 1)).into_iter().filter_map(|(name, mut points)| {
         points.retain(|point| point.1 > 0.0);
         Some((name.strip_prefix(preset)?.strip_prefix(": ")?, points))
     });
@@ -105,8 +105,8 @@ fn calibration(findings: &Findings, preset: &str) -> Figure {
 }
 
 /// The first classifier's folds, or each classifier's mean over its folds.
-fn roc(findings: &Findings, shows_folds: bool) -> Figure {
-    let all = series(findings, "roc", (1, 2));
+fn roc(results: &StudyResults, shows_folds: bool) -> Figure {
+    let all = series(results, "roc", (1, 2));
     let folds =
         |points: &[(f64, f64)]| points.chunk_by(|a, b| a.0 < b.0).map(<[_]>::to_vec).collect::<Vec<_>>();
     let mean = |points: &[(f64, f64)]| {

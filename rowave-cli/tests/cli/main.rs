@@ -2,7 +2,10 @@
 
 mod detect;
 mod formats;
+mod objects;
+mod overwriting;
 mod pictures;
+mod promises;
 mod scale;
 mod train;
 
@@ -89,6 +92,22 @@ impl Desk {
         desk
     }
 }
+
+/// The CSV rows `id,band,field,time,mag,mag_err` of a star that brightens by `height` at `peak`.
+fn star(id: &str, band: &str, field: &str, (peak, height): (f64, f64)) -> String {
+    let phase = f64::from(
+        id.bytes()
+            .chain(band.bytes())
+            .fold(0_u16, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())),
+    );
+    let row = |t: f64| {
+        let mag = 18.0 - height / (1.0 + ((t - peak) / 8.0).powi(2)) + 0.03 * (t * t + phase * t).sin();
+        format!("{id},{band},{field},{t},{mag:.4},0.02\n")
+    };
+    (0..600).map(f64::from).map(row).collect()
+}
+
+const STAR_HEADER: &str = "id,band,field,time,mag,mag_err\n";
 
 fn rows(text: &str) -> Vec<Row> {
     csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect()

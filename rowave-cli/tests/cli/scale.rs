@@ -55,7 +55,9 @@ fn parts_that_do_not_go_together_are_refused() {
     desk.write("piece.csv", desk.read("curves.csv").lines().take(50).collect::<Vec<_>>().join("\n"));
     desk.ok("fit piece.csv --out piece.parquet");
     assert!(
-        desk.ok("screen a.parquet piece.parquet").stderr.contains("warning: 1 curves have the id and band")
+        desk.ok("screen a.parquet piece.parquet")
+            .stderr
+            .contains("warning: 1 objects have the id of one in another part")
     );
 }
 

@@ -8,7 +8,7 @@ use arrow_schema::{DataType, TimeUnit};
 
 use crate::IoError;
 use crate::error::{Result, excerpt, refuse};
-use crate::text::number;
+use crate::number::{self, Notation};
 
 /// 1 for each value that may differ from the one before, and 0 for the others.
 pub(super) fn changes(array: &dyn Array) -> Vec<u8> {
@@ -38,13 +38,14 @@ pub(super) fn changes(array: &dyn Array) -> Vec<u8> {
 }
 
 /// Nulls become NaN, and dates become modified Julian dates.
-pub(super) fn to_numbers(array: &ArrayRef, is_time: bool) -> Result<Float64Array> {
+pub(super) fn to_numbers(array: &ArrayRef, notation: Notation) -> Result<Float64Array> {
+    let is_time = notation == Notation::Time;
     let numbers = match array.data_type() {
-        DataType::Dictionary(_, values) => return to_numbers(&cast(array, values)?, is_time),
+        DataType::Dictionary(_, values) => return to_numbers(&cast(array, values)?, notation),
         DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => {
-            let parse = if is_time { number::time } else { number::number };
             let cell = |text: Option<&str>| match text.map(str::as_bytes) {
-                Some(text) => parse(text, b'.')
+                Some(text) => notation
+                    .parse(text, b'.')
                     .ok_or_else(|| IoError::cause(format!("`{}` is not a number", excerpt(text)))),
                 None => Ok(f64::NAN),
             };
@@ -56,7 +57,7 @@ pub(super) fn to_numbers(array: &ArrayRef, is_time: bool) -> Result<Float64Array
                 .into()
         }
         DataType::Date32 | DataType::Date64 if is_time => {
-            return to_numbers(&cast(array, &DataType::Timestamp(TimeUnit::Millisecond, None))?, true);
+            return to_numbers(&cast(array, &DataType::Timestamp(TimeUnit::Millisecond, None))?, notation);
         }
         DataType::Timestamp(unit, _) if is_time => {
             let per_second = match unit {
@@ -65,6 +66,7 @@ pub(super) fn to_numbers(array: &ArrayRef, is_time: bool) -> Result<Float64Array
                 TimeUnit::Microsecond => 1e6,
                 TimeUnit::Nanosecond => 1e9,
             };
+            // The ticks count from 1970 in UTC, whatever the time zone.
             cast(array, &DataType::Int64)?
                 .as_primitive::<Int64Type>()
                 .unary(|ticks| number::mjd(ticks as f64 / per_second))

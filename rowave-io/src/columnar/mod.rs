@@ -8,24 +8,20 @@ use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, Float64Array, RecordBatch};
 use arrow_cast::cast;
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
-use arrow_schema::{ArrowError, DataType, Field, Schema};
+use arrow_schema::{DataType, Field, Schema};
+
+use rowave_engine::Rows;
 
 use self::arrays::{changes, to_numbers};
 use crate::error::{Result, refuse};
+use crate::grouper::Grouper;
 use crate::layout::{Finder, Header, Layout};
-use crate::raw::{Grouper, Parsed};
 use crate::{IoError, ReadOptions};
 
 /// About this many points make a batch.
 pub(crate) const BATCH_POINTS: usize = 1 << 15;
 /// About what a point takes in memory.
 pub(crate) const POINT_BYTES: usize = 28;
-
-impl From<ArrowError> for IoError {
-    fn from(error: ArrowError) -> Self {
-        Self::cause(error)
-    }
-}
 
 /// Where a column lies: a top-level field, and a child if that is a struct or a list of structs.
 #[derive(Clone, Debug)]
@@ -132,7 +128,7 @@ impl Plan {
         Ok(self.column(batch, self.layout.time)?.values.len())
     }
 
-    pub(crate) fn parse(&self, batch: &RecordBatch) -> Result<Parsed> {
+    pub(crate) fn parse(&self, batch: &RecordBatch) -> Result<Rows> {
         let (layout, width) = (&self.layout, self.places.len());
         let named = |index: usize| {
             move |error: IoError| IoError::cause(format!("column `{}`: {error}", layout.names[index]))
@@ -141,13 +137,13 @@ impl Plan {
         for index in layout.number_columns() {
             let column = self.column(batch, index)?;
             numbers[index] =
-                Some((to_numbers(&column.values, index == layout.time).map_err(named(index))?, column));
+                Some((to_numbers(&column.values, layout.notation(index)).map_err(named(index))?, column));
         }
         let labels = layout
             .text_columns()
             .map(|index| Ok((index, self.column(batch, index)?)))
             .collect::<Result<Vec<_>>>()?;
-        let mut rows = Rows::new(layout, &numbers, &labels)?;
+        let mut rows = Runs::new(layout, &numbers, &labels)?;
 
         let Some(times) = numbers[layout.time].as_ref().and_then(|(_, column)| column.rows.as_ref()) else {
             rows.add(0, batch.num_rows(), |_, _| 0)?;
@@ -173,16 +169,16 @@ impl Plan {
 }
 
 /// Adds stretches of points to their curves.
-struct Rows<'a> {
+struct Runs<'a> {
     layout: &'a Layout,
     grouper: Grouper<'a>,
     numbers: &'a [Option<(Float64Array, Column)>],
-    /// The id, band and field columns: each one's place, where its value changes, and how to write it.
+    /// The columns of text: each one's place, where its value changes, and how to write it.
     labels: Vec<(usize, &'a Column, Vec<u8>, ArrayFormatter<'a>)>,
     texts: Vec<String>,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> Runs<'a> {
     fn new(
         layout: &'a Layout,
         numbers: &'a [Option<(Float64Array, Column)>],
@@ -216,7 +212,7 @@ impl<'a> Rows<'a> {
                 text.clear();
                 if !is_null(column) && at < column.values.len() {
                     match column.values.as_bytes_opt::<arrow_array::types::BinaryType>() {
-                        Some(bytes) => *text = crate::raw::decode(bytes.value(at), &mut Vec::new()),
+                        Some(bytes) => *text = crate::grouper::decode(bytes.value(at), &mut Vec::new()),
                         None => formatter.value(at).write(text)?,
                     }
                     if varies {
@@ -229,10 +225,7 @@ impl<'a> Rows<'a> {
                 let (values, column) = self.numbers[index].as_ref().filter(|(_, column)| !is_null(column))?;
                 Some(&values.values()[start(column, row)..][done..end])
             };
-            for channel in &self.layout.channels {
-                let curve = self.grouper.curve(channel, |column| self.texts[column].as_bytes())?;
-                curve.extend(self.layout, channel, end - done, stretch);
-            }
+            self.grouper.add(end - done, |column| self.texts[column].as_bytes(), stretch)?;
             if end >= length {
                 return Ok(());
             }

@@ -3,6 +3,7 @@
 use rowave_curve::ValueKind;
 
 use super::names::{self, Tiers, normalise};
+use super::profiles::Profile;
 use super::{Channel, Layout};
 use crate::error::{Result, excerpt, refuse};
 use crate::limits::MAX_COLUMNS;
@@ -32,6 +33,7 @@ impl Header {
 pub(crate) struct Finder<'a> {
     headers: &'a [Header],
     keys: Vec<String>,
+    profile: &'static Profile,
     options: &'a ReadOptions,
 }
 
@@ -40,7 +42,8 @@ type Scope<'a> = &'a dyn Fn(&Header) -> bool;
 
 impl<'a> Finder<'a> {
     pub(crate) fn new(headers: &'a [Header], options: &'a ReadOptions) -> Self {
-        Self { keys: headers.iter().map(|header| normalise(header.leaf())).collect(), headers, options }
+        let keys: Vec<String> = headers.iter().map(|header| normalise(header.leaf())).collect();
+        Self { profile: Profile::of(&keys), keys, headers, options }
     }
 
     /// How many of the time and the value have a column, even an ambiguous one. Two makes a line a header.
@@ -71,17 +74,17 @@ impl<'a> Finder<'a> {
             channels = vec![own.clone()];
         }
 
-        let value = self.keys[channels[0].value].as_str();
         let in_reach = |header: &Header| beside_time(header) || per_row(header);
         let band = match self.optional(&self.options.band_column, names::BAND, "band", &in_reach)? {
             _ if channels.len() > 1 => None,
-            None if self.has("ujy") && self.options.band_column.is_none() => {
-                self.keys.iter().position(|key| key == "f")
-            }
+            None if self.options.band_column.is_none() => self.first_of(self.profile.band, &in_reach),
             band => band,
         };
         let id = self.id(&per_row)?;
-        let layout = Layout {
+        let mut layout = Layout {
+            survey: self.profile.name,
+            segment: None,
+            limit: None,
             warnings: self.warn_of_missing_id(&id, time),
             id,
             file_id: file_id.into(),
@@ -91,11 +94,19 @@ impl<'a> Finder<'a> {
             flags: self.flags(time, &channels, &beside_time),
             kind: kind.unwrap_or(ValueKind::Magnitude),
             kind_is_assumed: kind.is_none(),
-            literal: value == "ujy",
+            literal: self.profile.literal && kind == Some(ValueKind::Flux),
             single_precision_time: self.headers[time].is_single_precision,
             names: self.headers.iter().map(|header| excerpt(header.name.as_bytes())).collect(),
             channels,
         };
+        let segments = [self.profile.segment, names::SEGMENT].concat();
+        layout.segment =
+            self.spare(&self.options.segment_column, &segments, "segment", &layout, &in_reach)?;
+        let in_magnitudes = [self.profile.limit, names::MAGNITUDE_LIMIT].concat();
+        let limits =
+            [names::LIMIT, if kind == Some(ValueKind::Flux) { &[] } else { &in_magnitudes }].concat();
+        layout.limit = self.spare(&self.options.limit_column, &limits, "limit", &layout, &beside_time)?;
+
         let mut numbers: Vec<usize> = layout.number_columns().collect();
         numbers.sort_unstable();
         let repeated = numbers.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0]);
@@ -108,19 +119,31 @@ impl<'a> Finder<'a> {
         Ok(layout)
     }
 
-    fn has(&self, name: &str) -> bool {
-        self.keys.iter().any(|key| key == name)
+    /// The column of the first of `names` that the table has.
+    fn first_of(&self, names: &[&str], scope: Scope) -> Option<usize> {
+        names.iter().find_map(|name| self.select(scope, |key| key == *name).first().copied())
+    }
+
+    /// The column that the user names, or else the first of `names` that has no other role.
+    fn spare(
+        &self,
+        option: &Option<String>,
+        names: &[&str],
+        role: &str,
+        layout: &Layout,
+        scope: Scope,
+    ) -> Result<Option<usize>> {
+        if option.is_some() {
+            return self.optional(option, &[], role, scope);
+        }
+        let is_spare = |column: &usize| {
+            !layout.number_columns().chain(layout.text_columns()).any(|used| used == *column)
+        };
+        Ok(names.iter().find_map(|name| self.first_of(&[name], scope).filter(is_spare)))
     }
 
     /// The survey's quality column, and the masks that astropy writes as `flux.mask`.
     fn flags(&self, time: usize, channels: &[Channel], scope: Scope) -> Vec<usize> {
-        // Elsewhere a column called `quality` may mean anything.
-        let is_kepler_like = ["pdcsapflux", "sapflux", "cadenceno"].iter().any(|name| self.has(name));
-        let quality: Tiers = match is_kepler_like {
-            _ if self.options.keep_flagged => &[],
-            true => &[&["sapquality"], &["quality"]],
-            false => &[&["catflags"], &["sapquality"]],
-        };
         let masked = match channels {
             [only] => [Some(time), Some(only.value), only.error],
             _ => [Some(time), None, None],
@@ -128,9 +151,8 @@ impl<'a> Finder<'a> {
         let is_mask = |key: &str| {
             masked.iter().flatten().any(|&column| key.strip_suffix("mask") == Some(&self.keys[column]))
         };
-        self.usual(quality, "flag", scope)
-            .ok()
-            .flatten()
+        self.first_of(self.profile.quality, scope)
+            .filter(|_| !self.options.keep_flagged)
             .into_iter()
             .chain(self.select(scope, is_mask))
             .collect()
@@ -180,9 +202,9 @@ impl<'a> Finder<'a> {
                 list.split(',').map(|name| self.named(name.trim(), "id", scope)).collect()
             }
             option => {
-                let macho = names::MACHO_ID.iter().map(|tiers| self.usual(tiers, "id", scope).ok().flatten());
+                let parts = self.profile.id_parts.iter().map(|names| self.first_of(names, scope));
                 match self.optional(option, names::ID, "id", scope)? {
-                    None if option.is_none() => Ok(macho.collect::<Option<_>>().unwrap_or_default()),
+                    None if option.is_none() => Ok(parts.collect::<Option<_>>().unwrap_or_default()),
                     column => Ok(Vec::from_iter(column)),
                 }
             }
@@ -196,12 +218,12 @@ impl<'a> Finder<'a> {
             let column = self.named(name, "value", scope)?;
             (vec![column], wanted.or_else(|| kind_of(&self.keys[column])))
         } else {
-            // ATLAS gives `m` beside `uJy`, but its sign is that of the flux.
-            let is_atlas = self.has("ujy") && self.has("m");
+            let is_usable = |header: &Header| {
+                scope(header) && !self.profile.false_values.contains(&&*normalise(header.leaf()))
+            };
             let of_kind = |kind| match wanted {
                 Some(other) if other != kind => Ok(Vec::new()),
-                _ if is_atlas && kind == ValueKind::Magnitude => Ok(Vec::new()),
-                _ => self.values(kind, scope),
+                _ => self.values(kind, &is_usable),
             };
             match (of_kind(ValueKind::Magnitude)?, of_kind(ValueKind::Flux)?) {
                 (mags, fluxes) if !mags.is_empty() && !fluxes.is_empty() => refuse!(

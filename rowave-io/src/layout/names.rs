@@ -70,9 +70,6 @@ pub(super) const ID: Tiers = &[
     ],
 ];
 
-/// MACHO's id stands in three columns.
-pub(super) const MACHO_ID: [Tiers; 3] = [FIELD, &[&["tileid", "tile"]], &[&["seqn", "seq", "sequence"]]];
-
 pub(super) const BAND: Tiers = &[
     &["band", "passband", "bandpass", "bandname"],
     &["filter", "filtercode", "filtername", "photfilter", "filt", "flt"],
@@ -80,6 +77,17 @@ pub(super) const BAND: Tiers = &[
 ];
 
 pub(super) const FIELD: Tiers = &[&["field", "fieldid"]];
+
+/// The first that is present is taken, since a table may well have several.
+pub(super) const SEGMENT: &[&str] =
+    &["segment", "sector", "quarter", "campaign", "camera", "telescope", "instrument"];
+
+/// Columns that mark a limit, or give it in the values' own units.
+pub(super) const LIMIT: &[&str] =
+    &["upperlimit", "islimit", "isupperlimit", "upperlim", "uplim", "nondetection"];
+
+/// The same, but any limit that they give is a magnitude.
+pub(super) const MAGNITUDE_LIMIT: &[&str] = &["limit", "lmag", "limmag", "maglim", "maglimit", "limitingmag"];
 
 /// Bands whose values stand side by side, as in `rmag` or `MagB`.
 pub(super) const BANDS: &[&str] = &[

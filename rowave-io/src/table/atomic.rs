@@ -1,24 +1,11 @@
-use std::ffi::OsString;
-use std::fs::{self, File, OpenOptions, TryLockError};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use rowave_engine::{hidden_beside, lock};
+
 use crate::IoError;
 use crate::error::{Result, refuse};
-
-/// `.name.purpose`, in the folder of `path`.
-pub(crate) fn hidden_beside(path: &Path, purpose: &str) -> PathBuf {
-    let parts = [".".as_ref(), path.file_name().unwrap_or_default(), ".".as_ref(), purpose.as_ref()];
-    path.with_file_name(parts.into_iter().collect::<OsString>())
-}
-
-/// Keeps two runs from sharing a scratch file. A file system without locks is no reason to stop.
-pub(crate) fn lock(file: File) -> Result<File> {
-    match file.try_lock() {
-        Err(TryLockError::WouldBlock) => refuse!("another run is writing the same output"),
-        _ => Ok(file),
-    }
-}
 
 /// Whether `path` is a device or a pipe, which must be written to rather than replaced.
 pub(crate) fn is_special(path: &Path) -> bool {
@@ -38,6 +25,9 @@ pub struct AtomicFile {
 
 impl AtomicFile {
     /// Starts the file that will be at `path`.
+    ///
+    /// # Errors
+    /// If it is a folder, cannot be created, or is being written by another run.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let create = || {
@@ -62,6 +52,9 @@ impl AtomicFile {
     }
 
     /// Writes all of `content` to `path`.
+    ///
+    /// # Errors
+    /// As [`create`](Self::create) and [`commit`](Self::commit).
     pub fn save(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<()> {
         let mut file = Self::create(&path)?;
         file.write_all(content.as_ref()).map_err(|error| IoError::system(&path, error))?;
@@ -69,6 +62,9 @@ impl AtomicFile {
     }
 
     /// Puts the file on disk and in its place.
+    ///
+    /// # Errors
+    /// If the disk is full, or the file cannot be moved.
     pub fn commit(mut self) -> Result<()> {
         if let Some(partial) = &self.partial {
             let moved = self.file.sync_all().and_then(|()| fs::rename(partial, &self.path));

@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 
 pub use self::atomic::AtomicFile;
 use self::atomic::is_special;
-pub(crate) use self::atomic::{hidden_beside, lock};
 use self::csv::{CsvSink, Target};
 #[cfg(feature = "parquet")]
 pub use self::parquet::TableReader;
@@ -126,6 +125,9 @@ impl Destination {
     }
 
     /// The file at `path`, whose extension picks the format. `-` is standard output.
+    ///
+    /// # Errors
+    /// If the extension is unknown, or the folder does not exist.
     pub fn file(path: impl Into<PathBuf>) -> Result<Self> {
         let path = path.into();
         let name = path.to_string_lossy().to_lowercase();
@@ -140,9 +142,7 @@ impl Destination {
             }
         };
         if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-            return Err(
-                IoError::invalid(path, "its folder does not exist").of_kind(crate::error::Kind::NotFound)
-            );
+            return Err(IoError::not_found("its folder does not exist").in_file(path));
         }
         Ok(Self {
             #[cfg(feature = "parquet")]
@@ -177,6 +177,9 @@ pub struct TableWriter {
 
 impl TableWriter {
     /// Starts a table.
+    ///
+    /// # Errors
+    /// If the file cannot be created, or is being written by another run.
     pub fn create(destination: &Destination, schema: &Schema) -> Result<Self> {
         let name = destination.path.clone().unwrap_or_else(|| "standard output".into());
         let file = destination.path.as_ref().map(AtomicFile::create).transpose()?;
@@ -198,6 +201,9 @@ impl TableWriter {
     }
 
     /// Adds a row, which must match the schema.
+    ///
+    /// # Errors
+    /// If it does not, or the file cannot be written.
     pub fn write_row(&mut self, cells: &[Cell]) -> Result<()> {
         let fits = |(cell, kind): (&Cell, &ColumnType)| match cell {
             Cell::Null => true,
@@ -213,6 +219,9 @@ impl TableWriter {
     }
 
     /// Completes the table.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
     pub fn finish(self) -> Result<()> {
         self.sink.finish().map_err(|error| error.in_file(&self.name))
     }

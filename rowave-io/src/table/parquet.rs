@@ -139,17 +139,26 @@ impl Sink for ArrowSink {
 pub struct TableReader {
     path: PathBuf,
     metadata: Vec<KeyValue>,
+    columns: Vec<String>,
 }
 
 impl TableReader {
     /// Reads the file's notes.
+    ///
+    /// # Errors
+    /// If it cannot be read as Parquet.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let notes = guarded(|| {
             let builder = ParquetRecordBatchReaderBuilder::try_new(File::open(path)?)?;
-            Ok(builder.metadata().file_metadata().key_value_metadata().cloned().unwrap_or_default())
+            let columns = builder.schema().fields().iter().map(|field| field.name().clone()).collect();
+            Ok((
+                builder.metadata().file_metadata().key_value_metadata().cloned().unwrap_or_default(),
+                columns,
+            ))
         });
-        Ok(Self { path: path.into(), metadata: notes.map_err(|error| error.in_file(path))? })
+        let (metadata, columns) = notes.map_err(|error| error.in_file(path))?;
+        Ok(Self { path: path.into(), metadata, columns })
     }
 
     /// The file.
@@ -162,7 +171,15 @@ impl TableReader {
         self.metadata.iter().find(|note| note.key == key)?.value.as_deref()
     }
 
+    /// Whether the table has a column of this name.
+    pub fn has_column(&self, name: &str) -> bool {
+        self.columns.iter().any(|column| column == name)
+    }
+
     /// Visits each row, with the cells of the columns of `schema`, in its order.
+    ///
+    /// # Errors
+    /// Those of `visit`, or if a column is missing or the file is damaged.
     pub fn for_each_row<E: From<IoError>>(
         &self,
         schema: &Schema,

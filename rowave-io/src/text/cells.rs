@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use memchr::memchr;
 
+use crate::number::trim;
+
 pub(super) type Cells<'a> = Vec<Cow<'a, [u8]>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,18 +23,6 @@ pub(super) const DELIMITERS: [Delimiter; 5] = [
     Delimiter::Byte(b','),
     Delimiter::Blanks,
 ];
-
-/// Without ASCII white space, no-break spaces or stray byte-order marks at either end.
-pub(super) fn trim(mut text: &[u8]) -> &[u8] {
-    loop {
-        text = text.trim_ascii();
-        let strip = |pad: &str| text.strip_prefix(pad.as_bytes()).or(text.strip_suffix(pad.as_bytes()));
-        match strip("\u{a0}").or(strip("\u{feff}")).or(strip("\u{200b}")).or(strip("\u{1a}")) {
-            Some(shorter) => text = shorter,
-            None => return text,
-        }
-    }
-}
 
 /// The text of a comment line: after `#`, or IPAC's `\`.
 pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {

@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use super::cells::Cells;
-use super::number::{is_data, number};
 use crate::ReadOptions;
 use crate::error::{Result, refuse};
 use crate::layout::{Finder, Header, Layout};
+use crate::number::{is_data, number};
 
 /// MACHO's bulk dump, by column number.
 const MACHO: [(usize, &str); 8] = [

@@ -4,7 +4,6 @@ pub(crate) mod bytes;
 mod cells;
 mod decimal;
 mod headerless;
-pub(crate) mod number;
 mod plain;
 mod rows;
 mod side_files;
@@ -17,13 +16,14 @@ use memchr::{memchr, memchr_iter, memrchr};
 
 use self::bytes::Stream;
 use self::rows::Dialect;
-pub use self::side_files::{read_labels, read_matrix};
+pub use self::side_files::{read_header, read_labels, read_matrix};
 use self::sniff::{Sniffed, sniff};
-use crate::error::{Kind, Result};
+use crate::error::Result;
+use crate::format::Format;
 use crate::layout::Layout;
 use crate::limits::{MAX_LINE, MAX_PREAMBLE};
-use crate::reader::{Chunk, Source};
 use crate::{IoError, ReadOptions};
+use rowave_engine::Chunk;
 
 /// How much is read at a time. It is below the limit on a line, so only a line that spans reads can exceed that.
 const READ_SIZE: usize = 512 << 10;
@@ -44,8 +44,7 @@ impl TextSource {
         loop {
             source.fill()?;
             if memchr(0, &source.buffer[..source.buffer.len().min(4096)]).is_some() {
-                return Err(IoError::cause("it is binary, and in no format that rowave reads")
-                    .of_kind(Kind::NotATable));
+                return Err(IoError::not_a_table("it is binary, and in no format that rowave reads"));
             }
             let whole_lines = memrchr(b'\n', &source.buffer).map_or(0, |last| last + 1);
             match sniff(&source.buffer[..whole_lines], source.has_ended, file_id, options)? {
@@ -57,7 +56,7 @@ impl TextSource {
                 Sniffed::Empty => return Ok(source),
                 Sniffed::NeedsMore if source.buffer.len() > MAX_PREAMBLE => {
                     let cause = format!("no table starts within {MAX_PREAMBLE} bytes, the limit");
-                    return Err(IoError::cause(cause).of_kind(Kind::NotATable));
+                    return Err(IoError::not_a_table(cause));
                 }
                 Sniffed::NeedsMore => source.check_unfinished(whole_lines)?,
             }
@@ -108,7 +107,7 @@ impl TextSource {
     }
 }
 
-impl Source for TextSource {
+impl Format for TextSource {
     fn layout(&self) -> Option<&Layout> {
         self.dialect.as_ref().map(|dialect| &dialect.layout)
     }

@@ -8,8 +8,8 @@ use wide::u8x32;
 use super::cells::Delimiter;
 use super::decimal::{Decimal, any_number, span};
 use crate::error::Result;
+use crate::grouper::Grouper;
 use crate::layout::Layout;
-use crate::raw::Grouper;
 
 const BLOCK_ROWS: usize = 256;
 
@@ -45,7 +45,7 @@ pub(super) struct Block<'a> {
     delimiter: Delimiter,
     roles: &'a [Role],
     numbers: Vec<Numbers>,
-    /// The id, band and field of the last row.
+    /// The cells of text in the last row.
     names: Vec<&'a [u8]>,
     /// Where each run of rows with the same names starts: its number in the block, and its place in the text.
     runs: Vec<(usize, usize)>,
@@ -84,11 +84,7 @@ impl<'a> Block<'a> {
     }
 
     /// Adds the rows to their curves. An error comes with the place of its row in the text.
-    pub(super) fn add_to(
-        &self,
-        layout: &Layout,
-        grouper: &mut Grouper,
-    ) -> Result<(), (crate::IoError, usize)> {
+    pub(super) fn add_to(&self, grouper: &mut Grouper) -> Result<(), (crate::IoError, usize)> {
         for (run, &(first, place)) in self.runs.iter().enumerate() {
             let rows = first..self.runs.get(run + 1).map_or(self.rows, |next| next.0);
             let name = |column: usize| match self.roles[column] {
@@ -99,10 +95,7 @@ impl<'a> Block<'a> {
                 Role::Number(at) => Some(&self.numbers[usize::from(at)].values[rows.clone()]),
                 _ => None,
             };
-            for channel in &layout.channels {
-                let curve = grouper.curve(channel, name).map_err(|error| (error, place))?;
-                curve.extend(layout, channel, rows.len(), numbers);
-            }
+            grouper.add(rows.len(), name, numbers).map_err(|error| (error, place))?;
         }
         Ok(())
     }

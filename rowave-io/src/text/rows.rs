@@ -4,13 +4,15 @@ use std::borrow::Cow;
 
 use memchr::memchr_iter;
 
-use super::cells::{Cells, Delimiter, comment, trim};
-use super::number::{flag, number, time};
+use super::cells::{Cells, Delimiter, comment};
 use super::plain::{Block, Role, roles};
 use crate::IoError;
 use crate::error::{Result, excerpt, refuse};
+use crate::grouper::Grouper;
 use crate::layout::Layout;
-use crate::raw::{Grouper, Parsed};
+use crate::number::time;
+use crate::number::trim;
+use rowave_engine::Rows;
 
 /// How one file writes its rows.
 pub(super) struct Dialect {
@@ -53,7 +55,7 @@ impl Dialect {
     }
 
     /// `text` holds whole rows, the first of which is on line `first_line` of the file.
-    pub(super) fn parse(&self, text: &[u8], first_line: u64) -> Result<Parsed> {
+    pub(super) fn parse(&self, text: &[u8], first_line: u64) -> Result<Rows> {
         let mut grouper = Grouper::new(&self.layout);
         let mut numbers = vec![f64::NAN; self.layout.names.len()];
         let roles = self.roles.as_ref().filter(|_| self.decimal_mark == b'.' && self.nulls.is_empty());
@@ -66,7 +68,7 @@ impl Dialect {
             let start = at;
             if let Some(block) = &mut block {
                 at = block.fill(at);
-                block.add_to(&self.layout, &mut grouper).map_err(located)?;
+                block.add_to(&mut grouper).map_err(located)?;
             }
             if at == start {
                 let unclosed = || located((IoError::cause("a quote opens here and never closes"), start));
@@ -91,19 +93,12 @@ impl Dialect {
             refuse!("the row has {} cells, and the table has {width} columns", cells.len());
         }
         for column in self.layout.number_columns() {
-            let (cell, is_time) = (&cells[column], column == self.layout.time);
-            let parse = if is_time {
-                time
-            } else if self.layout.flags.contains(&column) {
-                flag
-            } else {
-                number
-            };
-            numbers[column] = match parse(cell, self.decimal_mark) {
+            let (cell, notation) = (&cells[column], self.layout.notation(column));
+            numbers[column] = match notation.parse(cell, self.decimal_mark) {
                 _ if self.nulls.get(column).is_some_and(|null| **null == **cell) => f64::NAN,
                 Some(number) => number,
                 None => {
-                    let expected = if is_time { "a number or an ISO date" } else { "a number" };
+                    let expected = notation.expected();
                     let mark = if self.decimal_mark == b',' { " (this file has decimal commas)" } else { "" };
                     refuse!("`{}` in {} is not {expected}{mark}", excerpt(cell), self.column_name(column))
                 }
@@ -165,9 +160,9 @@ mod tests {
                 panic!("no table in {text}")
             };
             prop_assert!(dialect.decimal_mark == b'.' && dialect.layout.flags.len() == 1);
-            let in_blocks = dialect.parse(&text.as_bytes()[start..], 2).unwrap().curves;
+            let in_blocks = dialect.parse(&text.as_bytes()[start..], 2).unwrap().pieces;
             dialect.roles = None;
-            let singly = dialect.parse(&text.as_bytes()[start..], 2).unwrap().curves;
+            let singly = dialect.parse(&text.as_bytes()[start..], 2).unwrap().pieces;
             prop_assert_eq!(format!("{in_blocks:?}"), format!("{singly:?}"));
         }
     }

@@ -1,14 +1,14 @@
 //! The small text files that go with light curves: labels, and basis matrices.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use super::bytes::{decode, decompress};
 use super::cells::{Cells, DELIMITERS, Delimiter, comment};
-use super::number::number;
 use crate::error::{Result, excerpt, refuse};
-use crate::{IoError, raw};
+use crate::number::number;
+use crate::{IoError, grouper};
 
 /// These files are read whole.
 const MAX_BYTES: u64 = 1 << 30;
@@ -37,7 +37,24 @@ fn rows(mut text: &[u8], delimiter: Delimiter) -> impl Iterator<Item = (u64, &[u
     all.filter(|(_, _, cells)| cells.iter().any(|cell| !cell.is_empty()))
 }
 
+/// The first line of a text file, which may be gzipped, up to 64 KiB.
+///
+/// # Errors
+/// If the file cannot be read.
+pub fn read_header(path: impl AsRef<Path>) -> Result<String> {
+    let read = || {
+        let mut line = Vec::new();
+        BufReader::new(decompress(Box::new(File::open(&path)?))?.take(64 << 10))
+            .read_until(b'\n', &mut line)?;
+        Ok(String::from_utf8_lossy(line.trim_ascii_end()).into())
+    };
+    read().map_err(|error| IoError::system(&path, error))
+}
+
 /// Reads the pairs of id and label from a text table with the columns `id` and `label` (or `class`).
+///
+/// # Errors
+/// If it cannot be read, lacks those columns, or has a row without them.
 pub fn read_labels(path: impl AsRef<Path>) -> Result<Vec<(String, String)>> {
     let read = || {
         let text = read_text(path.as_ref())?;
@@ -59,9 +76,10 @@ pub fn read_labels(path: impl AsRef<Path>) -> Result<Vec<(String, String)>> {
             comment(row).is_some() && (cells.len() <= id.max(label) || row.starts_with(b"# "))
         };
         let pair = |(line, _, cells): (u64, &[u8], Cells)| match (cells.get(id), cells.get(label)) {
-            (Some(id), Some(label)) => {
-                Ok((raw::decode(id, &mut Vec::new()), raw::decode(label.trim_ascii(), &mut Vec::new())))
-            }
+            (Some(id), Some(label)) => Ok((
+                grouper::decode(id, &mut Vec::new()),
+                grouper::decode(label.trim_ascii(), &mut Vec::new()),
+            )),
             _ => Err(IoError::cause("the row has no id or no label").at_line(line)),
         };
         rows(&text, delimiter)
@@ -73,6 +91,9 @@ pub fn read_labels(path: impl AsRef<Path>) -> Result<Vec<(String, String)>> {
 }
 
 /// Reads a matrix of numbers without a header. Returns its number of columns, and its rows one after another.
+///
+/// # Errors
+/// If it cannot be read, its rows differ in length, or a cell is no finite number.
 pub fn read_matrix(path: impl AsRef<Path>) -> Result<(usize, Vec<f64>)> {
     let read = || {
         let text = read_text(path.as_ref())?;

@@ -2,13 +2,14 @@
 
 use rowave_curve::ValueKind;
 
-use super::cells::{Cells, DELIMITERS, Delimiter, comment, trim};
+use super::cells::{Cells, DELIMITERS, Delimiter, comment};
 use super::headerless;
-use super::number::{is_data, number};
 use super::rows::Dialect;
-use crate::error::{Kind, Result};
+use crate::error::Result;
+use crate::grouper::decode;
 use crate::layout::{Finder, Header, Layout};
-use crate::raw::decode;
+use crate::number::trim;
+use crate::number::{is_data, number};
 use crate::{IoError, ReadOptions};
 
 /// The rows that are looked at, to tell the decimal mark and the columns of a table without a header.
@@ -67,8 +68,7 @@ pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOpti
         }
     };
 
-    let no_table =
-        || IoError::cause("no table was found: no row of numbers follows a header").of_kind(Kind::NotATable);
+    let no_table = || IoError::not_a_table("no table was found: no row of numbers follows a header");
     let Some(first) = first else {
         return match headers.iter().max_by_key(|header| header.essentials) {
             _ if !is_all => Ok(Sniffed::NeedsMore),

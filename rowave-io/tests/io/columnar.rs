@@ -75,7 +75,7 @@ fn every_shape_gives_the_same_curves() {
 fn null_empty_and_uneven_lists() {
     let column = |rows: [Option<usize>; 3]| {
         Arc::new(ListArray::from_iter_primitive::<Float64Type, _, _>(
-            rows.map(|n| n.map(|n| vec![Some(1.0); n])),
+            rows.map(|n| n.map(|n| (1..=n).map(|i| Some(i as f64)).collect::<Vec<_>>())),
         )) as ArrayRef
     };
     let table = |errors| {
@@ -87,7 +87,7 @@ fn null_empty_and_uneven_lists() {
             ("flux_err", column(errors)),
         ])
     };
-    reads(table([None; 3]), "1/ flux | 2/ flux | 9223372036854775807/ flux 1:1 1:1");
+    reads(table([None; 3]), "1/ flux | 2/ flux | 9223372036854775807/ flux 1:1 2:2");
     refuses(table([None, None, Some(3)]), "different lengths");
 }
 

@@ -28,17 +28,27 @@ fn read_with(
     read_curves(&[folder.path().join("star.dat")], &options)
 }
 
-/// Curves in one line, as `id/band kind time:value±error ... -dropped`.
+/// Curves in one line, as `id/band kind time:value±error@segment ... time>limit ... -dropped`.
 fn show(curves: &[NamedCurve]) -> String {
     let one = |named: &NamedCurve| {
         let curve = named.curve();
         let error = |i: usize| curve.error().map_or(String::new(), |errors| format!("±{}", errors[i]));
+        let segment = |i: usize| {
+            curve.segments().map_or(String::new(), |all| format!("@{}", all.names()[all.index()[i] as usize]))
+        };
         let points: String = (0..curve.len())
-            .map(|i| format!(" {}:{}{}", curve.time()[i], curve.value()[i], error(i)))
+            .map(|i| format!(" {}:{}{}{}", curve.time()[i], curve.value()[i], error(i), segment(i)))
             .collect();
         let dropped =
             Some(curve.dropped().total()).filter(|&n| n > 0).map_or(String::new(), |n| format!(" -{n}"));
-        format!("{}/{} {}{points}{dropped}", named.id(), named.band(), curve.kind().name())
+        let limits: String = curve
+            .limits()
+            .time()
+            .iter()
+            .zip(curve.limits().value())
+            .map(|(time, limit)| format!(" {time}>{limit}"))
+            .collect();
+        format!("{}/{} {}{points}{limits}{dropped}", named.id(), named.band(), curve.kind().name())
     };
     curves.iter().map(one).collect::<Vec<_>>().join(" | ")
 }

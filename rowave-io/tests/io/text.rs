@@ -79,7 +79,10 @@ fn surveys_are_recognised_by_their_structure() {
         "###MJD m dm uJy duJy F err\n1 -21 1 -99 10 o 0\n2 20 1 30 11 c 0\n",
         "star/o flux 1:-99±10 | star/c flux 2:30±11",
     );
-    reads("HJD,mag,mag_err,Filter\n1,>17.2,99.99,V\n2,99.99,99.99,V\n3,13,0.1,V\n", "star/V mag 3:13±0.1 -2");
+    reads(
+        "HJD,mag,mag_err,Filter\n1,>17.2,99.99,V\n2,99.99,99.99,V\n3,13,0.1,V\n",
+        "star/V mag 3:13±0.1 1>17.2 -2",
+    );
     reads(
         "Gaia18cbf\n#Date,JD(TCB),averagemag\n2014-09-04 17:05:43,1,untrusted\n2014-09-05 17:05:43,2,null\n2014-09-06 17:05:43,3,20\n",
         "star/ mag 3:20 -2",
@@ -169,6 +172,23 @@ fn options_choose_columns_by_name_or_number() {
             (Some("2".into()), Some("3".into()), Some("4".into()));
     });
     assert_eq!(show(&numbered.unwrap()), "star/ mag 1:17±0.5");
+}
+
+#[test]
+fn segments_and_limits_have_their_columns() {
+    reads("time,mag,Camera\n2,17,ba\n1,18,bc\n3,16,ba\n", "star/ mag 1:18@bc 2:17@ba 3:16@ba");
+    reads("time,mag,is_limit\n1,17,False\n2,19,True\n3,20,1\n", "star/ mag 1:17 2>19 3>20 -2");
+    reads("time,mag,limit\n1,17,20.5\n2,,20.25\n3,,\n4,19,>\n", "star/ mag 1:17 2>20.25 4>19 -3");
+    // A limiting magnitude is no limit on a flux.
+    reads("time,flux,limit\n1,,20.5\n", "star/ flux -1");
+    let named =
+        read_with("time,flux,camera,ref,tag\n1,5,a,x,valid\n2,3,a,y,upperlim\n3,4,b,y,valid\n", |options| {
+            (options.segment_column, options.limit_column) = (Some("ref".into()), Some("tag".into()));
+        });
+    assert_eq!(show(&named.unwrap()), "star/ flux 1:5@x 3:4@y 2>3 -1");
+    let as_band =
+        read_with("time,mag,telescope\n1,17,A\n", |options| options.band_column = Some("telescope".into()));
+    assert_eq!(show(&as_band.unwrap()), "star/A mag 1:17");
 }
 
 #[test]

@@ -21,8 +21,8 @@ pub fn search_and_study(
     println!("found {found} of 50 events, and {false_alarms} of 100 quiet stars");
     assert!(found >= 30 && false_alarms <= 2);
 
-    let findings = change(Study::new(detector, simulator).events(events).scale(0.003)).run()?;
-    println!("power {:.2}, cross-validated AUC {:.3}", findings.power(), findings.cv_auc());
-    assert!(findings.power() > 0.6 && findings.cv_auc() > 0.9);
+    let study = change(Study::new(detector, simulator).events(events).scale(0.003)).run()?;
+    println!("power {:.2}, cross-validated AUC {:.3}", study.power(), study.cv_auc());
+    assert!(study.power() > 0.6 && study.cv_auc() > 0.9);
     Ok(())
 }

@@ -1,156 +1,113 @@
-//! The options that make a detector and its screen.
+//! The options that make a detector.
 
 use std::path::Path;
 
-use rowave_basis::{Filter, MatrixBasis, Shape, Wavelet};
+use rowave_basis::{Basis, Filter, MatrixBasis, Shape};
 use rowave_classify::TrainedModel;
-use rowave_curve::Direction;
-use rowave_em::{Algorithm, Gaussian, Instructions, ModelBuilder, Solver, StudentT, Trend};
+use rowave_em::{Gaussian, NoiseModel, StudentT, Trend};
 use rowave_io::{IoError, read_matrix};
-use rowave_screen::Test;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::Options;
-use crate::error::Result;
-use crate::{Detector, DetectorBuilder, Error, Measured, Preset, Screen};
-
-pub(super) const NAMES: &str = "preset model model_json direction test trend trend_degree errors wavelet basis_file grid_size \
-    basis_size trend_size noise dof prior_precision min_points algorithm solver instructions tolerance \
-    max_iterations all_features coefficients fdr procedure threshold veto_count";
+use crate::error::{Error, Result};
+use crate::flags::{ColumnFlags, Errors, Freedom, MethodFlags, Noise, ProgramFlags};
+use crate::method::Method;
+use crate::{Detector, Screen};
 
 impl Options {
-    /// The detector that they describe. Without a preset, it has that of the model, or else the default.
+    /// The detector that they describe. What they leave open is as the model was trained, or else the preset's.
+    /// Where they contradict the model they win, and [`Detector::warnings`] says so.
+    ///
+    /// # Errors
+    /// If a value is wrong, options do not go together, or a model or basis cannot be read.
     pub fn detector(&self) -> Result<Detector> {
-        let model = self.model()?;
-        let preset = self.text("preset").or(model.as_ref().map(TrainedModel::preset));
-        let mut builder = Detector::builder(preset.map_or(Ok(Preset::default()), str::parse)?);
-        builder.model = model;
-        builder.screen = self.screen(builder.screen)?;
-        builder.regression = self.regression(self.basis(builder.regression)?)?;
+        let (flags, columns, model) =
+            (MethodFlags::parse(&self.0)?, ColumnFlags::parse(&self.0)?, self.model()?);
+        let preset = flags
+            .preset
+            .map(Ok)
+            .or(model.as_ref().map(|model| model.preset().parse()))
+            .transpose()?
+            .unwrap_or_default();
+        let mut method =
+            model.as_ref().map_or_else(|| Method::of(preset), |model| Method::of_model(preset, model))?;
+        let matrix = change(&mut method, &flags)?;
 
-        let directions =
-            [Direction::Brighter, Direction::Fainter, Direction::Both].map(|way| (way.name(), way));
-        let tests =
-            [Test::Joint, Test::Bump, Test::Wavelet, Test::ChiSquared].map(|test| (test.name(), test));
-        builder = apply(builder, self.choice("direction", directions)?, DetectorBuilder::direction);
-        builder = apply(builder, self.choice("test", tests)?, DetectorBuilder::test);
-        builder = apply(builder, self.value("all_features")?, DetectorBuilder::all_features);
-        apply(builder, self.value("coefficients")?, DetectorBuilder::coefficients).build()
+        let mut builder =
+            model.into_iter().fold(Detector::builder(preset), |builder, model| builder.model(model));
+        builder = matrix.into_iter().fold(builder.method(&method)?, |builder, matrix| builder.basis(matrix));
+        builder
+            .regression(|regression| {
+                flags.solver.into_iter().fold(regression, |regression, solver| regression.solver(solver))
+            })
+            .regression(|regression| {
+                flags
+                    .instructions
+                    .into_iter()
+                    .fold(regression, |regression, set| regression.instructions(set))
+            })
+            .screen(self.screen(Screen::default())?)
+            .all_features(columns.all_features.unwrap_or(false))
+            .coefficients(columns.coefficients.unwrap_or(false))
+            .build()
     }
 
-    /// The global stage for measurements that were made earlier: the one that they were made for, with these
-    /// options applied. A `model` classifies them again. Any other option must be as it was then.
-    pub fn screen_for(&self, measured: &mut Measured) -> Result<Screen> {
-        let mut rules = Self::default();
-        for name in ["fdr", "procedure", "threshold", "veto_count"] {
-            rules.0.extend(
-                self.text(name).or(measured.settings().get(name)).map(|value| (name, vec![value.to_owned()])),
-            );
-        }
-        for (name, value) in self
-            .0
-            .iter()
-            .map(|(&name, values)| (name, values.join(",")))
-            .filter(|(name, _)| !rules.0.contains_key(name) && !name.starts_with("model"))
-        {
-            let stored = match name {
-                "coefficients" => Some(if measured.settings().coefficients() > 0 { "true" } else { "false" }),
-                _ => measured.settings().get(name),
-            };
-            if stored != Some(&value) {
-                let stored = stored.map_or(String::new(), |stored| format!(", when it was `{stored}`"));
-                return Err(Error::Setting(format!(
-                    "--{} cannot be `{value}` now: it is decided when curves are fitted{stored}",
-                    name.replace('_', "-")
-                )));
-            }
-        }
-        self.model()?.into_iter().try_for_each(|model| measured.reclassify(model))?;
-        rules.screen(Screen::default())
-    }
-
-    /// `screen` with the options of the global stage applied.
-    fn screen(&self, mut screen: Screen) -> Result<Screen> {
-        screen = apply(screen, self.value("fdr")?, Screen::fdr);
-        screen = apply(screen, self.value("threshold")?, Screen::threshold);
-        screen = apply(screen, self.value("veto_count")?, Screen::veto_count);
-        self.text("procedure").into_iter().try_fold(screen, Screen::procedure_named)
-    }
-
-    fn model(&self) -> Result<Option<TrainedModel>> {
-        let load = |path: &str| {
+    pub(super) fn model(&self) -> Result<Option<TrainedModel>> {
+        let load = |path: &Path| {
             let text = std::fs::read_to_string(path).map_err(|error| IoError::system(path, error))?;
             Ok(TrainedModel::from_json(&text).map_err(|error| IoError::invalid(path, error))?)
         };
-        let parse = |text: &str| Ok(TrainedModel::from_json(text)?);
-        self.text("model").map(load).or(self.text("model_json").map(parse)).transpose()
-    }
-
-    fn basis(&self, regression: ModelBuilder) -> Result<ModelBuilder> {
-        let usual = Shape::default();
-        let trend_size = self.value("trend_size")?.unwrap_or(usual.trend_size());
-        let Some(path) = self.text("basis_file") else {
-            let grid_size = self.value("grid_size")?.unwrap_or(usual.grid_size());
-            let shape = Shape::new(grid_size, self.value("basis_size")?.unwrap_or(usual.size()), trend_size)?;
-            return Ok(regression.basis(Wavelet::new(
-                self.text("wavelet").map_or(Ok(Filter::default()), str::parse)?,
-                shape,
-            )?));
-        };
-        if self.text("wavelet").or(self.text("grid_size")).is_some() {
-            return Err(Error::Setting("a basis file sets the wavelet and the grid size itself".into()));
-        }
-        Ok(regression.basis(read_basis(Path::new(path), self.value("basis_size")?, trend_size)?))
-    }
-
-    fn regression(&self, mut regression: ModelBuilder) -> Result<ModelBuilder> {
-        let is_student = self.choice(
-            "noise",
-            [("student-t", true), ("student", true), ("t", true), ("gaussian", false), ("normal", false)],
-        )?;
-        regression = match (is_student, self.text("dof")) {
-            (Some(false), None) => regression.noise(Gaussian),
-            (Some(false), Some(_)) => {
-                return Err(Error::Setting("Gaussian noise has no degrees of freedom to set".into()));
-            }
-            (_, Some("estimate")) => regression.noise(StudentT::estimated()),
-            _ => apply(regression, self.value("dof")?.map(StudentT::new).transpose()?, ModelBuilder::noise),
-        };
-
-        let degree = self.value("trend_degree")?;
-        let polynomial = Trend::Polynomial(degree.unwrap_or(2));
-        let implied = degree.map(|_| polynomial).or(self.text("trend_size").map(|_| Trend::Basis));
-        let trend = self.choice("trend", [("basis", Trend::Basis), ("polynomial", polynomial)])?.or(implied);
-        let algorithms = [
-            ("accelerated", Algorithm::Accelerated),
-            ("augmented", Algorithm::Augmented),
-            ("plain", Algorithm::Plain),
-        ];
-        let solvers = [("banded", Solver::Banded), ("dense", Solver::Dense), ("qr", Solver::DenseQr)];
-        let instructions = Instructions::available().map(|instructions| (instructions.name(), instructions));
-
-        regression = apply(regression, trend, ModelBuilder::trend);
-        regression = apply(
-            regression,
-            self.choice("errors", [("use", true), ("ignore", false)])?,
-            ModelBuilder::use_errors,
-        );
-        regression = apply(regression, self.choice("algorithm", algorithms)?, ModelBuilder::algorithm);
-        regression = apply(regression, self.choice("solver", solvers)?, ModelBuilder::solver);
-        regression =
-            apply(regression, self.choice("instructions", instructions)?, ModelBuilder::instructions);
-        regression = apply(regression, self.value("prior_precision")?, ModelBuilder::prior_precision);
-        regression = apply(regression, self.value("min_points")?, ModelBuilder::min_points);
-        regression = apply(regression, self.value("tolerance")?, ModelBuilder::tolerance);
-        Ok(apply(regression, self.value("max_iterations")?, ModelBuilder::max_iterations))
+        let (file, text) = (MethodFlags::parse(&self.0)?.model, ProgramFlags::parse(&self.0)?.model_json);
+        file.as_deref().map(load).or(text.map(|text| Ok(TrainedModel::from_json(&text)?))).transpose()
     }
 }
 
-fn apply<B, T>(builder: B, value: Option<T>, set: impl FnOnce(B, T) -> B) -> B {
-    match value {
-        Some(value) => set(builder, value),
-        None => builder,
+/// Applies `flags` to `method`. Returns the basis, if they name a file.
+pub(super) fn change(method: &mut Method, flags: &MethodFlags) -> Result<Option<MatrixBasis>> {
+    method.direction = flags.direction.unwrap_or(method.direction);
+    method.test = flags.test.map_or(method.test.clone(), |test| test.name().into());
+    method.use_errors = flags.errors.map_or(method.use_errors, |errors| errors == Errors::Use);
+    method.prior_precision = flags.prior_precision.unwrap_or(method.prior_precision);
+    method.min_points = flags.min_points.unwrap_or(method.min_points);
+    method.algorithm = flags.algorithm.unwrap_or(method.algorithm);
+    method.tolerance = flags.tolerance.unwrap_or(method.tolerance);
+    method.max_iterations = flags.max_iterations.unwrap_or(method.max_iterations);
+    method.trend = match (flags.trend, flags.trend_degree, method.trend) {
+        (Some(Trend::Basis), ..) => Trend::Basis,
+        (_, Some(degree), _) | (Some(_), _, Trend::Polynomial(degree)) => Trend::Polynomial(degree),
+        (Some(given), ..) => given,
+        (None, None, _) if flags.trend_size.is_some() => Trend::Basis,
+        (None, None, earlier) => earlier,
+    };
+    method.noise = match (flags.noise, flags.dof) {
+        (Some(Noise::Gaussian), None) => Gaussian.name(),
+        (Some(Noise::Gaussian), Some(_)) => {
+            return Err(Error::Setting("Gaussian noise has no degrees of freedom to set".into()));
+        }
+        (_, Some(Freedom(dof))) => dof.map_or(Ok(StudentT::estimated()), StudentT::new)?.name(),
+        (Some(Noise::StudentT), None) if !method.noise.starts_with("student-t") => StudentT::default().name(),
+        (_, None) => method.noise.clone(),
+    };
+
+    let trend_size = flags.trend_size.unwrap_or(method.shape.trend_size());
+    let Some(path) = &flags.basis_file else {
+        let (grid_size, size) = (
+            flags.grid_size.unwrap_or(method.shape.grid_size()),
+            flags.basis_size.unwrap_or(method.shape.size()),
+        );
+        method.shape = Shape::new(grid_size, size, trend_size)?;
+        if let Some(name) = &flags.wavelet {
+            method.basis = name.parse::<Filter>()?.name().into();
+        }
+        return Ok(None);
+    };
+    if flags.wavelet.is_some() || flags.grid_size.is_some() {
+        return Err(Error::Setting("a basis file sets the wavelet and the grid size itself".into()));
     }
+    let recorded_size = method.basis.starts_with("matrix-").then_some(method.shape.size());
+    let matrix = read_basis(path, flags.basis_size.or(recorded_size), trend_size)?;
+    (method.basis, method.shape) = (matrix.name(), matrix.shape());
+    Ok(Some(matrix))
 }
 
 /// The first `size` columns of a matrix file. It is named by its content, so that parts can be compared.

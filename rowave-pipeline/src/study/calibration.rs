@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rowave_sim::{Cadence, Class, Photometry, Planted, Quiet, Random, Seasons, Signal, Simulator};
 
-use super::{Findings, Study, Table, share};
+use super::{Study, StudyResults, Table, share};
 use crate::error::Result;
 use crate::{Detector, Preset};
 
@@ -30,7 +30,7 @@ impl Signal for Drift {
     }
 }
 
-pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings) -> Result<()> {
+pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResults) -> Result<()> {
     // Stars so bright that their error is the floor, with t noise and outliers, and nothing else.
     let mut even = Photometry::default();
     (even.magnitudes, even.error_spread, even.trend) = ((10.0, 10.0), 0.0, 0.0);
@@ -61,7 +61,7 @@ pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings
         for (place, preset) in detectors.iter().map(|detector| detector.preset().name()).enumerate() {
             let below =
                 |log10_level: f64| share(log10_p.iter().filter_map(|all| Some(all[place]? <= log10_level)));
-            findings.summary["presets"][preset]["calibration"][name] =
+            results.summary["presets"][preset]["calibration"][name] =
                 serde_json::json!({ "0.01": below(-2.0), "0.001": below(-3.0) });
             for log10_level in (2..=16).map(|step| -0.25 * f64::from(step)) {
                 table.push(&format!("{preset}: {name}"), [10f64.powf(log10_level), below(log10_level)]);
@@ -69,8 +69,8 @@ pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings
         }
     }
     for detector in detectors {
-        findings.summary["presets"][detector.preset().name()]["calibration_nulls"] = nulls(detector).into();
+        results.summary["presets"][detector.preset().name()]["calibration_nulls"] = nulls(detector).into();
     }
-    findings.tables.push(table);
+    results.tables.push(table);
     Ok(())
 }

@@ -5,7 +5,7 @@ use rowave_classify::{Classifier, Samples, cross_validate};
 use rowave_io::NamedCurve;
 use serde_json::json;
 
-use super::{Findings, Study, Table, power, quantile, sorted};
+use super::{Study, StudyResults, Table, power, quantile, sorted};
 use crate::error::Result;
 use crate::{Error, Population};
 
@@ -15,7 +15,7 @@ const VARIABLES: u64 = 12_365;
 /// The search for screened curves is given up when fewer than one in so many passes.
 const PATIENCE: u64 = 200;
 
-pub(super) fn run(study: &Study, log10_critical_p: f64, findings: &mut Findings) -> Result<()> {
+pub(super) fn run(study: &Study, log10_critical_p: f64, results: &mut StudyResults) -> Result<()> {
     let names: Vec<String> = study.detector.settings().features().map(String::from).collect();
     let (mut samples, mut plane) = (Samples::new(names.len()), Table::new("features", &names));
     for (name, population, count) in
@@ -30,17 +30,17 @@ pub(super) fn run(study: &Study, log10_critical_p: f64, findings: &mut Findings)
             samples.push(features, name == "event")?;
             plane.push(name, &features[..]);
         }
-        findings.summary[format!("classified_{name}s")] = screened.len().into();
+        results.summary[format!("classified_{name}s")] = screened.len().into();
         let median = quantile(&sorted(screened.iter().map(|(_, features)| features[0])), 0.5);
         let typical = screened.iter().find(|(_, features)| features[0] == median).unwrap_or(&screened[0]).0;
-        findings.examples.push(NamedCurve::new(name, population.simulate(&study.simulator, typical).curve));
+        results.examples.push(NamedCurve::new(name, population.simulate(&study.simulator, typical).curve));
     }
 
     let mut curves = Table::new("roc", ["fold", "false_alarm_rate", "recall"]);
     for (place, trainer) in study.trainers.iter().enumerate() {
         let validation = cross_validate(&**trainer, &samples, 10)?;
         let by_fold: Vec<f64> = validation.folds().iter().map(|roc| roc.auc()).collect();
-        findings.summary["classifiers"][trainer.name()] =
+        results.summary["classifiers"][trainer.name()] =
             json!({ "cv_auc": validation.mean_auc(), "auc_by_fold": by_fold });
         for (fold, roc) in validation.folds().iter().enumerate() {
             for rate in (0..=60).map(|step| 10f64.powf(f64::from(step) / 20.0 - 3.0)) {
@@ -48,12 +48,12 @@ pub(super) fn run(study: &Study, log10_critical_p: f64, findings: &mut Findings)
             }
         }
         if place == 0 {
-            findings.summary["classifier"] = trainer.name().into();
-            findings.summary["cv_auc"] = validation.mean_auc().into();
-            findings.tables.push(boundary(&*trainer.train(&samples)?, &samples, &names));
+            results.summary["classifier"] = trainer.name().into();
+            results.summary["cv_auc"] = validation.mean_auc().into();
+            results.tables.push(boundary(&*trainer.train(&samples)?, &samples, &names));
         }
     }
-    findings.tables.extend([plane, curves]);
+    results.tables.extend([plane, curves]);
     Ok(())
 }
 
@@ -70,7 +70,7 @@ fn gather(
         measurement
             .log10_p()
             .filter(|&p| p <= log10_critical_p)
-            .and(measurement.character)
+            .and(measurement.event)
             .map(|found| (index, found.features))
     };
     let (first, batch, mut screened) = (study.sized(power::CURVES), count.div_ceil(4), Vec::new());

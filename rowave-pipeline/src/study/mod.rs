@@ -5,17 +5,17 @@
 //! use rowave_pipeline::study::Study;
 //! use rowave_pipeline::{Detector, Preset};
 //!
-//! let findings = Study::new(Detector::new(Preset::Paper)?, Simulator::macho(1)).scale(0.005).run()?;
-//! assert!(findings.power() > 0.5 && findings.cv_auc() > 0.9);
+//! let results = Study::new(Detector::new(Preset::Paper)?, Simulator::macho(1)).scale(0.005).run()?;
+//! assert!(results.power() > 0.5 && results.cv_auc() > 0.9);
 //! # Ok::<(), rowave_pipeline::Error>(())
 //! ```
 
 mod calibration;
 mod classification;
-mod findings;
 mod numerics;
 mod power;
 mod recall;
+mod results;
 
 use std::sync::Arc;
 
@@ -23,11 +23,13 @@ use rowave_classify::{Trainer, trainers};
 use rowave_io::NamedCurve;
 use rowave_sim::{Quiet, Simulator};
 
-pub use self::findings::{Findings, Table};
+/// Another name for [`StudyResults`].
+pub use self::results::StudyResults as Findings;
+pub use self::results::{StudyResults, Table};
 use crate::error::Result;
 use crate::{Detector, Error, Population, Preset};
 
-/// What to simulate, and which detector and classifiers to try on it. The same seed gives the same findings
+/// What to simulate, and which detector and classifiers to try on it. The same seed gives the same results
 /// on any number of threads; only the timings differ.
 #[derive(Clone)]
 #[must_use]
@@ -71,23 +73,29 @@ impl Study {
     }
 
     /// Runs the study.
-    pub fn run(&self) -> Result<Findings> {
+    ///
+    /// # Errors
+    /// If the scale is out of range, or too few curves pass the screen to train on.
+    pub fn run(&self) -> Result<StudyResults> {
         self.run_with_progress(|_| ())
     }
 
     /// Runs the study, and tells `begin` the name of each stage as it starts.
-    pub fn run_with_progress(&self, mut begin: impl FnMut(&str)) -> Result<Findings> {
+    ///
+    /// # Errors
+    /// As [`run`](Self::run).
+    pub fn run_with_progress(&self, mut begin: impl FnMut(&str)) -> Result<StudyResults> {
         if !(1e-3..=100.0).contains(&self.scale) {
             return Err(Error::Setting(format!(
                 "a study's scale must be from 0.001 to 100, not {}",
                 self.scale
             )));
         }
-        let mut findings = Findings::default();
-        findings.summary["seed"] = self.simulator.seed().into();
-        findings.summary["scale"] = self.scale.into();
-        findings.summary["settings"] = serde_json::json!(self.detector.settings().0);
-        findings.summary["simulation"] = self.simulator.describe().into();
+        let mut results = StudyResults::default();
+        results.summary["seed"] = self.simulator.seed().into();
+        results.summary["scale"] = self.scale.into();
+        results.summary["settings"] = serde_json::json!(self.detector.settings().0);
+        results.summary["simulation"] = self.simulator.describe().into();
 
         let others = Preset::ALL.iter().filter(|&&preset| preset != self.detector.preset());
         let others =
@@ -95,18 +103,18 @@ impl Study {
         let detectors = [Ok(self.detector.clone())].into_iter().chain(others).collect::<Result<Vec<_>>>()?;
 
         begin("power and false discoveries");
-        let log10_critical_p = power::run(self, &detectors, &mut findings);
+        let log10_critical_p = power::run(self, &detectors, &mut results);
         begin("classifiers");
-        classification::run(self, log10_critical_p, &mut findings)?;
-        findings.examples.insert(0, NamedCurve::new("null", self.simulator.simulate(&Quiet, 0).curve));
-        findings.tables.push(self.example_fits(&findings.examples));
+        classification::run(self, log10_critical_p, &mut results)?;
+        results.examples.insert(0, NamedCurve::new("null", self.simulator.simulate(&Quiet, 0).curve));
+        results.tables.push(self.example_fits(&results.examples));
         begin("recall of each kind of event");
-        recall::run(self, &detectors, &mut findings)?;
+        recall::run(self, &detectors, &mut results)?;
         begin("calibration");
-        calibration::run(self, &detectors, &mut findings)?;
+        calibration::run(self, &detectors, &mut results)?;
         begin("iterations and speed");
-        numerics::run(self, &mut findings)?;
-        Ok(findings)
+        numerics::run(self, &mut results)?;
+        Ok(results)
     }
 
     fn example_fits(&self, examples: &[NamedCurve]) -> Table {

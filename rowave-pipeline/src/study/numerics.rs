@@ -7,7 +7,7 @@ use rowave_curve::LightCurve;
 use rowave_em::{Algorithm, Solver};
 use rowave_sim::Quiet;
 
-use super::{Findings, Study, Table, quantile, share, sorted};
+use super::{Study, StudyResults, Table, quantile, share, sorted};
 use crate::error::Result;
 
 const ALGORITHMS: [(&str, Algorithm); 3] = [
@@ -16,7 +16,7 @@ const ALGORITHMS: [(&str, Algorithm); 3] = [
     ("accelerated", Algorithm::Accelerated),
 ];
 
-pub(super) fn run(study: &Study, findings: &mut Findings) -> Result<()> {
+pub(super) fn run(study: &Study, results: &mut StudyResults) -> Result<()> {
     let simulate = |index: u64| match index % 2 {
         0 => study.simulator.simulate(&Quiet, index).curve,
         _ => study.events.simulate(&study.simulator, index).curve,
@@ -29,12 +29,12 @@ pub(super) fn run(study: &Study, findings: &mut Findings) -> Result<()> {
         let model = settings.clone().algorithm(algorithm).build()?;
         let count = |curve| model.fit(curve).ok().map(|fit| fit.full().iterations() as f64);
         let counts = sorted(curves.par_iter().filter_map(count).collect::<Vec<_>>());
-        findings.summary["mean_iterations"][name] = (counts.iter().sum::<f64>() / counts.len() as f64).into();
+        results.summary["mean_iterations"][name] = (counts.iter().sum::<f64>() / counts.len() as f64).into();
         for limit in (1..=quantile(&counts, 0.99) as u32).map(f64::from) {
             table.push(name, [limit, share(counts.iter().map(|&count| count <= limit))]);
         }
     }
-    findings.tables.push(table);
+    results.tables.push(table);
 
     for (name, solver, algorithm, count) in [
         ("dense_qr", Solver::DenseQr, Algorithm::Augmented, 40),
@@ -47,7 +47,7 @@ pub(super) fn run(study: &Study, findings: &mut Findings) -> Result<()> {
             Instant::now(),
         );
         timed.iter().for_each(|curve| drop(std::hint::black_box(model.fit(curve))));
-        findings.timings["seconds_per_curve"][name] =
+        results.timings["seconds_per_curve"][name] =
             (start.elapsed().as_secs_f64() / timed.len() as f64).into();
     }
     Ok(())

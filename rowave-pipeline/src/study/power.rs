@@ -5,7 +5,7 @@ use rowave_screen::log10_chi_squared_tail;
 use rowave_sim::Quiet;
 use serde_json::json;
 
-use super::{Findings, Study, Table, quantile, share, sorted};
+use super::{Study, StudyResults, Table, quantile, share, sorted};
 use crate::{Detector, Population, Statistics};
 
 /// The paper's number of nulls, and of events.
@@ -56,10 +56,10 @@ fn headline([nulls, events]: &[Vec<Trial>; 2]) -> serde_json::Value {
 }
 
 /// The first of `detectors` is the study's own. Returns the largest p-value that it passed.
-pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings) -> f64 {
+pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResults) -> f64 {
     let screened: Vec<_> =
         detectors.iter().map(|detector| (detector.preset().name(), screen(study, detector))).collect();
-    screened.iter().for_each(|(preset, (trials, _))| findings.summary["presets"][preset] = headline(trials));
+    screened.iter().for_each(|(preset, (trials, _))| results.summary["presets"][preset] = headline(trials));
     let by_preset = || screened.iter().map(|(preset, ([_, events], _))| (*preset, events));
     let (_, (trials @ [nulls, events], critical)) = &screened[0];
     let critical = *critical;
@@ -68,7 +68,7 @@ pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings
     let passing =
         trials.iter().flatten().filter(|trial| trial.passed).filter_map(|trial| Some(trial.statistics?.llr));
 
-    let summary = &mut findings.summary;
+    let summary = &mut results.summary;
     headline(trials)
         .as_object()
         .into_iter()
@@ -83,7 +83,7 @@ pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings
     let missed = sorted(events.iter().filter(|trial| !trial.passed).map(|trial| trial.strength));
     summary["median_strength_of_missed_events"] = quantile(&missed, 0.5).into();
 
-    findings.tables.extend([
+    results.tables.extend([
         histogram([("nulls", &null_llr), ("events", &llr(events))]),
         quantiles(&null_llr, (shape.size() - shape.trend_size()) as f64),
         binned("power_by_strength", "strength", by_preset(), |trial| trial.strength),

@@ -1,14 +1,13 @@
 //! How many events of each kind become candidates, forwards and backwards in time.
 
 use rayon::prelude::*;
-use rowave_curve::{LightCurve, Observations};
-use rowave_io::NamedCurve;
+use rowave_curve::{LightCurve, Object, Observations};
 use rowave_sim::{Flare, Microlensing, Signal, Supernova};
 
-use super::{Findings, Study, share};
+use super::{Study, StudyResults, share};
 use crate::error::Result;
-use crate::measured::Store;
-use crate::{Detector, Measured};
+use crate::store::Kept;
+use crate::{Detector, MeasurementStore};
 
 const EVENTS: u64 = 3000;
 /// An event is visible if it lifts this many points above the noise.
@@ -22,25 +21,25 @@ fn reversed(curve: LightCurve) -> LightCurve {
         .unwrap_or(curve)
 }
 
-pub(super) fn run(study: &Study, detectors: &[Detector], findings: &mut Findings) -> Result<()> {
+pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResults) -> Result<()> {
     for detector in detectors {
         let verdicts = |signal: &dyn Signal, arrange: fn(LightCurve) -> LightCurve| {
             let measure = |index| {
                 let simulated = study.simulator.simulate(signal, index);
                 (
                     simulated.points_above_noise >= VISIBLE,
-                    detector.measure(&NamedCurve::new("", arrange(simulated.curve))),
+                    detector.measure_object(&Object::new("").with_band("", arrange(simulated.curve))),
                 )
             };
             let (visible, measurements): (Vec<bool>, _) =
                 (0..study.sized(EVENTS)).into_par_iter().map(measure).unzip();
-            let detections = Measured::new(detector.settings(), Store::Memory(measurements))
+            let detections = MeasurementStore::new(detector.settings(), Kept::Memory(measurements))
                 .detections(detector.screen())?;
             Result::<Vec<_>>::Ok(
                 visible.into_iter().zip(detections.iter().map(|found| found.is_candidate())).collect(),
             )
         };
-        let figures = &mut findings.summary["presets"][detector.preset().name()];
+        let figures = &mut results.summary["presets"][detector.preset().name()];
         for (place, signal) in
             [&Microlensing::default() as &dyn Signal, &Flare, &Supernova].into_iter().enumerate()
         {

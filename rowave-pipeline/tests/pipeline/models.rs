@@ -1,6 +1,7 @@
 //! The built-in models.
 
 use rowave_pipeline::classify::{Logistic, TrainedModel};
+use rowave_pipeline::curve::Direction;
 use rowave_pipeline::{Detector, Population, Preset, Training};
 
 /// If this fails after a deliberate change, run `rowave train --preset P --out rowave-pipeline/models/P.json`.
@@ -32,4 +33,17 @@ fn a_model_for_other_settings_is_refused() {
     };
     assert!(verdict("\"paper\"", "\"mine\"").contains("trained for the preset `mine`"));
     assert!(verdict("\"dv\"", "\"skew\"").contains("no feature `skew`"));
+}
+
+#[test]
+fn a_model_sets_what_the_builder_leaves_open() {
+    let method = [("direction", "fainter"), ("basis", "db2"), ("min_points", "30")];
+    let model =
+        Preset::Paper.model().unwrap().with_method(method.map(|(name, value)| (name.into(), value.into())));
+    let builder =
+        Detector::builder(Preset::Paper).direction(Direction::Brighter).regression(|r| r.min_points(20));
+    let detector = builder.model(TrainedModel::from_json(&model.to_json()).unwrap()).build().unwrap();
+    let settings = detector.settings();
+    assert_eq!(method.map(|(name, _)| settings.get(name).unwrap()), ["brighter", "db2", "20"]);
+    assert_eq!(detector.warnings().len(), 2);
 }

@@ -63,3 +63,17 @@ fn a_looser_screen_than_was_fitted_for_is_refused() {
     assert!(measured.detections(&Screen::default().fdr(f64::NAN)).is_err());
     assert!(measured.detections(&Screen::default().fdr(1e-6)).is_ok());
 }
+
+#[test]
+fn curves_in_memory_make_objects_and_keep_their_order() {
+    let band = |name| (0..15).map(move |i| star(i, 0.7).in_band(name).in_field("f"));
+    let curves: Vec<_> = band("g").chain(band("r")).collect();
+    let results = Detector::new(Preset::Paper).unwrap().detect(&curves).unwrap();
+    assert_eq!(results.len(), 30);
+    for (curve, result) in curves.iter().zip(&results) {
+        assert_eq!(
+            (result.measurement().id(), result.measurement().band(), result.is_candidate()),
+            (curve.id(), curve.band(), true)
+        );
+    }
+}

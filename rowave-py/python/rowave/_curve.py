@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._options import make_job
+from ._options import make_job, warn
 from ._tables import Floats, to_floats
 
 if TYPE_CHECKING:
@@ -101,10 +101,11 @@ def fit_curve(
     unit = str(getattr(value, "unit", None) or "")
     values = values or ("flux" if unit and "mag" not in unit else "mag")
     found = _native.fit_curve(
-        make_job({"values": values, "preset": preset, **options}),
+        make_job("fit_curve", {"values": values, "preset": preset, **options}),
         to_floats(time, "time").tobytes(),
         to_floats(value, "value").tobytes(),
         None if error is None else to_floats(error, "error").tobytes(),
     )
+    warn(found.pop("notes"))
     found |= {name: np.frombuffer(item).copy() for name, item in found.items() if isinstance(item, bytes)}
     return CurveFit(**found)

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from . import _native
 from ._model import Model
 
-Job = tuple[int, bool, dict[str, list[str]]]
-"""The number of threads (0 for all), whether unreadable files are skipped, and the options as text."""
+Job = tuple[str, int, bool, dict[str, list[str]]]
+"""The function, its threads (0 for all), whether unreadable files are skipped, and its options as text."""
 
 
 def _text(value: object) -> str:
@@ -18,7 +19,9 @@ def _text(value: object) -> str:
     return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
 
 
-def make_job(options: Mapping[str, object], threads: int | None = None, skip_unreadable: bool = False) -> Job:
+def make_job(
+    function: str, options: Mapping[str, object], threads: int | None = None, skip_unreadable: bool = False
+) -> Job:
     if threads is not None and threads < 1:
         raise ValueError(f"threads must be at least 1, not {threads}")
     texts = {}
@@ -27,9 +30,9 @@ def make_job(options: Mapping[str, object], threads: int | None = None, skip_unr
             texts["model_json"] = [value.json]
         elif value is not None:
             texts[name] = [_text(item) for item in (value if isinstance(value, list | tuple) else [value])]
-    return threads or 0, skip_unreadable, texts
+    return function, threads or 0, skip_unreadable, texts
 
 
 def warn(notes: Iterable[str], stacklevel: int = 3) -> None:
     for note in notes:
-        warnings.warn(note, stacklevel=stacklevel)
+        warnings.warn(_native.with_keywords(note), stacklevel=stacklevel)

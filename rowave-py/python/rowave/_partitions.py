@@ -1,16 +1,15 @@
 """The tasks that Dask's workers run for :func:`rowave.dask.detect`. Each can safely be run again."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import pyarrow.parquet
 from numpy.typing import NDArray
 
-from . import _native
+from . import _native, _split
 from ._options import Job
 from ._tables import Floats, to_source
 
@@ -29,47 +28,26 @@ class Census(NamedTuple):
 
 
 def _log10_p(part: Path) -> Floats:
-    column = pyarrow.parquet.read_table(part, columns=["log10_p"])["log10_p"]
-    return np.asarray(column.drop_null().to_numpy(), dtype=np.float64)
+    """The p-value of each test. The bands of an object may share one."""
+    table = pyarrow.parquet.read_table(part, columns=["log10_p"], filters=[("shares_test", "==", False)])
+    return np.asarray(table["log10_p"].drop_null().to_numpy(), dtype=np.float64)
 
 
-def _names(part: Path) -> tuple[pd.DataFrame, NDArray[np.uint64]]:
-    """Each curve's id and band, and a hash of the two."""
-    names = pyarrow.parquet.read_table(part, columns=["id", "band"]).to_pandas()
-    return names, pd.util.hash_pandas_object(names, index=False).to_numpy()
+def census(part: Path, notes: Iterable[str] = ()) -> Census:
+    histogram = np.bincount(np.searchsorted(EDGES, _log10_p(part)), minlength=len(EDGES))
+    return Census(histogram, pyarrow.parquet.read_metadata(part).num_rows, frozenset(notes))
 
 
 def fit(data: Any, job: Job, part: Path) -> Census:
-    """Writes a partition's part, and beside it the sorted hashes of its curves."""
+    """Writes a partition's part, and beside it what tells which objects it has."""
     _, notes = _native.search(job, to_source(data), str(part), False)
-    hashes = _names(part)[1]
-    np.save(part.with_suffix(".npy"), np.sort(hashes))
-    histogram = np.bincount(np.searchsorted(EDGES, _log10_p(part)), minlength=len(EDGES))
-    return Census(histogram, len(hashes), frozenset(notes))
+    _split.note_ids(part)
+    return census(part, notes)
 
 
 def merge(*censuses: Census) -> Census:
     histograms, curves, notes = zip(*censuses, strict=True)
     return Census(np.sum(histograms, axis=0), sum(curves), frozenset().union(*notes))
-
-
-def find_split_curve(parts: Sequence[Path], low: int, high: int) -> str | None:
-    """Describes a curve that lies in two partitions, among those whose hashes are in this range."""
-    shares = []
-    for part in parts:
-        hashes = np.load(part.with_suffix(".npy"), mmap_mode="r")
-        start, end = hashes.searchsorted(np.uint64(low)), hashes.searchsorted(np.uint64(high), "right")
-        shares.append(np.array(hashes[start:end]))
-    joined = np.sort(np.concatenate(shares))
-    # Among billions of curves a few hashes are equal by chance, so the names decide.
-    for repeated in joined[1:][joined[1:] == joined[:-1]]:
-        homes: dict[tuple[str, str], int] = {}
-        for index in (index for index, share in enumerate(shares) if repeated in share):
-            names, hashes = _names(parts[index])
-            for name, band in names[hashes == repeated].itertuples(index=False):
-                if homes.setdefault((name, band), index) != index:
-                    return f"the curve {name!r} has rows in partitions {homes[name, band]} and {index}"
-    return None
 
 
 def smallest(part: Path, cutoff: float) -> Floats:

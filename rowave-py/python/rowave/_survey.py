@@ -33,7 +33,7 @@ def detect(
     `preset` is ``"survey"`` (the default) or ``"paper"``. A file that cannot be read raises ValueError or
     OSError, or with `skip_unreadable` gives a warning.
     """
-    job = make_job({"preset": preset, **options}, threads, skip_unreadable)
+    job = make_job("detect", {"preset": preset, **options}, threads, skip_unreadable)
     return _table(*_native.search(job, to_source(data), None, True))
 
 
@@ -45,19 +45,20 @@ def fit(
     skip_unreadable: bool = False,
     **options: Any,
 ) -> pa.Table:
-    """The per-curve stage of :func:`detect`, for one shard of a survey. Returns a part for :func:`screen`.
+    """The per-object stage of :func:`detect`, for one shard of a survey. Returns a part for :func:`screen`.
 
     Saved with ``pyarrow.parquet.write_table``, it is also a part for ``rowave screen``.
     """
-    job = make_job({"preset": preset, **options}, threads, skip_unreadable)
+    job = make_job("fit", {"preset": preset, **options}, threads, skip_unreadable)
     return _table(*_native.search(job, to_source(data), None, False))
 
 
-def screen(parts: Any, **options: Any) -> pa.Table:
+def screen(parts: Any, *, threads: int | None = None, **options: Any) -> pa.Table:
     """The global stage: one FDR and one field veto over parts, which are tables from :func:`fit` or paths.
 
     `fdr`, `procedure`, `threshold` and `veto_count` default to those of the parts, and `model` classifies
-    again. Parts with different settings, or one that is given twice, raise ValueError.
+    again. Any other keyword of :func:`fit` must be as it was there. Parts with different settings, or one
+    that is given twice, raise ValueError.
     """
     with tempfile.TemporaryDirectory() as folder:
         paths = []
@@ -67,7 +68,7 @@ def screen(parts: Any, **options: Any) -> pa.Table:
                 pyarrow.parquet.write_table(part, paths[-1])
             else:
                 paths.append(os.fspath(part))
-        return _table(*_native.screen(make_job(options), paths))
+        return _table(*_native.screen(make_job("screen", options, threads), paths))
 
 
 def simulate(
@@ -81,7 +82,7 @@ def simulate(
 ) -> tuple[pa.Table, pa.Table]:
     """Simulates a survey like MACHO. Returns its curves, and the truth, which serves as labels."""
     counts = {"nulls": nulls, "events": events, "variables": variables, "seed": seed}
-    curves, truth = _native.simulate(make_job(counts | options, threads))
+    curves, truth = _native.simulate(make_job("simulate", counts | options, threads))
     return pa.Table.from_batches(curves), pa.Table.from_batches(truth)
 
 
@@ -116,7 +117,7 @@ def train(
     """
     if (data is None) != (labels is None):
         raise ValueError("give both data and labels, or neither to train on simulations")
-    job = make_job({"preset": preset, **options}, threads, skip_unreadable)
+    job = make_job("train", {"preset": preset, **options}, threads, skip_unreadable)
     json, figures, notes = _native.train(job, None if data is None else (to_source(data), _pairs(labels)))
     warn(notes)
     return Model(json, cv_auc=figures[0], recall={0.01: figures[1], 0.002: figures[2]})

@@ -1,15 +1,32 @@
 """From the arrays and tables of other libraries to Arrow. None of those libraries is imported here."""
 
 import contextlib
+import datetime
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-Source: TypeAlias = list[str] | pa.RecordBatchReader
+
+@dataclass(frozen=True)
+class Listed:
+    """Some files of a distributed run, each with its id there and whether it may hold no table."""
+
+    files: list[tuple[str, str, bool]]
+
+
+@dataclass(frozen=True)
+class SetAside:
+    """Scratch files with the rows of objects that lay in several partitions."""
+
+    scratch: list[str]
+
+
+Source: TypeAlias = list[str] | Listed | SetAside | pa.RecordBatchReader
 Floats = NDArray[np.float64]
 
 
@@ -26,9 +43,24 @@ def _plain(values: Any) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     return array.astype(array.dtype.newbyteorder("="), copy=False), np.broadcast_to(mask, array.shape)
 
 
+def _zoned_dates(values: Any) -> pa.Array | pa.ChunkedArray | None:
+    """`values` as Arrow's timestamps, which count in UTC, if they are dates that NumPy cannot hold."""
+    if isinstance(values, pa.Array | pa.ChunkedArray):
+        return values if pa.types.is_timestamp(values.type) else None
+    dtype = getattr(values, "dtype", None)
+    if getattr(dtype, "tz", None) or getattr(dtype, "time_zone", None):
+        return pa.array(values, from_pandas=True)
+    holds_objects = isinstance(values, list | tuple) or getattr(dtype, "kind", None) in ("O", "M")
+    if holds_objects and any(isinstance(item, datetime.datetime) for item in values):
+        return pa.array(list(values), from_pandas=True)
+    return None
+
+
 def to_floats(values: Any, name: str) -> Floats:
     """Any one-dimensional array, with NaN for what is masked or null, and dates as modified Julian dates."""
-    if _is_from(values, "pandas") and values.dtype.kind in "fiuO":
+    if (dates := _zoned_dates(values)) is not None:
+        values = dates.cast(pa.timestamp(dates.type.unit)).to_numpy(zero_copy_only=False)
+    elif _is_from(values, "pandas") and values.dtype.kind in "fiuO":
         values = values.to_numpy(dtype=float, na_value=np.nan)
     array, mask = _plain(values)
     if array.ndim != 1:
@@ -88,6 +120,8 @@ def as_paths(data: Any) -> list[str] | None:
 
 
 def to_source(data: Any) -> Source:
+    if isinstance(data, Listed | SetAside):
+        return data
     paths = as_paths(data)
     if paths == []:
         raise ValueError("the list of inputs is empty")

@@ -18,14 +18,16 @@ try:
 except ImportError as error:
     raise ImportError("rowave.dask needs Dask: pip install 'dask[dataframe,distributed]'") from error
 
-from . import _native, _partitions
+from . import _native, _partitions, _split
 from ._options import Job, make_job, warn
-from ._tables import as_paths
+from ._tables import Listed, SetAside, as_paths
 
 __all__ = ["Results", "detect"]
 
 _FAN_IN = 32
 _HASHES_PER_TASK = 20_000_000
+_MAX_GROUPS = 256
+"""The most tasks among which split objects are shared out. Each partition then keeps as many files open."""
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,16 @@ class Results:
     """Where :func:`detect` wrote its results, and their counts."""
 
     paths: list[Path] = field(repr=False)
-    """A Parquet file for each partition, in their order, with the columns of ``rowave detect``."""
+    """Parquet files with the columns of ``rowave detect``: one for each partition, in their order, and then
+    some for the objects that lay in several."""
     curves: int
     fitted: int
     screened: int
     vetoed: int
     candidates: int
+    """Like the counts before it, of curves: each band of an object counts."""
+    objects: int = 0
+    candidate_objects: int = 0
 
     def to_table(self, candidates_only: bool = False) -> pa.Table:
         """The results, or only the candidates, gathered on this machine."""
@@ -46,7 +52,7 @@ class Results:
         return pa.concat_tables(pyarrow.parquet.read_table(path, filters=filters) for path in self.paths)
 
 
-def _split(data: Any, files_per_partition: int) -> list[Any]:
+def _partition(data: Any, files_per_partition: int, earlier: list[Path]) -> list[Any]:
     if hasattr(data, "to_delayed"):
         return list(data.to_delayed())
     paths = as_paths(data)
@@ -54,8 +60,10 @@ def _split(data: Any, files_per_partition: int) -> list[Any]:
         raise TypeError(f"expected an LSDB catalogue, a Dask frame or paths, not {type(data).__name__}")
     if files_per_partition < 1:
         raise ValueError(f"files_per_partition must be at least 1, not {files_per_partition}")
-    files = [os.path.abspath(path) for path in _native.find_inputs(paths)]
-    return [files[start : start + files_per_partition] for start in range(0, len(files), files_per_partition)]
+    listed = _native.list_inputs(make_job("detect", {}, 1), paths, earlier)
+    files = [(os.path.abspath(path), name, is_optional) for path, name, is_optional in listed]
+    starts = range(0, len(files), files_per_partition)
+    return [delayed(Listed(files[start : start + files_per_partition]), traverse=False) for start in starts]
 
 
 def _reduce(combine: Callable[..., Any], items: Sequence[Delayed]) -> Delayed:
@@ -72,19 +80,36 @@ def _cutoff(job: Job, census: _partitions.Census) -> float:
     return float(_partitions.EDGES[matters].max(initial=-np.inf))
 
 
-def _refuse_split_curves(parts: list[Path], curves: int) -> None:
-    tasks = curves // _HASHES_PER_TASK + 1
-    bounds = [2**64 * index // tasks for index in range(tasks + 1)]
-    shared = delayed(parts, traverse=False)
+def _join_split_objects(
+    sources: list[Any], job: Job, parts: list[Path], census: _partitions.Census
+) -> tuple[list[Path], _partitions.Census]:
+    """Takes the objects that lie in several partitions out of their parts, and fits them whole."""
+    work, tasks = parts[0].parent, census.curves // _HASHES_PER_TASK + 1
+    ranges = itertools.pairwise(2**64 * index // tasks for index in range(tasks + 1))
+    found, shared = [work / f"split-{index}.npy" for index in range(tasks)], delayed(parts, traverse=False)
     checks = [
-        delayed(_partitions.find_split_curve)(shared, low, high - 1)
-        for low, high in itertools.pairwise(bounds)
+        delayed(_split.find)(shared, low, high - 1, path)
+        for (low, high), path in zip(ranges, found, strict=True)
     ]
-    if split := next(filter(None, compute(*checks)), None):
-        raise ValueError(
-            f"{split}. Bring each object into one partition, as with frame.shuffle('id') or a larger "
-            "files_per_partition."
-        )
+    split = np.flatnonzero(np.sum(compute(*checks), axis=0)).tolist()
+    if not split:
+        return parts, census
+
+    groups = range(min((len(split) + 1) // 2, _MAX_GROUPS))
+    scratch = {index: [work / f"rows-{index}-{group}" for group in groups] for index in split}
+    kept = [work / f"rest-{index}.parquet" if index in scratch else part for index, part in enumerate(parts)]
+    move = delayed(_split.move)
+    compute(*(move(sources[index], job, parts[index], found, scratch[index], kept[index]) for index in split))
+
+    joined = [work / f"joined-{group}.parquet" for group in groups]
+    rows = [SetAside([str(files[group]) for files in scratch.values()]) for group in groups]
+    fits = [
+        delayed(_partitions.fit)(delayed(own, traverse=False), job, part)
+        for own, part in zip(rows, joined, strict=True)
+    ]
+    recounts = [delayed(_partitions.census)(part) for part in kept]
+    whole = _reduce(_partitions.merge, recounts + fits).compute()
+    return kept + joined, whole._replace(notes=whole.notes | census.notes)
 
 
 def detect(
@@ -102,29 +127,30 @@ def detect(
 
     `data` is an LSDB catalogue, a Dask frame, or files and folders. `out` is a folder that every worker can
     write to, and gets a file for each partition. Earlier results in it are replaced only with `overwrite`.
-    `threads` is the number that each task uses. A curve with rows in two partitions raises ValueError.
+    `threads` is the number that each task uses. Objects with rows in several partitions are brought together,
+    for which those partitions are computed twice.
     """
     if isinstance(options.get("model"), str | os.PathLike):
         options["model"] = os.path.abspath(options["model"])
-    job, plain = make_job({"preset": preset, **options}, threads, skip_unreadable), make_job({}, 1)
+    job = make_job("detect", {"preset": preset, **options}, threads, skip_unreadable)
+    plain = make_job("screen", {"per": options.get("per")}, 1)
     _native.horizons(job, [], 0)  # A wrong option is refused here, not on every worker.
-    sources = _split(data, files_per_partition)
-    if not sources:
-        raise ValueError("there is no partition to search")
-
     folder = Path(out).absolute()
     earlier = list(folder.glob("results-*.parquet"))
+    sources = _partition(data, files_per_partition, earlier)
+    if not sources:
+        raise ValueError("there is no partition to search")
     if earlier and not overwrite:
         raise FileExistsError(f"{folder} already holds results. Pass overwrite=True to replace them.")
     work = folder / "_parts"
     work.mkdir(parents=True, exist_ok=True)
     parts = [work / f"part-{index:06}.parquet" for index in range(len(sources))]
-    paths = [folder / f"results-{index:06}.parquet" for index in range(len(sources))]
 
     fits = [delayed(_partitions.fit)(source, job, part) for source, part in zip(sources, parts, strict=True)]
     census = _reduce(_partitions.merge, fits).compute()
+    parts, census = _join_split_objects(sources, job, parts, census)
     warn(sorted(census.notes))
-    _refuse_split_curves(parts, census.curves)
+    paths = [folder / f"results-{index:06}.parquet" for index in range(len(parts))]
 
     cutoff = _cutoff(job, census)
     shares = [delayed(_partitions.smallest)(part, cutoff) for part in parts]

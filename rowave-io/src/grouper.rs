@@ -1,0 +1,145 @@
+//! Rows gathered into curves, before any is dropped or sorted.
+
+use std::collections::HashMap;
+
+use rowave_engine::{Piece, Rows};
+
+use crate::error::{Result, excerpt, refuse};
+use crate::layout::{Channel, Layout};
+use crate::limits::MAX_POINTS;
+use crate::points::extend;
+
+/// Sorts a chunk's rows into curves.
+pub(crate) struct Grouper<'a> {
+    layout: &'a Layout,
+    parsed: Rows,
+    /// Each curve's place, by the bytes of its id and band.
+    places: HashMap<Vec<u8>, usize>,
+    /// The id of the last row, and the bands and places of the curves that it has had since it came up.
+    id: Vec<u8>,
+    bands: Vec<(Vec<u8>, usize)>,
+    scratch: Vec<u8>,
+}
+
+impl<'a> Grouper<'a> {
+    pub(crate) fn new(layout: &'a Layout) -> Self {
+        let (parsed, places, id, bands, scratch) = Default::default();
+        Self { layout, parsed, places, id, bands, scratch }
+    }
+
+    /// Adds a row whose cells stand in `numbers` or `texts`, at their columns' places.
+    #[inline]
+    pub(crate) fn push(&mut self, numbers: &[f64], texts: &[impl AsRef<[u8]>]) -> Result<()> {
+        self.add(1, |column| texts[column].as_ref(), |column| Some(&numbers[column..=column]))
+    }
+
+    /// Adds `length` rows that have the same `text` in each column, and whose cells `numbers` returns.
+    #[inline]
+    pub(crate) fn add<'t, 'n>(
+        &mut self,
+        length: usize,
+        text: impl Fn(usize) -> &'t [u8],
+        numbers: impl Fn(usize) -> Option<&'n [f64]>,
+    ) -> Result<()> {
+        let layout = self.layout;
+        for channel in &layout.channels {
+            let piece = self.curve(channel, &text)?;
+            extend(piece, layout, channel, length, &numbers);
+            if let Some(column) = layout.segment {
+                piece.end_segment(&String::from_utf8_lossy(text(column)));
+            }
+        }
+        Ok(())
+    }
+
+    /// The curve of `channel` for the row whose cells `text` returns.
+    #[inline]
+    fn curve<'t>(&mut self, channel: &Channel, text: impl Fn(usize) -> &'t [u8]) -> Result<&mut Piece> {
+        let layout = self.layout;
+        let id = match layout.id[..] {
+            [] => layout.file_id.as_bytes(),
+            [column] => text(column),
+            _ => {
+                self.scratch.clear();
+                layout.id.iter().for_each(|&column| self.scratch.extend(text(column).iter().chain(b".")));
+                &self.scratch[..self.scratch.len() - 1]
+            }
+        };
+        if !same(id, &self.id) {
+            id.clone_into(&mut self.id);
+            self.bands.clear();
+        }
+        let band = if let Some(column) = layout.band { text(column) } else { channel.band.as_bytes() };
+        let place = match self.bands.iter().find(|(known, _)| same(known, band)) {
+            Some(&(_, place)) => place,
+            None => self.look_up(band, layout.field.map_or(b"", &text))?,
+        };
+        Ok(&mut self.parsed.pieces[place])
+    }
+
+    fn look_up(&mut self, band: &[u8], field: &[u8]) -> Result<usize> {
+        const BANDS_AT_HAND: usize = 16;
+        if self.id.is_empty() {
+            refuse!("a row has no id. If the file is one object, pass --id-column none.");
+        }
+        let key = [&self.id.len().to_le_bytes(), &self.id[..], band].concat();
+        let place = *self.places.entry(key).or_insert(self.parsed.pieces.len());
+        if place == self.parsed.pieces.len() {
+            let mut decode = |bytes| decode(bytes, &mut self.parsed.warnings);
+            let (id, band, field) = (decode(&self.id), decode(band), decode(field));
+            let mut curve = Piece::new(id, self.layout.kind);
+            (curve.band, curve.field, curve.literal) = (band, field, self.layout.literal);
+            // Neighbours are mostly about as long, so this saves growing step by step.
+            if let Some(last) = self.parsed.pieces.last() {
+                curve.time.reserve_exact(last.time.len());
+                curve.value.reserve_exact(last.value.len());
+                curve.error.reserve_exact(last.error.len());
+            }
+            self.parsed.pieces.push(curve);
+        }
+        if self.bands.len() < BANDS_AT_HAND {
+            self.bands.push((band.to_vec(), place));
+        }
+        Ok(place)
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Rows> {
+        // 32-bit floats this large are more than a minute apart, if they count days.
+        const COARSE: f64 = 8192.0;
+        let times = || self.parsed.pieces.iter().flat_map(|curve| &curve.time);
+        if self.layout.single_precision_time && times().any(|time| time.abs() >= COARSE) {
+            let warning = "times are 32-bit floats, which are too coarse: they round an MJD to 6 minutes and a JD to 6 hours";
+            self.parsed.warnings.push(warning.into());
+        }
+        let is_date = |time: &f64| (19e6..22e6).contains(time) && time.fract() == 0.0;
+        if times().next().is_some() && times().all(is_date) {
+            self.parsed.warnings.push("times look like dates written as 20200131, and were taken as plain numbers; write 2020-01-31".into());
+        }
+        if let Some(long) = self.parsed.pieces.iter().find(|piece| piece.time.len() > MAX_POINTS) {
+            let id = excerpt(long.id.as_bytes());
+            refuse!(
+                "`{id}` has over {MAX_POINTS} points, the limit. If it is many objects, pass --id-column."
+            );
+        }
+        Ok(self.parsed)
+    }
+}
+
+/// Equality without a library call for the usual empty band.
+#[inline]
+fn same(a: &[u8], b: &[u8]) -> bool {
+    a.len() == b.len() && (a.is_empty() || a == b)
+}
+
+/// UTF-8, or failing that Windows-1252, in which any bytes are text and different bytes stay different.
+pub(crate) fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> String {
+    str::from_utf8(bytes).map(String::from).unwrap_or_else(|_| {
+        if warnings.is_empty() {
+            warnings.push(
+                "some names are not UTF-8 and were read as Windows-1252; pass --encoding if they look wrong"
+                    .into(),
+            );
+        }
+        encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
+    })
+}

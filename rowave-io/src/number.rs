@@ -1,0 +1,147 @@
+//! Numbers and dates as people write them.
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::TimeZone;
+
+/// The bits of a NaN that no parser returns. Its lower half holds a limit, in single precision.
+const LIMIT_TAG: u64 = 0x7ff8_11a7 << 32;
+
+/// The limit that a cell like `>17.2` gave, if that is what `number` stands for.
+pub(crate) fn limit_in(number: f64) -> Option<f64> {
+    let bits = number.to_bits();
+    // By way of the shortest decimal, 17.2 comes back as 17.2.
+    (bits >> 32 << 32 == LIMIT_TAG).then(|| f32::from_bits(bits as u32).to_string().parse().ok())?
+}
+
+/// How the cells of a column of numbers are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Number,
+    /// A number, or an ISO date.
+    Time,
+    /// A number, or `true` or `false`.
+    Flag,
+    /// A number, or a word that marks a limit. Other words mark none.
+    Limit,
+}
+
+impl Notation {
+    /// `None` if the cell is not of this notation.
+    pub(crate) fn parse(self, cell: &[u8], decimal_mark: u8) -> Option<f64> {
+        let is_among =
+            |words: &[&str]| words.iter().any(|word| trim(cell).eq_ignore_ascii_case(word.as_bytes()));
+        match self {
+            Self::Time => time(cell, decimal_mark),
+            Self::Number => number(cell, decimal_mark),
+            Self::Flag => number(cell, decimal_mark)
+                .or_else(|| is_among(&["true", "false"]).then(|| is_among(&["true"]).into())),
+            Self::Limit => number(cell, decimal_mark).or_else(|| Some(is_among(&LIMIT_WORDS).into())),
+        }
+    }
+
+    /// What a cell should be, for a message.
+    pub(crate) fn expected(self) -> &'static str {
+        if self == Self::Time { "a number or an ISO date" } else { "a number" }
+    }
+}
+
+const LIMIT_WORDS: [&str; 14] = [
+    ">",
+    "<",
+    "true",
+    "t",
+    "yes",
+    "y",
+    "limit",
+    "upper",
+    "upperlim",
+    "upperlimit",
+    "upper_limit",
+    "upper limit",
+    "ul",
+    "nondetection",
+];
+
+const MISSING: [&str; 15] = [
+    "",
+    "-",
+    "--",
+    "---",
+    "...",
+    "?",
+    "na",
+    "nat",
+    "n/a",
+    "#n/a",
+    "<na>",
+    "null",
+    "none",
+    "masked",
+    "untrusted",
+];
+
+/// The number in `cell`: NaN if it is marked as missing, and a NaN for [`limit_in`] if it is like `>17.2`.
+pub(crate) fn number(cell: &[u8], decimal_mark: u8) -> Option<f64> {
+    let cell = trim(cell);
+    if let Some(number) = plain(cell, decimal_mark) {
+        return Some(number);
+    }
+    if MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes())) {
+        return Some(f64::NAN);
+    }
+    let bound = cell.strip_prefix(b">").or(cell.strip_prefix(b"<"))?;
+    plain(trim(bound), decimal_mark)
+        .map(|limit| f64::from_bits(LIMIT_TAG | u64::from((limit as f32).to_bits())))
+}
+
+/// As [`number`], or an ISO 8601 date as a modified Julian date. Without an offset it is UTC.
+pub(crate) fn time(cell: &[u8], decimal_mark: u8) -> Option<f64> {
+    number(cell, decimal_mark).or_else(|| {
+        let text = str::from_utf8(trim(cell)).ok().filter(|text| text.as_bytes().get(4) == Some(&b'-'))?;
+        let text = text.strip_suffix("UTC").map_or(text, str::trim_end);
+        let in_utc = || TimeZone::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
+        let instant = text.parse::<Timestamp>().ok().or_else(in_utc)?;
+        Some(mjd(instant.as_duration().as_secs_f64()))
+    })
+}
+
+/// The modified Julian date so many seconds after 1970 began.
+pub(crate) fn mjd(unix_seconds: f64) -> f64 {
+    40_587.0 + unix_seconds / 86_400.0
+}
+
+/// Also takes Fortran's `D` exponent and the typographic minus.
+fn plain(cell: &[u8], decimal_mark: u8) -> Option<f64> {
+    if let (b'.', Ok(number)) = (decimal_mark, fast_float2::parse(cell)) {
+        return Some(number);
+    }
+    let (sign, digits) =
+        cell.strip_prefix("\u{2212}".as_bytes()).map_or((1.0, cell), |digits| (-1.0, digits));
+    let standard = |&byte: &u8| match byte {
+        _ if byte == decimal_mark => b'.',
+        b'.' => b'?',
+        b'd' | b'D' => b'e',
+        _ => byte,
+    };
+    fast_float2::parse::<f64, _>(digits.iter().map(standard).collect::<Vec<_>>())
+        .ok()
+        .map(|number| sign * number)
+}
+
+/// Whether `cell` is a finite number or a date, with either decimal mark.
+pub(crate) fn is_data(cell: &[u8]) -> bool {
+    [b'.', b','].into_iter().any(|mark| time(cell, mark).is_some_and(f64::is_finite))
+}
+
+/// Without ASCII white space, no-break spaces or stray byte-order marks at either end.
+pub(crate) fn trim(mut text: &[u8]) -> &[u8] {
+    loop {
+        text = text.trim_ascii();
+        let strip = |pad: &str| text.strip_prefix(pad.as_bytes()).or(text.strip_suffix(pad.as_bytes()));
+        match strip("\u{a0}").or(strip("\u{feff}")).or(strip("\u{200b}")).or(strip("\u{1a}")) {
+            Some(shorter) => text = shorter,
+            None => return text,
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! What the global stage finds.
+
+use crate::BandMeasurement;
+
+/// A measurement, and what the global stage made of it: one row of the results.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Detection {
+    pub(crate) measurement: BandMeasurement,
+    /// The number of its object's bands.
+    pub(crate) n_bands: usize,
+    pub(crate) log10_q: Option<f64>,
+    pub(crate) screened: bool,
+    pub(crate) vetoed: bool,
+    pub(crate) candidate: bool,
+}
+
+impl Detection {
+    /// The results of an object's bands as one. It is that of the leading band, which is the one that came
+    /// furthest and then the most significant, with the counts of rows summed over all. `None` for no bands.
+    pub fn of_object(bands: &[Self]) -> Option<Self> {
+        let rank = |band: &Self| {
+            let measurement = &band.measurement;
+            let significance = -measurement.log10_p.unwrap_or(f64::INFINITY);
+            (band.candidate, band.vetoed, band.screened, significance, measurement.fit.map(|fit| fit.llr))
+        };
+        let mut whole =
+            bands.iter().reduce(|best, next| if rank(next) > rank(best) { next } else { best })?.clone();
+        let sum = &mut whole.measurement;
+        (sum.n_obs, sum.n_limits, sum.dropped) = Default::default();
+        for band in bands.iter().map(Self::measurement) {
+            (sum.n_obs, sum.n_limits) = (sum.n_obs + band.n_obs, sum.n_limits + band.n_limits);
+            sum.dropped += band.dropped;
+        }
+        Some(whole)
+    }
+
+    /// What was measured.
+    pub fn measurement(&self) -> &BandMeasurement {
+        &self.measurement
+    }
+
+    /// The base-10 logarithm of the adjusted p-value, if the curve was fitted.
+    pub fn log10_q(&self) -> Option<f64> {
+        self.log10_q
+    }
+
+    /// Whether it passed the screen.
+    pub fn is_screened(&self) -> bool {
+        self.screened
+    }
+
+    /// Whether it would be a candidate, were its field not vetoed.
+    pub fn is_vetoed(&self) -> bool {
+        self.vetoed
+    }
+
+    /// Whether it passed the screen, the classifier and the veto.
+    pub fn is_candidate(&self) -> bool {
+        self.candidate
+    }
+}

@@ -1,0 +1,44 @@
+//! The global stage: from measurements to verdicts.
+
+use std::collections::BTreeMap;
+
+use rowave_screen::Adjustment;
+
+use crate::{BandMeasurement, Detection, ObjectMeasurement, Screen};
+
+/// What all objects together say, with which each can then be judged alone.
+pub(crate) struct Judge<'a> {
+    pub screen: &'a Screen,
+    pub adjustment: Adjustment,
+    /// The number of candidate objects in each field, before the veto.
+    pub fields: BTreeMap<String, u64>,
+    pub all_features: bool,
+}
+
+impl Judge<'_> {
+    /// The adjusted p-value, and whether the band passes the screen and the classifier.
+    fn assess(&self, band: &BandMeasurement) -> (Option<f64>, bool, bool) {
+        let log10_q = band.log10_p.map(|p| self.adjustment.log10_q(p));
+        let screened = log10_q.is_some_and(|q| self.screen.passes(q));
+        (log10_q, screened, screened && band.p_event().is_some_and(|p| p >= self.screen.threshold))
+    }
+
+    /// A band by which the object is a candidate in a field, before the veto.
+    pub(crate) fn candidate_in_field<'m>(
+        &self,
+        object: &'m ObjectMeasurement,
+    ) -> Option<&'m BandMeasurement> {
+        object.bands.iter().find(|band| !band.field.is_empty() && self.assess(band).2)
+    }
+
+    pub(crate) fn judge(&self, object: ObjectMeasurement) -> impl Iterator<Item = Detection> {
+        let n_bands = object.bands.len();
+        object.bands.into_iter().map(move |mut measurement| {
+            let (log10_q, screened, is_event) = self.assess(&measurement);
+            let is_crowded = |&count: &u64| self.screen.veto_count > 0 && count >= self.screen.veto_count;
+            let vetoed = is_event && self.fields.get(&measurement.field).is_some_and(is_crowded);
+            measurement.event.take_if(|_| !screened && !self.all_features);
+            Detection { measurement, n_bands, log10_q, screened, vetoed, candidate: is_event && !vetoed }
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! The rules of the global stage.
+
+use std::fmt;
+use std::sync::Arc;
+
+use rowave_screen::{Adjustment, BenjaminiHochberg, BenjaminiYekutieli, Bonferroni, Holm, MultipleTesting};
+
+use crate::error::{Result, by_name};
+use crate::{Error, Settings};
+
+/// What gets a row in the table of results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Per {
+    /// Each band of each object.
+    #[default]
+    Band,
+    /// Each object. See [`Detection::of_object`](crate::Detection::of_object).
+    Object,
+}
+
+/// The rules of the global stage. The defaults are the paper's.
+#[derive(Clone)]
+#[must_use]
+pub struct Screen {
+    pub(crate) procedure: Arc<dyn MultipleTesting>,
+    pub(crate) fdr: f64,
+    pub(crate) threshold: f64,
+    pub(crate) veto_count: u64,
+    pub(crate) per: Per,
+}
+
+impl Default for Screen {
+    fn default() -> Self {
+        Self {
+            procedure: Arc::new(BenjaminiYekutieli),
+            fdr: 1e-4,
+            threshold: 0.5,
+            veto_count: 20,
+            per: Per::Band,
+        }
+    }
+}
+
+impl Screen {
+    /// The multiple-testing procedure. Benjamini-Yekutieli by default.
+    pub fn procedure(self, procedure: impl MultipleTesting + 'static) -> Self {
+        Self { procedure: Arc::new(procedure), ..self }
+    }
+
+    /// A built-in procedure by its name: `by`, `bh`, `holm` or `bonferroni`.
+    ///
+    /// # Errors
+    /// If the name is none of those.
+    pub fn procedure_named(self, name: &str) -> Result<Self> {
+        let all: [Arc<dyn MultipleTesting>; 4] =
+            [Arc::new(BenjaminiYekutieli), Arc::new(BenjaminiHochberg), Arc::new(Holm), Arc::new(Bonferroni)];
+        Ok(Self { procedure: by_name("procedure", name, all, |procedure| procedure.name())?, ..self })
+    }
+
+    /// The level that the procedure controls, above 0 and up to 1. 1e-4 by default.
+    pub fn fdr(self, fdr: f64) -> Self {
+        Self { fdr, ..self }
+    }
+
+    /// The probability from which a screened curve is a candidate. 0.5 by default.
+    pub fn threshold(self, threshold: f64) -> Self {
+        Self { threshold, ..self }
+    }
+
+    /// The number of candidate objects from which a field is vetoed. 20 by default, and 0 turns the veto off.
+    pub fn veto_count(self, veto_count: u64) -> Self {
+        Self { veto_count, ..self }
+    }
+
+    /// What gets a row when results are written. Each band by default.
+    pub fn per(self, per: Per) -> Self {
+        Self { per, ..self }
+    }
+
+    /// The multiple-testing procedure that it uses.
+    pub fn multiple_testing(&self) -> &dyn MultipleTesting {
+        &*self.procedure
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if !(self.fdr > 0.0 && self.fdr <= 1.0) {
+            return Err(Error::Setting(format!("the FDR must be above 0 and at most 1, not {}", self.fdr)));
+        }
+        if !(0.0..=1.0).contains(&self.threshold) {
+            return Err(Error::Setting(format!("the threshold must be from 0 to 1, not {}", self.threshold)));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn log10_reach(&self) -> f64 {
+        self.procedure.log10_reach(self.fdr.log10()).min(0.0)
+    }
+
+    pub(crate) fn record(&self, settings: &mut Settings) {
+        settings.set("procedure", self.procedure.name());
+        settings.set("fdr", self.fdr);
+        settings.set("threshold", self.threshold);
+        settings.set("veto_count", self.veto_count);
+    }
+
+    pub(crate) fn adjust(&self, log10_p: Vec<f64>) -> Adjustment {
+        Adjustment::new(&*self.procedure, log10_p)
+    }
+
+    pub(crate) fn passes(&self, log10_q: f64) -> bool {
+        log10_q <= self.fdr.log10()
+    }
+}
+
+impl fmt::Debug for Screen {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut settings = Settings::default();
+        self.record(&mut settings);
+        f.debug_map().entries(settings.iter()).finish()
+    }
+}

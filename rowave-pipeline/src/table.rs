@@ -1,0 +1,112 @@
+//! The columns that one run's results and parts have.
+
+use rowave_io::{Cell, ColumnType, Schema};
+
+use crate::columns::{COLUMNS, Content, event};
+use crate::{BandMeasurement, Detection, Settings};
+
+pub(crate) const SETTINGS_KEY: &str = "rowave.settings";
+
+/// One column of a run.
+#[derive(Clone)]
+pub struct Column {
+    name: String,
+    kind: ColumnType,
+    content: Content,
+    /// Its place among the features, the coefficients or the computed columns.
+    place: usize,
+}
+
+impl Column {
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it holds.
+    pub fn kind(&self) -> ColumnType {
+        self.kind
+    }
+
+    /// Its cell in a row of the results.
+    pub fn cell<'a>(&self, detection: &'a Detection) -> Cell<'a> {
+        if let Content::Verdict(cell) = self.content {
+            cell(detection)
+        } else {
+            self.measured(&detection.measurement)
+        }
+    }
+
+    /// Its cell before the global stage, which is null if that stage decides it.
+    pub fn measured<'a>(&self, measurement: &'a BandMeasurement) -> Cell<'a> {
+        let event = measurement.event.as_ref();
+        let number = match self.content {
+            Content::Field(cell, _) | Content::Internal(cell, _) => return cell(measurement),
+            Content::Verdict(_) => None,
+            Content::Computed(_) => event.and_then(|event| *event.further.get(self.place)?),
+            Content::Features(..) => event.and_then(|event| event.features.get(self.place).copied()),
+            Content::Coefficients => measurement.coefficients.get(self.place).copied(),
+        };
+        match number {
+            Some(number) if self.kind == ColumnType::Integer => Cell::Integer(number as i64),
+            number => number.map_or(Cell::Null, Cell::Float),
+        }
+    }
+
+    /// Puts a stored cell back. `None` if it makes no sense.
+    #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+    pub(crate) fn restore(&self, measurement: &mut BandMeasurement, cell: Cell) -> Option<()> {
+        fn set<T: Clone>(values: &mut Vec<T>, place: usize, value: T, unknown: T) {
+            values.resize(values.len().max(place + 1), unknown);
+            values[place] = value;
+        }
+        let number = || cell.float().or(cell.integer().map(|whole| whole as f64));
+        match self.content {
+            _ if cell == Cell::Null => return (!matches!(&*self.name, "id" | "status")).then_some(()),
+            Content::Field(_, restore) | Content::Internal(_, restore) => return restore(measurement, cell),
+            Content::Verdict(_) => (),
+            Content::Computed(_) => set(&mut event(measurement).further, self.place, number(), None),
+            Content::Features(..) => set(&mut event(measurement).features, self.place, number()?, f64::NAN),
+            Content::Coefficients => set(&mut measurement.coefficients, self.place, number()?, f64::NAN),
+        }
+        Some(())
+    }
+}
+
+impl Settings {
+    /// The columns of the results of a run with these settings, in their order.
+    pub fn columns(&self) -> Vec<Column> {
+        self.columns_where(|content| !matches!(content, Content::Internal(..)))
+    }
+
+    #[cfg(feature = "parquet")]
+    pub(crate) fn part_columns(&self) -> Vec<Column> {
+        self.columns_where(|content| !matches!(content, Content::Verdict(_)))
+    }
+
+    fn columns_where(&self, is_wanted: impl Fn(&Content) -> bool) -> Vec<Column> {
+        let (mut columns, mut computed) = (Vec::new(), 0);
+        for &(name, kind, content) in COLUMNS.iter().filter(|column| is_wanted(&column.2)) {
+            let column = |(place, name): (usize, String)| Column { name, kind, content, place };
+            match content {
+                Content::Features(first, end) => columns
+                    .extend(self.features().map(String::from).enumerate().take(end).skip(first).map(column)),
+                Content::Coefficients => columns.extend(
+                    (0..self.coefficients()).map(|place| (place, format!("{name}{place}"))).map(column),
+                ),
+                _ => columns.push(column((computed, name.into()))),
+            }
+            computed += usize::from(matches!(content, Content::Computed(_)));
+        }
+        columns
+    }
+}
+
+/// A table of these columns, which records the version and the settings.
+pub(crate) fn schema(columns: &[Column], settings: &Settings) -> Schema {
+    columns
+        .iter()
+        .fold(Schema::default(), |schema, column| schema.with(column.kind, [&column.name]))
+        .with_metadata("rowave.version", env!("CARGO_PKG_VERSION"))
+        .with_metadata(SETTINGS_KEY, settings.to_string())
+}

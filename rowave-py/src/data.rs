@@ -1,0 +1,51 @@
+//! Light curves, as Python gives them.
+
+use std::path::PathBuf;
+
+use arrow_array::ffi_stream::RecordBatchStreamReader;
+use arrow_array::{RecordBatch, RecordBatchReader};
+use arrow_pyarrow::PyArrowType;
+use pyo3::prelude::*;
+use rowave_pipeline::Error;
+use rowave_pipeline::engine::{Engine, SetAside, Source};
+use rowave_pipeline::io::{Files, Inputs, IoError, ListedFile};
+
+use crate::job::Job;
+
+#[derive(FromPyObject)]
+pub enum Data {
+    Paths(Vec<PathBuf>),
+    /// Some files of a distributed run.
+    Listed {
+        files: Vec<ListedFile>,
+    },
+    /// The rows of objects that lay in several partitions.
+    SetAside {
+        scratch: Vec<PathBuf>,
+    },
+    Table(PyArrowType<RecordBatchStreamReader>),
+}
+
+impl Data {
+    /// Gives `work` an engine over them.
+    pub fn stream<T>(self, job: &Job, work: impl FnOnce(&Engine) -> Result<T, Error>) -> Result<T, Error> {
+        let read = job.options.read_options()?;
+        let inputs = match self {
+            Self::Paths(paths) => Inputs::find(&paths)?,
+            Self::Listed { files } => Inputs::from_listed(files),
+            Self::SetAside { scratch } => {
+                return job
+                    .stream(SetAside::new(scratch, Files::new(&Inputs::default(), &read).options()), work);
+            }
+            Self::Table(PyArrowType(stream)) => {
+                let schema = stream.schema();
+                Inputs::from_batches(
+                    "table",
+                    schema,
+                    stream.collect::<Result<Vec<RecordBatch>, _>>().map_err(IoError::from)?,
+                )
+            }
+        };
+        job.stream(Files::new(&inputs, &read), work)
+    }
+}

@@ -1,0 +1,108 @@
+use rowave_curve::Direction;
+use rowave_em::{Fit, Trend};
+
+use super::bump;
+use super::plugin::EventTest;
+use super::scores::Scores;
+use crate::log10_chi_squared_tail;
+use crate::tails::log10_beta_tail;
+
+/// The share of the joint test's error rate that goes to the bump test. The rest goes to the wavelet test.
+const BUMP_SHARE: f64 = 0.8;
+
+/// The built-in tests of whether a curve holds more than its trend.
+///
+/// All but the paper's work on the ranks of the null model's residuals. Their p-values hold for each curve's
+/// own times, errors and size, for any noise that is independent from point to point.
+///
+/// ```
+/// use rowave_curve::{Direction, LightCurve, ValueKind};
+/// use rowave_em::{Model, Trend};
+/// use rowave_screen::Test;
+///
+/// let time: Vec<f64> = (0..300).map(f64::from).collect();
+/// let flux = time.iter().map(|t| 0.01 * t + (t * t).sin() + if (100.0..112.0).contains(t) { 3.0 } else { 0.0 });
+/// let curve = LightCurve::new(ValueKind::Flux, time.clone(), flux.collect())?;
+/// let fit = Model::builder().trend(Trend::Polynomial(2)).build()?.fit(&curve)?;
+///
+/// assert!(Test::Bump.log10_p(&fit, Direction::Brighter) < -8.0);
+/// assert!(Test::Bump.log10_p(&fit, Direction::Fainter) > -2.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Test {
+    /// The paper's: `llr` against chi-squared, with a degree of freedom for each detail column. That ignores
+    /// the cadence, so its p-values are too large on some curves and too small on others.
+    ChiSquared,
+    /// The score test of the same hypothesis, with the degrees of freedom that the cadence leaves.
+    Wavelet,
+    /// A scan for one bump, from three points long to half of all points.
+    Bump,
+    /// The bump test and the wavelet test, joined by a weighted Bonferroni bound.
+    Joint,
+}
+
+impl EventTest for Test {
+    fn name(&self) -> String {
+        Self::name(*self).into()
+    }
+
+    fn band_log10_p(&self, fit: &Fit, direction: Direction) -> f64 {
+        self.log10_p(fit, direction)
+    }
+}
+
+impl Test {
+    /// All of them.
+    pub const ALL: &[Self] = &[Self::Joint, Self::Bump, Self::Wavelet, Self::ChiSquared];
+
+    /// A short name, recorded with results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ChiSquared => "chi-squared",
+            Self::Wavelet => "wavelet",
+            Self::Bump => "bump",
+            Self::Joint => "joint",
+        }
+    }
+
+    /// The base-10 logarithm of the p-value. Only the bump test looks at `direction`.
+    pub fn log10_p(self, fit: &Fit, direction: Direction) -> f64 {
+        let log10_p = match self {
+            Self::ChiSquared => chi_squared(fit),
+            Self::Wavelet => wavelet(fit, &Scores::new(fit)),
+            Self::Bump => bump(fit, &Scores::new(fit), direction),
+            Self::Joint => {
+                let scores = Scores::new(fit);
+                (bump(fit, &scores, direction) - BUMP_SHARE.log10())
+                    .min(wavelet(fit, &scores) - (1.0 - BUMP_SHARE).log10())
+            }
+        };
+        log10_p.min(0.0)
+    }
+}
+
+fn chi_squared(fit: &Fit) -> f64 {
+    let shape = fit.model().basis().shape();
+    let shared = if fit.model().trend() == Trend::Basis { shape.trend_size() } else { 1 };
+    log10_chi_squared_tail(fit.llr(), (shape.size() - shared) as f64)
+}
+
+/// If the hat matrix were a projection, the share of normal scores that it explains would have a beta
+/// distribution. Its eigenvalues lie between 0 and 1 instead, which at the same trace makes the tail lighter.
+/// Of the trend, only the constant is taken off the trace, since the prior shrinks the rest.
+fn wavelet(fit: &Fit, scores: &Scores) -> f64 {
+    let Some(projection) = fit.project(&scores.normal) else { return 0.0 };
+    let used = projection.degrees_of_freedom - 1.0;
+    if used < 0.5 || scores.freedom - used < 2.0 {
+        return 0.0;
+    }
+    log10_beta_tail(projection.explained / scores.total, 0.5 * used, 0.5 * (scores.freedom - used))
+}
+
+fn bump(fit: &Fit, scores: &Scores, direction: Direction) -> f64 {
+    let ways = || direction.signs(fit.curve().kind());
+    ways().map(|(_, sign)| bump::log10_p(scores, sign > 0.0)).fold(f64::INFINITY, f64::min)
+        + (ways().count() as f64).log10()
+}
