@@ -25,6 +25,7 @@ mod lda;
 mod linear;
 mod logistic;
 mod neighbours;
+mod quadratic;
 mod roc;
 mod samples;
 mod svm;

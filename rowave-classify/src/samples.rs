@@ -99,15 +99,19 @@ impl Samples {
     /// The samples scaled to mean 0 and a standard deviation of `1 / deviations`, and the scaling.
     pub(crate) fn scaled(&self, deviations: f64) -> (Self, Scaling) {
         let n = self.len() as f64;
-        let column = |j: usize| self.iter().map(move |(row, _)| row[j]);
-        let mean: Vec<f64> = (0..self.width).map(|j| column(j).sum::<f64>() / n).collect();
+        let (mut mean, mut squares) = (vec![0.0; self.width], vec![0.0; self.width]);
+        self.iter().for_each(|(row, _)| mean.iter_mut().zip(row).for_each(|(sum, x)| *sum += x));
+        mean.iter_mut().for_each(|sum| *sum /= n);
+        for (row, _) in self.iter() {
+            squares.iter_mut().zip(row).zip(&mean).for_each(|((sum, x), mean)| *sum += (x - mean).powi(2));
+        }
         let unit = |j: usize| {
-            let deviation = (column(j).map(|x| (x - mean[j]).powi(2)).sum::<f64>() / (n - 1.0)).sqrt();
+            let deviation = (squares[j] / (n - 1.0)).sqrt();
             if deviation > 1e-12 * mean[j].abs() { deviations * deviation } else { 1.0 }
         };
         let scaling = Scaling { unit: (0..self.width).map(unit).collect(), mean };
         let features = self.iter().flat_map(|(row, _)| scaling.apply(row)).collect();
-        (Self { features, ..self.clone() }, scaling)
+        (Self { features, labels: self.labels.clone(), groups: self.groups.clone(), ..*self }, scaling)
     }
 }
 

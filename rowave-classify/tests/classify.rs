@@ -100,3 +100,18 @@ fn only_the_curved_classifiers_learn_a_ring() {
         );
     }
 }
+
+#[test]
+fn products_let_the_logistic_classifier_learn_what_no_line_can() {
+    let mut samples = Samples::new(2);
+    for i in 0..600 {
+        let (x, y) = (f64::from(i * i).sin(), f64::from(i * i * 3).cos());
+        samples.push(&[x, y], x * y > 0.0).unwrap();
+    }
+    let auc = |trainer| cross_validate(&trainer, &samples, 5).unwrap().mean_auc();
+    assert!(auc(Logistic::default()) < 0.6 && auc(Logistic::default().with_products()) > 0.99);
+    assert_eq!(
+        check_classifier(&Logistic::default().with_products()).map_err(|error| error.to_string()),
+        Ok(())
+    );
+}

@@ -138,7 +138,11 @@ impl Terminal {
             let place = format!("{} ({}{more})", count(fields as u64, "field"), named.join(", "));
             self.line(
                 "vetoed",
-                format_args!("{} in {place}; --veto-count 0 keeps them", HumanCount(summary.vetoed_objects)),
+                format_args!(
+                    "{}{} in {place}; --veto-count 0 keeps them",
+                    HumanCount(summary.vetoed_objects),
+                    causes([(summary.date_vetoed_objects, "for peaking on one date")])
+                ),
             );
         }
         self.line("candidates", HumanCount(summary.candidate_objects));

@@ -17,6 +17,10 @@ pub struct Peak {
 }
 
 impl Peak {
+    pub(crate) fn new(time: f64, amplitude: f64, duration: f64, direction: Direction) -> Self {
+        Self { time, amplitude, duration, direction }
+    }
+
     /// When it is highest.
     pub fn time(&self) -> f64 {
         self.time

@@ -28,6 +28,7 @@ mod cusum;
 mod directed_variation;
 mod fitted;
 mod isolation;
+mod object;
 mod series;
 mod strongest;
 
@@ -38,6 +39,7 @@ pub use directed_variation::DirectedVariation;
 /// Another name for [`FittedCurve`].
 pub use fitted::FittedCurve as Subject;
 pub use fitted::{FittedCurve, Peak};
+pub use object::ObjectEvent;
 
 /// One number about a fitted curve. Test an implementation with [`check_feature`].
 pub trait Feature: Send + Sync {

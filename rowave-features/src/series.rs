@@ -9,6 +9,9 @@ const MAX_WEIGHT: f64 = 4.0;
 /// A point may stand this many noise scales beyond both of its neighbours.
 const SPIKE: f64 = 2.0;
 
+/// In typical errors.
+const HUGE_ERROR: f64 = 10.0;
+
 /// Zero for no values.
 pub(crate) fn median(mut values: Vec<f64>) -> f64 {
     let n = values.len();
@@ -57,7 +60,10 @@ impl Series {
         let clipped = |i: usize| {
             let before = if i == 0 { 2.min(n - 1) } else { i - 1 };
             let after = if i == n - 1 { n.saturating_sub(3) } else { i + 1 };
-            let (a, b, margin) = (scaled[before], scaled[after], SPIKE * error[i].min(1e6));
+            // A neighbour with a huge error is no witness against a point.
+            let margin =
+                SPIKE * (error[i] + (error[before].max(error[after]) - HUGE_ERROR).max(0.0)).min(1e6);
+            let (a, b) = (scaled[before], scaled[after]);
             scaled[i].max(a.min(b) - margin).min(a.max(b) + margin)
         };
         Self {

@@ -8,7 +8,7 @@ use rowave_features::Feature;
 use rowave_screen::{EventTest, MultipleTesting};
 
 use crate::error::Result;
-use crate::method::Method;
+use crate::method::{Bands, Method};
 use crate::stages::Stages;
 use crate::{Detector, Preset, Screen, Settings};
 
@@ -86,7 +86,14 @@ impl DetectorBuilder {
         self.choose("direction")
     }
 
-    /// Adds a feature. It becomes a column of the results, and an input of models trained with this detector.
+    /// Whether an object's bands are searched together, as by the survey preset, or each alone.
+    pub fn bands(mut self, bands: Bands) -> Self {
+        self.stages.bands = bands;
+        self.choose("bands")
+    }
+
+    /// Adds a feature. It becomes a column of the results, and an input of models trained with this
+    /// detector. Where bands are searched together, the model sees that of the band with the most evidence.
     pub fn feature(mut self, feature: impl Feature + 'static) -> Self {
         self.stages.features.push(Arc::new(feature));
         self

@@ -7,7 +7,7 @@ use rowave_io::{Cell, ColumnType};
 
 use crate::flags::Choice;
 use crate::measurement::{EventDescription, FitStatistics};
-use crate::{BandMeasurement, Detection, Status};
+use crate::{BandMeasurement, Detection, Status, VetoReason};
 
 /// What a column can compute its value from, for a band that could pass the screen.
 pub(crate) struct Examination<'a> {
@@ -54,7 +54,7 @@ pub(crate) const COLUMNS: &[(&str, ColumnType, Content)] = &[
     ("shares_test", Boolean, Internal(|m| Cell::Boolean(m.shares_test), |m, cell| put(&mut m.shares_test, Some(cell == Cell::Boolean(true))))),
     ("log10_q", Float, Verdict(|d| float(d.log10_q))),
     ("screened", Boolean, Verdict(|d| Cell::Boolean(d.screened))),
-    ("vetoed", Boolean, Verdict(|d| Cell::Boolean(d.vetoed))),
+    ("vetoed", Boolean, Verdict(|d| Cell::Boolean(d.is_vetoed()))),
     ("candidate", Boolean, Verdict(|d| Cell::Boolean(d.candidate))),
     // The paper's two features, which every run computes first.
     ("", Float, Features(0, 2)),
@@ -66,6 +66,8 @@ pub(crate) const COLUMNS: &[(&str, ColumnType, Content)] = &[
     ("field", Text, Field(|m| Cell::Text(&m.field), |m, cell| put(&mut m.field, cell.text()))),
     ("file", Text, Internal(|m| Cell::Text(&m.file), |m, cell| put(&mut m.file, cell.text()))),
     ("", Float, Features(2, usize::MAX)),
+    ("watched_for", Float, Internal(|m| float(m.event.as_ref().and_then(|event| event.span)), |m, cell| put(&mut event(m).span, cell.float()))),
+    ("veto_reason", Text, Verdict(|d| text(d.veto.map(VetoReason::name)))),
     ("n_bands", Integer, Verdict(|d| count(d.n_bands as u64))),
     ("n_limits", Integer, Field(|m| count(m.n_limits), |m, cell| put(&mut m.n_limits, counted(cell)))),
     ("n_peak", Integer, Computed(|seen| {
@@ -91,9 +93,9 @@ pub(crate) fn is_reserved(name: &str) -> bool {
 /// The event, which is there once any of its cells is.
 pub(crate) fn event(measurement: &mut BandMeasurement) -> &mut EventDescription {
     measurement.event.get_or_insert_with(|| {
-        let ([p_event, t_peak, amplitude, duration], (features, direction, further)) =
+        let ([p_event, t_peak, amplitude, duration], (features, direction, span, further)) =
             ([f64::NAN; 4], Default::default());
-        EventDescription { features, p_event, t_peak, amplitude, duration, direction, further }
+        EventDescription { features, p_event, t_peak, amplitude, duration, direction, span, further }
     })
 }
 

@@ -1,6 +1,6 @@
 //! What the global stage finds.
 
-use crate::BandMeasurement;
+use crate::{BandMeasurement, VetoReason};
 
 /// A measurement, and what the global stage made of it: one row of the results.
 #[derive(Clone, Debug, PartialEq)]
@@ -10,7 +10,7 @@ pub struct Detection {
     pub(crate) n_bands: usize,
     pub(crate) log10_q: Option<f64>,
     pub(crate) screened: bool,
-    pub(crate) vetoed: bool,
+    pub(crate) veto: Option<VetoReason>,
     pub(crate) candidate: bool,
 }
 
@@ -21,7 +21,14 @@ impl Detection {
         let rank = |band: &Self| {
             let measurement = &band.measurement;
             let significance = -measurement.log10_p.unwrap_or(f64::INFINITY);
-            (band.candidate, band.vetoed, band.screened, significance, measurement.fit.map(|fit| fit.llr))
+            (
+                band.candidate,
+                band.is_vetoed(),
+                band.screened,
+                significance,
+                !measurement.shares_test,
+                measurement.fit.map(|fit| fit.llr),
+            )
         };
         let mut whole =
             bands.iter().reduce(|best, next| if rank(next) > rank(best) { next } else { best })?.clone();
@@ -49,9 +56,14 @@ impl Detection {
         self.screened
     }
 
-    /// Whether it would be a candidate, were its field not vetoed.
+    /// Whether it would be a candidate, but for a veto.
     pub fn is_vetoed(&self) -> bool {
-        self.vetoed
+        self.veto.is_some()
+    }
+
+    /// Which veto removed it.
+    pub fn veto_reason(&self) -> Option<VetoReason> {
+        self.veto
     }
 
     /// Whether it passed the screen, the classifier and the veto.

@@ -4,22 +4,18 @@ use std::fmt;
 
 use rayon::prelude::*;
 use rowave_classify::TrainedModel;
-use rowave_curve::{Band, LightCurve, Object};
-use rowave_em::{Fit, Model};
+use rowave_curve::Object;
+use rowave_em::Model;
 use rowave_engine::Engine;
-use rowave_features::FittedCurve;
 
 use crate::classifier::ModelInUse;
-use crate::columns::{self, Examination};
+use crate::columns;
 use crate::error::{Error, Result};
-use crate::measurement::{EventDescription, FitStatistics};
+use crate::examine::Examiner;
 use crate::method::Method;
 use crate::stages::Stages;
 use crate::store::Kept;
-use crate::{
-    BandMeasurement, Detection, MeasurementStore, ObjectMeasurement, Preset, Screen, Settings, Statistics,
-    Status,
-};
+use crate::{Detection, MeasurementStore, ObjectMeasurement, Preset, Screen, Settings, Statistics};
 
 /// Checked parts, ready for any number of objects. Its methods run in parallel on rayon's current pool, and
 /// their results do not depend on the number of threads.
@@ -37,7 +33,7 @@ pub struct Detector {
 impl Detector {
     pub(crate) fn assemble(stages: Stages) -> Result<Self> {
         stages.screen.check()?;
-        let names: Vec<&str> = stages.features.iter().map(|feature| feature.name()).collect();
+        let names: Vec<&str> = stages.feature_names();
         let clashes = |&(index, name): &(usize, &&str)| {
             columns::is_reserved(name) || name.contains(',') || names[..index].contains(name)
         };
@@ -104,6 +100,31 @@ impl Detector {
         self.measure_objects(objects).detections(self.screen())
     }
 
+    /// The first stage, on one object.
+    pub fn measure_object(&self, object: &Object) -> ObjectMeasurement {
+        self.examiner().measure(object)
+    }
+
+    /// The statistics alone, if a band can be fitted.
+    pub(crate) fn statistics(&self, object: &Object) -> Option<Statistics> {
+        Examiner { log10_reach: f64::NEG_INFINITY, ..self.examiner() }.measure(object).statistics()
+    }
+
+    /// The smallest p-value of the object's tests, times their number.
+    pub(crate) fn log10_p(&self, object: &Object) -> f64 {
+        let examiner = Examiner { log10_reach: f64::NEG_INFINITY, ..self.examiner() };
+        let all: Vec<f64> = match examiner.visits_alone(object) {
+            Some(tests) => tests.into_iter().map(|test| test.0).collect(),
+            None => examiner.measure(object).bands.iter().filter_map(|band| band.counted_log10_p()).collect(),
+        };
+        (all.iter().copied().fold(0.0, f64::min) + (all.len().max(1) as f64).log10()).min(0.0)
+    }
+
+    pub(crate) fn examiner(&self) -> Examiner<'_> {
+        let Self { stages, regression, method, model, log10_reach, .. } = self;
+        Examiner { stages, regression, method, model, log10_reach: *log10_reach }
+    }
+
     /// The first stage, on objects in memory.
     pub fn measure_objects(&self, objects: &[Object]) -> MeasurementStore {
         let measured = objects.par_iter().map(|object| self.measure_object(object)).collect();
@@ -119,54 +140,6 @@ impl Detector {
         settings.record_reading(engine.source().options());
         let scanned = engine.run(&settings.to_string(), |object| Some(self.measure_object(&object)))?;
         Ok(MeasurementStore::new(settings, Kept::Scanned(Box::new(scanned))))
-    }
-
-    /// The first stage, on one object.
-    pub fn measure_object(&self, object: &Object) -> ObjectMeasurement {
-        ObjectMeasurement {
-            bands: object.bands().iter().map(|band| self.measure_band(object, band)).collect(),
-        }
-    }
-
-    fn measure_band(&self, object: &Object, band: &Band) -> BandMeasurement {
-        let curve = &*self.preset().rows(band.curve());
-        let mut measurement = BandMeasurement::of(object, band.name(), curve);
-        match self.regression.fit(curve) {
-            Err(_) if curve.dropped().conflicting > 0 => measurement.status = Status::ConflictingRows,
-            Err(error) => measurement.status = error.into(),
-            Ok(fit) => {
-                let log10_p = self.stages.test.band_log10_p(&fit, self.stages.direction);
-                measurement.fit = Some(FitStatistics::of(&fit));
-                measurement.log10_p = Some(log10_p);
-                measurement.event = (log10_p <= self.log10_reach).then(|| self.describe(&fit));
-                measurement.coefficients =
-                    if self.stages.coefficients { fit.coefficients() } else { Vec::new() };
-            }
-        }
-        measurement
-    }
-
-    /// The statistics alone, if the curve can be fitted.
-    pub(crate) fn statistics(&self, curve: &LightCurve) -> Option<Statistics> {
-        let fit = self.regression.fit(curve).ok()?;
-        Some(FitStatistics::of(&fit).with(self.stages.test.band_log10_p(&fit, self.stages.direction)))
-    }
-
-    fn describe(&self, fit: &Fit) -> EventDescription {
-        let fitted = FittedCurve::new(fit, self.stages.direction);
-        let features: Vec<f64> = self.stages.features.iter().map(|feature| feature.value(&fitted)).collect();
-        let peak = fitted.peak();
-        let mut event = EventDescription {
-            p_event: self.model.probability(&features),
-            features,
-            t_peak: peak.time(),
-            amplitude: peak.amplitude(),
-            duration: peak.duration(),
-            direction: peak.direction(),
-            further: Vec::new(),
-        };
-        event.further = columns::further(&Examination { curve: fit.curve(), event: &event });
-        event
     }
 }
 

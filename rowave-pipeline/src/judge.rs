@@ -1,17 +1,15 @@
 //! The global stage: from measurements to verdicts.
 
-use std::collections::BTreeMap;
-
 use rowave_screen::Adjustment;
 
+use crate::veto::Vetoes;
 use crate::{BandMeasurement, Detection, ObjectMeasurement, Screen};
 
 /// What all objects together say, with which each can then be judged alone.
 pub(crate) struct Judge<'a> {
     pub screen: &'a Screen,
     pub adjustment: Adjustment,
-    /// The number of candidate objects in each field, before the veto.
-    pub fields: BTreeMap<String, u64>,
+    pub vetoes: Vetoes,
     pub all_features: bool,
 }
 
@@ -35,10 +33,9 @@ impl Judge<'_> {
         let n_bands = object.bands.len();
         object.bands.into_iter().map(move |mut measurement| {
             let (log10_q, screened, is_event) = self.assess(&measurement);
-            let is_crowded = |&count: &u64| self.screen.veto_count > 0 && count >= self.screen.veto_count;
-            let vetoed = is_event && self.fields.get(&measurement.field).is_some_and(is_crowded);
+            let veto = is_event.then(|| self.vetoes.reason(&measurement)).flatten();
             measurement.event.take_if(|_| !screened && !self.all_features);
-            Detection { measurement, n_bands, log10_q, screened, vetoed, candidate: is_event && !vetoed }
+            Detection { measurement, n_bands, log10_q, screened, veto, candidate: is_event && veto.is_none() }
         })
     }
 }

@@ -28,6 +28,7 @@ mod columns;
 mod detection;
 mod detector;
 mod error;
+mod examine;
 mod flags;
 mod judge;
 mod measurement;
@@ -49,6 +50,7 @@ pub mod study;
 mod summary;
 mod table;
 mod training;
+mod veto;
 
 pub use builder::DetectorBuilder;
 pub use detection::Detection;
@@ -56,6 +58,7 @@ pub use detector::Detector;
 pub use error::Error;
 pub use flags::{Arity, Flag, SettingError, Task};
 pub use measurement::{BandMeasurement, ObjectMeasurement, Statistics, Status};
+pub use method::Bands;
 pub use options::Options;
 pub use overwrite::{Output, protect};
 pub use population::Population;
@@ -70,8 +73,9 @@ pub use store::MeasurementStore;
 pub use summary::Summary;
 pub use table::Column;
 pub use training::{Trained, Training, TrainingJob};
+pub use veto::{FieldCandidates, VetoReason};
 pub use {
     rowave_basis as basis, rowave_classify as classify, rowave_curve as curve, rowave_em as em,
     rowave_engine as engine, rowave_features as features, rowave_io as io, rowave_screen as screen,
-    rowave_sim as sim,
+    rowave_sim as sim, rowave_visits as visits,
 };

@@ -83,7 +83,7 @@ impl FitStatistics {
         Self { llr: fit.llr(), lpr: fit.lpr(), sigma: fit.full().sigma() }
     }
 
-    pub(crate) fn with(self, log10_p: f64) -> Statistics {
+    fn with(self, log10_p: f64) -> Statistics {
         Statistics { llr: self.llr, lpr: self.lpr, sigma: self.sigma, log10_p }
     }
 }
@@ -97,6 +97,8 @@ pub(crate) struct EventDescription {
     pub amplitude: f64,
     pub duration: f64,
     pub direction: Direction,
+    /// The time that the object was watched for, if the date veto may judge it.
+    pub span: Option<f64>,
     /// The values of the columns that compute their own, in their order.
     pub further: Vec<Option<f64>>,
 }
@@ -111,6 +113,22 @@ impl ObjectMeasurement {
     /// The object's id. Empty if it has no band.
     pub fn id(&self) -> &str {
         self.bands.first().map_or("", BandMeasurement::id)
+    }
+
+    /// The statistics of its first fitted band, with that band's p-value.
+    pub(crate) fn statistics(&self) -> Option<Statistics> {
+        self.bands.iter().find_map(BandMeasurement::statistics)
+    }
+
+    /// Replaces each probability by what `model` makes of the features. Bands that share a test take the leader's.
+    pub(crate) fn classify(&mut self, model: impl Fn(&[f64]) -> f64) {
+        let leader = self.bands.iter().filter(|band| !band.shares_test).find_map(|band| band.event.as_ref());
+        let shared = leader
+            .filter(|_| self.bands.iter().any(|band| band.shares_test))
+            .map(|event| model(&event.features));
+        for event in self.bands.iter_mut().filter_map(|band| band.event.as_mut()) {
+            event.p_event = shared.unwrap_or_else(|| model(&event.features));
+        }
     }
 
     /// The measurement of each band.
@@ -133,7 +151,7 @@ pub struct BandMeasurement {
     pub(crate) dropped: Dropped,
     pub(crate) fit: Option<FitStatistics>,
     pub(crate) log10_p: Option<f64>,
-    /// Its p-value is its object's, which another band already counts as a test.
+    /// Its p-value is its object's, which the leading band counts as a test.
     pub(crate) shares_test: bool,
     pub(crate) event: Option<EventDescription>,
     pub(crate) coefficients: Vec<f64>,
@@ -236,9 +254,9 @@ impl BandMeasurement {
         self.event.as_ref().map(|event| event.t_peak)
     }
 
-    /// That bump's height.
+    /// That bump's height in this band.
     pub fn amplitude(&self) -> Option<f64> {
-        self.event.as_ref().map(|event| event.amplitude)
+        self.event.as_ref().map(|event| event.amplitude).filter(|amplitude| !amplitude.is_nan())
     }
 
     /// That bump's full width at half its height.

@@ -6,10 +6,34 @@ use rowave_basis::{Filter, Shape, Wavelet};
 use rowave_classify::TrainedModel;
 use rowave_curve::Direction;
 use rowave_em::{Algorithm, Gaussian, ModelBuilder, NoiseModel, StudentT, Trend};
+use rowave_features::ObjectEvent;
+use rowave_screen::Test;
 
 use crate::error::{Error, Result};
 use crate::flags::Choice;
 use crate::{Preset, Settings};
+
+/// How an object's bands are searched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bands {
+    /// As one, with one verdict.
+    Together,
+    /// Each alone.
+    Apart,
+}
+
+/// What gives the peak.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum EventFit {
+    /// The fit to visits in all bands, which has features of its own.
+    Visits,
+    /// The Lorentzian fit to one band's points.
+    Points,
+}
+
+/// What a record of format 1 leaves out.
+pub(crate) const FORMAT_1: [(&str, &str); 2] = [("bands", "apart"), ("event_fit", "points")];
 
 /// Plugins stand here by their names.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +50,8 @@ pub(crate) struct Method {
     pub min_points: usize,
     pub test: String,
     pub direction: Direction,
+    pub bands: Bands,
+    pub event_fit: EventFit,
 }
 
 impl Method {
@@ -40,12 +66,21 @@ impl Method {
             .for_each(|(name, value)| settings.set(name, value));
         settings.set("test", preset.test().name());
         settings.set("direction", Direction::default().name());
+        if preset == Preset::Survey {
+            settings.set("bands", "together");
+            settings.set("event_fit", "visits");
+        }
         Self::of_settings(&settings)
     }
 
-    /// The one that `model` was trained with. What it does not record is the preset's.
+    /// The one that `model` was trained with. One that records none, and knows no feature of visits,
+    /// was made by the preset as format 1 had it.
     pub(crate) fn of_model(preset: Preset, model: &TrainedModel) -> Result<Self> {
         let mut settings = Settings(Self::of(preset)?.entries().collect());
+        if !model.features().iter().any(|name| ObjectEvent::feature_names().any(|own| own == name)) {
+            FORMAT_1.into_iter().for_each(|(name, value)| settings.set(name, value));
+            settings.set("test", if preset == Preset::Survey { Test::Joint } else { preset.test() }.name());
+        }
         settings.0.extend(model.method().clone());
         Self::of_settings(&settings)
     }
@@ -53,7 +88,8 @@ impl Method {
     /// The one that was recorded.
     pub(crate) fn of_settings(settings: &Settings) -> Result<Self> {
         fn read<T>(settings: &Settings, name: &str, parse: impl Fn(&str) -> Option<T>) -> Result<T> {
-            let text = settings.get(name).unwrap_or_default();
+            let implied = FORMAT_1.iter().find(|(own, _)| *own == name).map(|(_, value)| *value);
+            let text = settings.get(name).or(implied).unwrap_or_default();
             parse(text)
                 .ok_or_else(|| Error::Setting(format!("the recorded method is damaged: {name} is `{text}`")))
         }
@@ -85,6 +121,8 @@ impl Method {
             min_points: read(settings, "min_points", plain)?,
             test: read(settings, "test", plain)?,
             direction: read(settings, "direction", Direction::named)?,
+            bands: read(settings, "bands", Bands::named)?,
+            event_fit: read(settings, "event_fit", EventFit::named)?,
         })
     }
 
@@ -102,12 +140,14 @@ impl Method {
             ("noise", self.noise.clone()),
             ("use_errors", self.use_errors.to_string()),
             ("prior_precision", self.prior_precision.to_string()),
-            ("algorithm", format!("{:?}", self.algorithm).to_lowercase()),
+            ("algorithm", self.algorithm.name().into()),
             ("tolerance", format!("{:e}", self.tolerance)),
             ("max_iterations", self.max_iterations.to_string()),
             ("min_points", self.min_points.to_string()),
             ("test", self.test.clone()),
             ("direction", self.direction.name().into()),
+            ("bands", self.bands.name().into()),
+            ("event_fit", self.event_fit.name().into()),
         ];
         entries.into_iter().map(|(name, value)| (name.into(), value))
     }

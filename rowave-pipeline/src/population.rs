@@ -1,8 +1,9 @@
 use std::sync::Arc;
 
 use rowave_sim::{
-    DampedRandomWalk, Eclipsing, Flare, Microlensing, Mira, Periodic, Quasar, Quiet, Recurrent, SemiRegular,
-    Signal, Simulated, Simulator, Supernova, signals,
+    ActiveGalaxy, BinaryLens, BriefFlare, DampedRandomWalk, Disruption, Eclipsing, Flare, Microlensing, Mira,
+    Periodic, Plateau, Quasar, Quiet, Recurrent, SemiRegular, ShortPeriod, Signal, Simulated, Simulator,
+    Supernova, signals,
 };
 
 use crate::error::{Result, by_name};
@@ -22,6 +23,12 @@ impl Population {
     #[must_use]
     pub fn and(mut self, signal: impl Signal + 'static) -> Self {
         self.0.push(Arc::new(signal));
+        self
+    }
+
+    /// Adds a kind that is `times` as common as one that is added once.
+    fn and_many(mut self, signal: impl Signal + 'static, times: usize) -> Self {
+        self.0.extend(std::iter::repeat_n(Arc::new(signal) as Arc<dyn Signal>, times));
         self
     }
 
@@ -48,9 +55,14 @@ impl Population {
     /// The events that a preset's built-in model was trained on.
     pub fn events(preset: Preset) -> Self {
         match preset {
-            Preset::Survey => {
-                Self::of(Microlensing::diverse()).and(Flare).and(Microlensing::diverse()).and(Supernova)
-            }
+            Preset::Survey => Self::of(Microlensing::diverse())
+                .and_many(Microlensing::diverse(), 3)
+                .and_many(Supernova, 7)
+                .and_many(Flare, 7)
+                .and_many(Disruption, 3)
+                .and(Plateau)
+                .and(BinaryLens)
+                .and(BriefFlare),
             Preset::Paper => Self::of(Microlensing::default()),
         }
     }
@@ -59,8 +71,15 @@ impl Population {
     pub fn others(preset: Preset) -> Self {
         let variables = Self::of(Periodic).and(Eclipsing).and(SemiRegular).and(DampedRandomWalk);
         match preset {
-            // Quiet stars pass the screen too, where their noise is red.
-            Preset::Survey => variables.and(Mira).and(Quasar).and(Recurrent).and(Quiet).and(Quiet).and(Quiet),
+            // Quiet stars pass the screen too, where their survey has troubles.
+            Preset::Survey => variables
+                .and_many(Mira, 4)
+                .and(Quasar)
+                .and(Recurrent)
+                .and_many(Quiet, 3)
+                .and_many(Eclipsing, 13)
+                .and_many(ShortPeriod, 2)
+                .and_many(ActiveGalaxy, 17),
             Preset::Paper => variables,
         }
     }

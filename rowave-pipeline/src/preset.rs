@@ -3,7 +3,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use rowave_classify::TrainedModel;
+use rowave_classify::{Logistic, TrainedModel};
 use rowave_curve::LightCurve;
 use rowave_em::{Model, ModelBuilder, Trend};
 use rowave_features::{BumpFeature, Cusum, DirectedVariation, Feature};
@@ -16,8 +16,8 @@ use crate::error::{Result, by_name};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Preset {
-    /// For real surveys: error weights, a trend that does not wrap around, the bump test joined with the
-    /// wavelet test, and features of the strongest bump.
+    /// For real surveys: one test and one event fit over an object's visits in all bands, with its limits and
+    /// segments.
     #[default]
     Survey,
     /// Blocker & Protopapas (arXiv:1301.3027), as their code computes it.
@@ -63,17 +63,24 @@ impl Preset {
 
     pub(crate) fn test(self) -> Test {
         match self {
-            Self::Survey => Test::Joint,
+            Self::Survey => Test::Visits,
             Self::Paper => Test::ChiSquared,
         }
     }
 
-    /// How many of the leading features the preset's models leave out. The wavelet is not symmetric, so
-    /// `cusum` and `dv` would make the survey's verdict depend on time's direction, and they add little.
-    pub(crate) fn unused_features(self) -> usize {
+    /// The classifier of the built-in model.
+    pub fn trainer(self) -> Logistic {
         match self {
-            Self::Survey => 2,
-            Self::Paper => 0,
+            Self::Survey => Logistic::default().with_products(),
+            Self::Paper => Logistic::default(),
+        }
+    }
+
+    /// How many events, and how many others, are simulated for the built-in model.
+    pub fn simulated(self) -> [u64; 2] {
+        match self {
+            Self::Survey => [52_800, 180_000],
+            Self::Paper => [20_000; 2],
         }
     }
 

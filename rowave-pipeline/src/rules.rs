@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rowave_screen::{Adjustment, BenjaminiHochberg, BenjaminiYekutieli, Bonferroni, Holm, MultipleTesting};
 
 use crate::error::{Result, by_name};
+use crate::veto::{FieldCandidates, Vetoes};
 use crate::{Error, Settings};
 
 /// What gets a row in the table of results.
@@ -27,6 +28,8 @@ pub struct Screen {
     pub(crate) fdr: f64,
     pub(crate) threshold: f64,
     pub(crate) veto_count: u64,
+    /// Unless it is set, it follows the field veto.
+    pub(crate) date_veto_count: Option<u64>,
     pub(crate) per: Per,
 }
 
@@ -37,6 +40,7 @@ impl Default for Screen {
             fdr: 1e-4,
             threshold: 0.5,
             veto_count: 20,
+            date_veto_count: None,
             per: Per::Band,
         }
     }
@@ -68,9 +72,24 @@ impl Screen {
         Self { threshold, ..self }
     }
 
-    /// The number of candidate objects from which a field is vetoed. 20 by default, and 0 turns the veto off.
+    /// The number of candidate objects from which a field is vetoed. 20 by default. 0 turns the veto off, and
+    /// the date veto too unless that is set.
     pub fn veto_count(self, veto_count: u64) -> Self {
         Self { veto_count, ..self }
+    }
+
+    /// The number of candidate objects of one field that are vetoed if they peak on one date. 3 by default, and 0
+    /// turns this veto off. It applies to events that were fitted to visits, as by the survey preset.
+    pub fn date_veto_count(self, count: u64) -> Self {
+        Self { date_veto_count: Some(count), ..self }
+    }
+
+    pub(crate) fn vetoes(&self, candidates: FieldCandidates) -> Vetoes {
+        Vetoes::new(
+            candidates,
+            self.veto_count,
+            self.date_veto_count.unwrap_or(if self.veto_count > 0 { 3 } else { 0 }),
+        )
     }
 
     /// What gets a row when results are written. Each band by default.
@@ -102,6 +121,7 @@ impl Screen {
         settings.set("fdr", self.fdr);
         settings.set("threshold", self.threshold);
         settings.set("veto_count", self.veto_count);
+        self.date_veto_count.into_iter().for_each(|count| settings.set("date_veto_count", count));
     }
 
     pub(crate) fn adjust(&self, log10_p: Vec<f64>) -> Adjustment {

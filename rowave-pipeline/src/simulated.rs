@@ -1,9 +1,8 @@
 //! A simulated survey, with the truth about each of its curves.
 
 use rayon::prelude::*;
-use rowave_curve::ValueKind;
 use rowave_io::ColumnType::{Float, Text};
-use rowave_io::{Cell, CurveWriter, Destination, NamedCurve, Schema, TableWriter};
+use rowave_io::{Cell, CurveColumns, CurveWriter, Destination, Schema, TableWriter};
 use rowave_sim::{Signal, Simulated, Simulator};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -54,9 +53,12 @@ impl SimulatedSurvey {
             serde_json::json!({ "seed": self.simulator.seed(), "simulation": self.simulator.describe() })
                 .to_string();
         let kind = self.simulator.simulate(&rowave_sim::Quiet, 0).curve.kind();
-        let create = |kind: ValueKind| CurveWriter::create(curves, kind, false, &settings);
-        let (mut curves, mut truth) =
-            (create(kind)?, truth.map(|to| TableWriter::create(to, &schema)).transpose()?);
+        let mut columns = CurveColumns::new(kind);
+        [columns.segments, columns.limits] = self.simulator.has_segments_and_limits();
+        let (mut curves, mut truth) = (
+            CurveWriter::with_columns(curves, columns, &settings)?,
+            truth.map(|to| TableWriter::create(to, &schema)).transpose()?,
+        );
         self.for_each(|id, signal, simulated| {
             let peak =
                 simulated.peak.map_or([f64::NAN; 3], |peak| [peak.time, peak.amplitude, peak.timescale]);
@@ -66,7 +68,7 @@ impl SimulatedSurvey {
                 .chain(peak.into_iter().chain([simulated.strength]).map(Cell::Float))
                 .collect();
             truth.iter_mut().try_for_each(|truth| truth.write_row(&row))?;
-            Ok(curves.write(&NamedCurve::new(id, simulated.curve))?)
+            Ok(curves.write_object(&simulated.into_object(id))?)
         })?;
         curves.finish()?;
         Ok(truth.map_or(Ok(()), TableWriter::finish)?)

@@ -13,6 +13,7 @@ use crate::judge::Judge;
 #[cfg(feature = "parquet")]
 use crate::part::{PartWriter, Parts};
 use crate::table::schema;
+use crate::veto::{FieldCandidates, Vetoes};
 use crate::{BandMeasurement, Detection, Error, ObjectMeasurement, Per, Screen, Settings, StopFlag, Summary};
 
 /// Where measurements are kept.
@@ -30,7 +31,7 @@ pub struct MeasurementStore {
     /// The object and the band of each row, where rows are wanted in another order than by object.
     order: Option<Vec<(usize, usize)>>,
     /// What a larger run, of which these are one shard, has found.
-    whole_run: Option<(Adjustment, BTreeMap<String, u64>)>,
+    whole_run: Option<(Adjustment, FieldCandidates)>,
     stop: StopFlag,
     warnings: Vec<String>,
     /// A model that replaces the stored probabilities.
@@ -72,7 +73,22 @@ impl MeasurementStore {
     /// vetoed by its number of candidate objects in each field, instead of by their own.
     #[must_use]
     pub fn into_shard(self, adjustment: Adjustment, candidates_by_field: BTreeMap<String, u64>) -> Self {
-        Self { whole_run: Some((adjustment, candidates_by_field)), ..self }
+        self.into_shard_of(adjustment, candidates_by_field.into())
+    }
+
+    /// The same, with all that the vetoes need to know of that run's candidates.
+    #[must_use]
+    pub fn into_shard_of(self, adjustment: Adjustment, candidates: FieldCandidates) -> Self {
+        Self { whole_run: Some((adjustment, candidates)), ..self }
+    }
+
+    /// Its candidates before the vetoes.
+    ///
+    /// # Errors
+    /// As [`screen_objects`](Self::screen_objects).
+    pub fn field_candidates(&mut self, screen: &Screen) -> Result<FieldCandidates> {
+        let judge = self.judge(screen)?;
+        self.count_fields(&judge)
     }
 
     /// Makes every pass over the measurements fail once `stop` is raised.
@@ -122,10 +138,7 @@ impl MeasurementStore {
     pub fn for_each_object(&mut self, mut visit: impl FnMut(ObjectMeasurement) -> Result<()>) -> Result<()> {
         let mut visit = |mut object: ObjectMeasurement| {
             self.stop.check()?;
-            if let Some(model) = &self.model {
-                let events = object.bands.iter_mut().filter_map(|band| band.event.as_mut());
-                events.for_each(|event| event.p_event = model.probability(&event.features));
-            }
+            self.model.iter().for_each(|model| object.classify(|features| model.probability(features)));
             visit(object)
         };
         match &mut self.kept {
@@ -254,7 +267,7 @@ impl MeasurementStore {
         }
         let all_features = self.settings.parse("all_features").unwrap_or(false);
         if let Some((adjustment, fields)) = self.whole_run.clone() {
-            return Ok(Judge { screen, adjustment, fields, all_features });
+            return Ok(Judge { screen, adjustment, vetoes: screen.vetoes(fields), all_features });
         }
         let (mut log10_p, mut has_fields) = (Vec::new(), false);
         self.for_each_object(|object| {
@@ -263,19 +276,23 @@ impl MeasurementStore {
             Ok(())
         })?;
         let judge =
-            Judge { screen, adjustment: screen.adjust(log10_p), fields: BTreeMap::new(), all_features };
-        Ok(if has_fields { Judge { fields: self.count_fields(&judge)?, ..judge } } else { judge })
+            Judge { screen, adjustment: screen.adjust(log10_p), vetoes: Vetoes::default(), all_features };
+        Ok(if has_fields {
+            Judge { vetoes: screen.vetoes(self.count_fields(&judge)?), ..judge }
+        } else {
+            judge
+        })
     }
 
-    fn count_fields(&mut self, judge: &Judge) -> Result<BTreeMap<String, u64>> {
+    fn count_fields(&mut self, judge: &Judge) -> Result<FieldCandidates> {
         // Parts may each hold some bands of one object. In memory, objects need not have ids.
         let (has_ids, mut seen, mut fields) =
-            (!matches!(self.kept, Kept::Memory(_)), HashSet::new(), BTreeMap::new());
+            (!matches!(self.kept, Kept::Memory(_)), HashSet::new(), FieldCandidates::default());
         self.for_each_object(|object| {
             if let Some(band) =
                 judge.candidate_in_field(&object).filter(|band| !has_ids || seen.insert(band.id.clone()))
             {
-                *fields.entry(band.field.clone()).or_default() += 1;
+                fields.add(band);
             }
             Ok(())
         })?;

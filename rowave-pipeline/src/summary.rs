@@ -2,7 +2,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rowave_curve::Dropped;
 
-use crate::{BandMeasurement, Detection, Status};
+use crate::{BandMeasurement, Detection, Status, VetoReason};
 
 /// The counts of a run. A curve is one band of one object.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -14,6 +14,8 @@ pub struct Summary {
     pub screened_objects: u64,
     /// Those that the classifier accepted and a veto then removed.
     pub vetoed_objects: u64,
+    /// Those of them that peak on one date with others of their field.
+    pub date_vetoed_objects: u64,
     /// Those that are candidates.
     pub candidate_objects: u64,
     /// All curves, fitted or not.
@@ -69,6 +71,7 @@ impl Summary {
             let count = bands.iter().filter(|band| holds(band)).count() as u64;
             (*curves, *objects) = (*curves + count, *objects + count.min(1));
         }
+        self.date_vetoed_objects += u64::from(bands.iter().any(|band| band.veto == Some(VetoReason::Date)));
         self.vetoed_fields
             .extend(bands.iter().filter(|band| band.is_vetoed()).map(|band| band.measurement.field.clone()));
     }

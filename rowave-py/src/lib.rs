@@ -174,7 +174,9 @@ fn fit_curve<'py>(
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::shards::{adjust, candidates_by_field, horizons, list_inputs, screen_shard, set_aside};
+    use super::shards::{
+        adjust, candidates_by_field, horizons, list_inputs, merge_fields, screen_shard, set_aside,
+    };
     #[pymodule_export]
     use super::{fit_curve, read_labels, screen, search, simulate, train, with_keywords};
 

@@ -1,18 +1,29 @@
 //! The global stage in pieces, for `rowave.dask`. Each function takes one part, or only its settings.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
 use rowave_pipeline::io::{Destination, Inputs, ListedFile};
 use rowave_pipeline::screen::Adjustment;
-use rowave_pipeline::{Error, MeasurementStore, Output, Screen};
+use rowave_pipeline::{Error, FieldCandidates, MeasurementStore, Output, Screen};
 
 use crate::data::Data;
-use crate::job::Job;
+use crate::job::{Job, exception};
 use crate::{bytes, floats};
 
-type Fields = BTreeMap<String, u64>;
+/// Candidates cross to Python and back as JSON.
+fn parse(fields: &str) -> Result<FieldCandidates, Error> {
+    serde_json::from_str(fields).map_err(|error| Error::Setting(error.to_string()))
+}
+
+/// The candidates of several parts as one.
+#[pyfunction]
+pub fn merge_fields(all: Vec<String>) -> PyResult<String> {
+    let mut merged = FieldCandidates::default();
+    all.iter().try_for_each(|fields| parse(fields).map(|fields| merged.merge(fields))).map_err(exception)?;
+    Ok(serde_json::json!(merged).to_string())
+}
 
 /// The data files under some paths, without those of `results` that are an earlier run's. If any other of those is
 /// an input, that is an error.
@@ -75,35 +86,27 @@ fn open(
     job: &Job,
     part: &Path,
     (log10_p, log10_q): (&[u8], &[u8]),
-    fields: Fields,
+    fields: FieldCandidates,
 ) -> Result<(MeasurementStore, Screen), Error> {
     let adjustment = Adjustment::from_pairs(floats(log10_p).into_iter().zip(floats(log10_q)));
     let mut measured =
-        MeasurementStore::open_parts(&[part])?.into_shard(adjustment, fields).stop_on(&job.stop);
+        MeasurementStore::open_parts(&[part])?.into_shard_of(adjustment, fields).stop_on(&job.stop);
     let screen = job.options.screen_for(&mut measured)?;
     Ok((measured, screen))
 }
 
-/// How many candidate objects each field of a part has, before the veto.
+/// The candidate objects of each field of a part, before the vetoes.
 #[pyfunction]
 pub fn candidates_by_field(
     py: Python,
     job: Job,
     part: PathBuf,
     adjusted: (Vec<u8>, Vec<u8>),
-) -> PyResult<Fields> {
+) -> PyResult<String> {
     job.run(py, |job| {
-        let ((mut measured, screen), mut fields) =
-            (open(job, &part, (&adjusted.0, &adjusted.1), Fields::new())?, Fields::new());
-        measured.screen_objects(&screen, |bands| {
-            if let Some(band) =
-                bands.iter().find(|band| band.is_candidate() && !band.measurement().field().is_empty())
-            {
-                *fields.entry(band.measurement().field().into()).or_default() += 1;
-            }
-            Ok(())
-        })?;
-        Ok(fields)
+        let (mut measured, screen) =
+            open(job, &part, (&adjusted.0, &adjusted.1), FieldCandidates::default())?;
+        Ok(serde_json::json!(measured.field_candidates(&screen)?).to_string())
     })
 }
 
@@ -115,11 +118,11 @@ pub fn screen_shard(
     job: Job,
     part: PathBuf,
     adjusted: (Vec<u8>, Vec<u8>),
-    fields: Fields,
+    fields: String,
     out: PathBuf,
 ) -> PyResult<[u64; 7]> {
     job.run(py, |job| {
-        let (mut measured, screen) = open(job, &part, (&adjusted.0, &adjusted.1), fields)?;
+        let (mut measured, screen) = open(job, &part, (&adjusted.0, &adjusted.1), parse(&fields)?)?;
         let summary = measured.write_objects(&screen, &Destination::file(out)?, drop)?;
         Ok([
             summary.curves,

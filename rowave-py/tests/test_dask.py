@@ -105,6 +105,18 @@ def test_objects_across_partitions_are_brought_together(survey, client, tmp_path
         assert (results.objects, results.curves) == (240, 480)
 
 
+def test_the_date_veto_sees_all_partitions(client, tmp_path):
+    time, random = np.arange(300.0), np.random.default_rng(0)
+    for name, peak in zip("abcd", (100, 100, 100, 220), strict=True):
+        flux = 30 / (1 + ((time - peak) / 5) ** 2) + random.normal(size=300)
+        (tmp_path / "in").mkdir(exist_ok=True)
+        table = pa.table({"id": [name] * 300, "field": ["f"] * 300, "time": time, "flux": flux})
+        pq.write_table(table, tmp_path / f"in/{name}.parquet")
+    results = rowave.dask.detect(tmp_path / "in", tmp_path / "out", files_per_partition=1)
+    assert results.to_table()["veto_reason"].to_pylist() == ["date", "date", "date", None]
+    assert same(results, rowave.detect(tmp_path / "in"))
+
+
 def test_files_of_one_name_are_different_objects(client, command, tmp_path):
     for name in ("a", "b"):
         (tmp_path / "in" / name).mkdir(parents=True)

@@ -64,12 +64,21 @@ impl Seasons {
 
 /// When stars are observed. Each curve draws its own times. Cloning is cheap.
 #[derive(Clone, Debug)]
-pub struct Cadence(Kind);
+pub struct Cadence(pub(crate) Kind);
 
 #[derive(Clone, Debug)]
-enum Kind {
+pub(crate) enum Kind {
     Seasonal(Seasons),
-    Unbroken { points: usize, days: f64 },
+    /// With the standard deviation of the logarithm of each year's rate.
+    Uneven(Seasons, f64),
+    Regular {
+        points: usize,
+        interval: f64,
+    },
+    Unbroken {
+        points: usize,
+        days: f64,
+    },
     Varied,
     Copied(Arc<[LightCurve]>),
 }
@@ -83,6 +92,22 @@ impl Cadence {
     /// Like EROS-2's: 800 to 1000 points in seven seasons of 240 days, at a clearer site.
     pub fn eros2() -> Self {
         Self(Kind::Seasonal(Seasons { years: 7, season_days: 240.0, clear_share: 0.75, points: (800, 1000) }))
+    }
+
+    /// Like Rubin's main survey so far as a search sees it: 100 to 200 visits in six seasons of 200 days. Observe it
+    /// with [`Schedule::rubin`](crate::Schedule::rubin).
+    pub fn rubin() -> Self {
+        Self(Kind::Seasonal(Seasons { years: 6, season_days: 200.0, clear_share: 0.7, points: (100, 200) }))
+    }
+
+    /// `points` that are `interval` days apart, as from space.
+    ///
+    /// # Errors
+    /// If either is out of range.
+    pub fn regular(points: usize, interval: f64) -> Result<Self, SimError> {
+        within("number of points", points as f64, 1.0, MAX_POINTS)?;
+        within("interval", interval, 1e-6, 1e3)?;
+        Ok(Self(Kind::Regular { points, interval }))
     }
 
     /// Another calendar for each curve: 50 to 5000 points in 2 to 14 seasons of 90 to 365 days, some of them
@@ -135,6 +160,8 @@ impl Cadence {
                 "{fewest} to {most} points in {years} seasons of {season_days} days, with {clear_share} of the nights clear"
             ),
             Kind::Unbroken { points, days } => format!("{points} points in {days} days without gaps"),
+            Kind::Regular { points, interval } => format!("{points} points, {interval} days apart"),
+            Kind::Uneven(seasons, _) => format!("{} uneven seasons", seasons.years),
             Kind::Varied => "50 to 5000 points in 2 to 14 uneven seasons".into(),
             Kind::Copied(curves) => format!("the times and errors of {} given curves", curves.len()),
         }
@@ -144,6 +171,10 @@ impl Cadence {
     pub(crate) fn draw(&self, random: &mut Random) -> (Vec<f64>, Option<&LightCurve>) {
         let mut time: Vec<f64> = match &self.0 {
             Kind::Seasonal(seasons) => seasons.draw(0.0, random),
+            Kind::Uneven(seasons, unevenness) => seasons.draw(*unevenness, random),
+            Kind::Regular { points, interval } => {
+                (0..*points).map(|i| FIRST_NIGHT + interval * i as f64).collect()
+            }
             Kind::Varied => Seasons::varied(random).draw(random.uniform(0.0, 1.2), random),
             Kind::Unbroken { points, days } => {
                 (0..*points).map(|_| FIRST_NIGHT + random.uniform(0.0, *days)).collect()

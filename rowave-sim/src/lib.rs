@@ -1,6 +1,7 @@
 //! Simulated surveys: when stars are observed, how noisily, and what they do.
 //!
-//! A [`Simulator`] observes a [`Signal`] on a [`Cadence`] with some [`Photometry`]. Every curve has its own
+//! A [`Simulator`] observes a [`Signal`] on a [`Cadence`] with some [`Photometry`], and perhaps a [`Schedule`] of
+//! filters and exposures and the [`Troubles`] of a real survey. Every source has its own
 //! stream of random numbers, set by the seed, the signal's name and an index. So curves can be made in any
 //! order, on any number of threads, and come out the same.
 //!
@@ -20,10 +21,17 @@ mod cadence;
 mod conformance;
 mod error;
 mod events;
+mod faults;
+mod mixture;
+mod observe;
 mod photometry;
 mod random;
+mod schedule;
 mod signal;
+mod simulated;
 mod simulator;
+mod transients;
+mod troubles;
 mod variables;
 
 pub use cadence::{Cadence, Seasons};
@@ -32,6 +40,12 @@ pub use error::SimError;
 pub use events::{Flare, Microlensing, Supernova};
 pub use photometry::Photometry;
 pub use random::Random;
+pub use schedule::Schedule;
 pub use signal::{Class, Planted, Quiet, Signal, signals};
-pub use simulator::{Simulated, Simulator};
-pub use variables::{DampedRandomWalk, Eclipsing, Mira, Periodic, Quasar, Recurrent, SemiRegular};
+pub use simulated::Simulated;
+pub use simulator::Simulator;
+pub use transients::{BinaryLens, BriefFlare, Disruption, Plateau};
+pub use troubles::Troubles;
+pub use variables::{
+    ActiveGalaxy, DampedRandomWalk, Eclipsing, Mira, Periodic, Quasar, Recurrent, SemiRegular, ShortPeriod,
+};

@@ -64,6 +64,21 @@ fn median(values: &[f64]) -> f64 {
 }
 
 impl Baseline {
+    /// The points at these places, as a filter sees them that is so many magnitudes shallower.
+    pub(crate) fn through(&self, rows: &[usize], shallowness: f64, photometry: &Photometry) -> Self {
+        let magnitude = self.magnitude + shallowness;
+        let factor = if shallowness == 0.0 {
+            1.0
+        } else {
+            photometry.error_at(magnitude) / photometry.error_at(self.magnitude)
+        };
+        Self { error: rows.iter().map(|&row| factor * self.error[row]).collect(), magnitude, ..*self }
+    }
+
+    pub(crate) fn typical_error(&self) -> f64 {
+        median(&self.error)
+    }
+
     /// The same star, measured in flux.
     pub(crate) fn into_flux(self) -> Self {
         Self {
@@ -169,7 +184,7 @@ impl Photometry {
 
     /// The trend and the red noise, in the star's units.
     pub(crate) fn systematics(&self, star: &Baseline, time: &[f64], random: &mut Random) -> Vec<f64> {
-        let (unit, span) = (median(&star.error), (time[time.len() - 1] - time[0]).max(f64::MIN_POSITIVE));
+        let (unit, span) = (star.typical_error(), (time[time.len() - 1] - time[0]).max(f64::MIN_POSITIVE));
         let (slope, bend) = (self.trend * random.normal(), 0.5 * self.trend * random.normal());
         let trend = |t: &f64| {
             let x = 2.0 * (t - time[0]) / span - 1.0;

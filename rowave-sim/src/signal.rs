@@ -1,8 +1,8 @@
 use std::sync::Arc;
 
 use crate::{
-    DampedRandomWalk, Eclipsing, Flare, Microlensing, Mira, Periodic, Quasar, Random, Recurrent, SemiRegular,
-    Supernova,
+    ActiveGalaxy, BinaryLens, BriefFlare, DampedRandomWalk, Disruption, Eclipsing, Flare, Microlensing, Mira,
+    Periodic, Plateau, Quasar, Random, Recurrent, SemiRegular, ShortPeriod, Supernova,
 };
 
 /// What a source is, as far as a search for events cares.
@@ -55,6 +55,12 @@ pub trait Signal: Send + Sync {
     /// Whether it is an event.
     fn class(&self) -> Class;
 
+    /// Whether such sources abound only in deep surveys of other galaxies. A [mixed](crate::Simulator::mixed)
+    /// simulator then mostly observes them so.
+    fn needs_depth(&self) -> bool {
+        false
+    }
+
     /// Draws one source, using `random` alone. Writes by how many magnitudes it is brighter than its
     /// baseline at each `time`, and returns its peak if it is an event.
     ///
@@ -94,6 +100,12 @@ pub fn signals() -> Vec<Arc<dyn Signal>> {
         Arc::new(Mira),
         Arc::new(Quasar),
         Arc::new(Recurrent),
+        Arc::new(ActiveGalaxy),
+        Arc::new(ShortPeriod),
+        Arc::new(Plateau),
+        Arc::new(Disruption),
+        Arc::new(BinaryLens),
+        Arc::new(BriefFlare),
     ]
 }
 

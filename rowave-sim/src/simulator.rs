@@ -1,56 +1,90 @@
-use rowave_curve::{LightCurve, Observations, ValueKind};
+use crate::mixture::Setting;
+use crate::observe::observe;
+use crate::{Cadence, Photometry, Random, Schedule, Signal, SimError, Simulated, Troubles};
 
-use crate::{Cadence, Photometry, Planted, Random, Signal, SimError};
-
-/// A simulated curve with its truth.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Simulated {
-    /// What was observed: magnitudes with errors, unless the simulator says otherwise.
-    pub curve: LightCurve,
-    /// The true peak, for an event.
-    pub peak: Option<Planted>,
-    /// The signal-to-noise ratio of all points together: `sqrt(Σ (signal / error)²)`.
-    pub strength: f64,
-    /// The number of points that the signal moves by more than two errors.
-    pub points_above_noise: usize,
+/// What each source draws for itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Drawn {
+    Nothing,
+    Photometry,
+    Survey,
 }
 
 /// Observes signals.
 #[derive(Clone, Debug)]
 pub struct Simulator {
-    cadence: Cadence,
-    /// Without it, each curve draws its own.
-    photometry: Option<Photometry>,
-    in_flux: bool,
+    setting: Setting,
+    drawn: Drawn,
     seed: u64,
 }
 
 impl Simulator {
-    /// Checks the photometry.
+    /// One filter, one exposure at each time of the cadence, and no troubles.
     ///
     /// # Errors
     /// If a number of the photometry is out of range.
     pub fn new(cadence: Cadence, photometry: Photometry, seed: u64) -> Result<Self, SimError> {
         photometry.check()?;
-        Ok(Self { cadence, photometry: Some(photometry), in_flux: false, seed })
+        let macho = Self::macho(seed);
+        Ok(Self { setting: Setting { cadence, photometry, ..macho.setting }, ..macho })
     }
 
     /// MACHO's cadence and photometry.
     pub fn macho(seed: u64) -> Self {
-        Self { cadence: Cadence::macho(), photometry: Some(Photometry::default()), in_flux: false, seed }
+        let (schedule, photometry, troubles) = Default::default();
+        let setting = Setting {
+            cadence: Cadence::macho(),
+            schedule,
+            photometry,
+            troubles,
+            in_flux: false,
+            has_errors: true,
+        };
+        Self { setting, drawn: Drawn::Nothing, seed }
     }
 
-    /// Another survey for each curve, with [`Cadence::varied`] and photometry from clean to troubled. A fifth
-    /// of the curves are fluxes, and a tenth have no errors. It is for training models that suit any survey.
+    /// Another survey of one filter for each curve, with [`Cadence::varied`] and photometry from clean to noisy. A
+    /// fifth of the curves are fluxes, and a tenth have no errors.
     pub fn varied(seed: u64) -> Self {
-        Self { cadence: Cadence::varied(), photometry: None, in_flux: false, seed }
+        let macho = Self::macho(seed);
+        Self {
+            setting: Setting { cadence: Cadence::varied(), ..macho.setting },
+            drawn: Drawn::Photometry,
+            seed,
+        }
+    }
+
+    /// Another survey for each source, of any kind: dense or sparse, in one filter or six, from the ground or from
+    /// space, and with its own [`Troubles`]. It is for training models that suit any survey.
+    pub fn mixed(seed: u64) -> Self {
+        Self { drawn: Drawn::Survey, ..Self::macho(seed) }
+    }
+
+    /// Sets the filters and exposures of each visit. A [`mixed`](Self::mixed) simulator draws its own.
+    ///
+    /// # Errors
+    /// If a number is out of range.
+    pub fn with_schedule(mut self, schedule: Schedule) -> Result<Self, SimError> {
+        schedule.check()?;
+        self.setting.schedule = schedule;
+        Ok(self)
+    }
+
+    /// Sets what goes wrong. A [`mixed`](Self::mixed) simulator draws its own.
+    ///
+    /// # Errors
+    /// If a number is out of range.
+    pub fn with_troubles(mut self, troubles: Troubles) -> Result<Self, SimError> {
+        troubles.check()?;
+        self.setting.troubles = troubles;
+        Ok(self)
     }
 
     /// Makes it measure fluxes, relative to each star's baseline.
     #[must_use]
-    pub fn in_flux(self) -> Self {
-        Self { in_flux: true, ..self }
+    pub fn in_flux(mut self) -> Self {
+        self.setting.in_flux = true;
+        self
     }
 
     /// The seed.
@@ -58,44 +92,40 @@ impl Simulator {
         self.seed
     }
 
-    /// The cadence and the photometry, in words.
+    /// Whether its curves can have named segments, and upper limits.
+    pub fn has_segments_and_limits(&self) -> [bool; 2] {
+        let Troubles { segments, limits, .. } = self.setting.troubles;
+        [segments > 0, limits].map(|has| has || self.drawn == Drawn::Survey)
+    }
+
+    /// The survey, in words.
     pub fn describe(&self) -> String {
-        format!(
-            "{}; {}",
-            self.cadence.describe(),
-            self.photometry.as_ref().map_or("varied photometry".into(), Photometry::describe)
-        )
+        let Setting { cadence, schedule, photometry, troubles, .. } = &self.setting;
+        let mut parts = match self.drawn {
+            Drawn::Survey => return "another survey for each source".into(),
+            Drawn::Photometry => vec![cadence.describe(), "varied photometry".into()],
+            Drawn::Nothing => vec![cadence.describe(), photometry.describe()],
+        };
+        parts.extend((*schedule != Schedule::default()).then(|| format!("{schedule:?}")));
+        parts.extend((*troubles != Troubles::default()).then(|| format!("{troubles:?}")));
+        parts.join("; ")
     }
 
     /// Source number `index` of this kind.
     pub fn simulate(&self, signal: &dyn Signal, index: u64) -> Simulated {
         let random = &mut Random::new(self.seed, signal.name(), index);
-        let (photometry, is_flux, has_errors) = match &self.photometry {
-            Some(photometry) => (photometry.clone(), false, true),
-            None => (Photometry::varied(random), random.chance(0.2), random.chance(0.9)),
+        let mut setting = match self.drawn {
+            Drawn::Nothing => self.setting.clone(),
+            Drawn::Photometry => Setting {
+                photometry: Photometry::varied(random),
+                in_flux: random.chance(0.2),
+                has_errors: random.chance(0.9),
+                ..self.setting.clone()
+            },
+            Drawn::Survey => Setting::mixed(signal.needs_depth(), random),
         };
-        let (time, template) = self.cadence.draw(random);
-        let star = photometry.baseline(time.len(), template, random);
-        let star = if (is_flux || self.in_flux) && star.kind == ValueKind::Magnitude {
-            star.into_flux()
-        } else {
-            star
-        };
-        let mut brightening = vec![0.0; time.len()];
-        let peak = signal.draw(&time, random, &mut brightening);
-
-        let mut value = photometry.systematics(&star, &time, random);
-        let (mut error, mut squares, mut points_above_noise) = (Vec::with_capacity(time.len()), 0.0, 0);
-        for (i, value) in value.iter_mut().enumerate() {
-            let (truth, sigma) = photometry.truth(&star, i, brightening[i]);
-            *value += truth + sigma * photometry.noise(random);
-            error.push(sigma);
-            squares += ((truth - star.level) / sigma).powi(2);
-            points_above_noise += usize::from((truth - star.level).abs() > 2.0 * sigma);
-        }
-        let rows = Observations::new(star.kind, time, value);
-        let curve = if has_errors { rows.errors(error) } else { rows }.into_curve();
-        let curve = curve.expect("the three columns were built with one length");
-        Simulated { curve, peak, strength: f64::sqrt(squares), points_above_noise }
+        setting.in_flux |= self.setting.in_flux;
+        // A stream of its own, so that a trouble that is switched on leaves the sources as they were.
+        observe(&setting, signal, random, &mut Random::new(!self.seed, signal.name(), index))
     }
 }

@@ -7,7 +7,7 @@ use crate::{Class, Planted, Random, Signal};
 
 /// Implements [`Signal`] for a variable whose `shape` method draws it.
 macro_rules! variable {
-    ($($type:ident $name:literal),+) => {$(
+    ($($type:ident $name:literal $($needs_depth:literal)?),+) => {$(
         impl Signal for $type {
             fn name(&self) -> &str {
                 $name
@@ -16,6 +16,10 @@ macro_rules! variable {
             fn class(&self) -> Class {
                 Class::Variable
             }
+
+            $(fn needs_depth(&self) -> bool {
+                $needs_depth
+            })?
 
             fn draw(&self, time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
                 Self::shape(time, random, brightening);
@@ -26,7 +30,7 @@ macro_rules! variable {
 }
 
 variable!(Periodic "periodic", Eclipsing "eclipsing", SemiRegular "semi-regular", DampedRandomWalk "random-walk");
-variable!(Mira "mira", Quasar "quasar", Recurrent "recurrent");
+variable!(Mira "mira", Quasar "quasar", Recurrent "recurrent", ActiveGalaxy "active-galaxy" true, ShortPeriod "short-period");
 
 /// A Cepheid or RR Lyrae star: a period of 0.3 to 100 days, a range of 0.1 to 1.2 mag, and a shape between
 /// a sine and a sawtooth.
@@ -41,6 +45,23 @@ impl Periodic {
             // The sum of the harmonics ratio^(k-1) sin(k angle).
             let (sin, cos) = (TAU * t / period + phase).sin_cos();
             amplitude * (1.0 - ratio * ratio) * sin / (1.0 - 2.0 * ratio * cos + ratio * ratio)
+        });
+    }
+}
+
+/// A delta Scuti star or a contact binary, which changes within a night: a period of 0.05 to 0.7 days, a range of
+/// 0.03 to 0.8 mag, and maxima that are pointed or round.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ShortPeriod;
+
+impl ShortPeriod {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) {
+        let (period, amplitude) = (random.log_uniform(0.05, 0.7), random.log_uniform(0.015, 0.4));
+        let (phase, point, tilt) =
+            (random.uniform(0.0, TAU), random.uniform(-0.3, 0.3), random.uniform(0.0, 0.3));
+        fill(brightening, time, |t| {
+            let angle = TAU * t / period + phase;
+            amplitude * (angle.cos() + point * (2.0 * angle).cos() - tilt * (2.0 * angle).sin())
         });
     }
 }
@@ -131,6 +152,29 @@ impl Quasar {
             amplitude
                 * (walk[place as usize] * (1.0 - place.fract()) + walk[place as usize + 1] * place.fract())
         });
+    }
+}
+
+/// An active galaxy as a transient survey picks it out: a [`Quasar`] that varies up to three times as much, and in
+/// half of the cases has a flare of 0.1 to 1 mag that takes years.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ActiveGalaxy;
+
+impl ActiveGalaxy {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) {
+        Quasar::shape(time, random, brightening);
+        let ((first, last), gain) = (extent(time), random.log_uniform(0.3, 3.0));
+        let (peak, rise, fall) = (
+            random.uniform(first, last),
+            random.log_uniform(100.0, 700.0),
+            random.log_uniform(250.0, 1200.0),
+        );
+        let height = if random.chance(0.5) { random.log_uniform(0.1, 1.0) } else { 0.0 };
+        for (out, t) in brightening.iter_mut().zip(time) {
+            *out = gain * *out
+                + height
+                    * (-if *t < peak { 0.5 * ((t - peak) / rise).powi(2) } else { (t - peak) / fall }).exp();
+        }
     }
 }
 

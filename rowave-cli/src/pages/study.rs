@@ -86,6 +86,9 @@ fn presets(summary: &Value) -> String {
         };
         both(format!("Candidates among {kind} events (with five points above the noise)"), &show)
     }));
+    rows.extend(names("populations").map(|kind| {
+        both(format!("Candidates among {kind}"), &|preset| percent(&preset["populations"][kind]["all"]))
+    }));
     rows.extend(names("calibration").map(|nulls| {
         let ratio =
             |preset: &Value, level: f64| number(&preset["calibration"][nulls][level.to_string()]) / level;

@@ -1,5 +1,6 @@
 //! The command, run as its users run it.
 
+mod cases;
 mod detect;
 mod formats;
 mod objects;
@@ -7,6 +8,7 @@ mod overwriting;
 mod pictures;
 mod promises;
 mod scale;
+mod surveys;
 mod train;
 
 use std::collections::HashMap;

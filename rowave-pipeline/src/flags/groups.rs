@@ -9,6 +9,7 @@ use rowave_screen::Test;
 
 use super::flag::{Flag, SettingError, flags};
 use super::value::{Unbounded, Value, choices, single};
+use crate::method::{Bands, EventFit};
 use crate::{Per, Preset};
 
 flags! {
@@ -46,7 +47,9 @@ flags! {
         model: PathBuf = "FILE",
         /// Which way events go [default: brighter]
         direction: Direction = "DIRECTION",
-        /// The test [default: joint; paper: chi-squared]
+        /// Whether an object's bands get one verdict, or are each searched alone [default: together; paper: apart]
+        bands: Bands = "BANDS",
+        /// The test [default: visits; paper: chi-squared]
         test: Test = "TEST" advanced,
         /// Weight points by their reported errors [default: use; paper: ignore]
         errors: Errors = "ERRORS" advanced,
@@ -98,8 +101,10 @@ flags! {
         procedure: String = "NAME",
         /// The probability from which a screened object is a candidate [default: 0.5]
         threshold: f64 = "P",
-        /// The candidate objects from which a field is vetoed; 0 turns the veto off [default: 20]
+        /// The candidate objects from which a field is vetoed; 0 turns both vetoes off [default: 20]
         veto_count: u64 = "N",
+        /// The candidates of one field that are vetoed if they peak on one date; 0 turns this off [default: 3]
+        date_veto_count: u64 = "N",
     }
 
     /// What the first stage keeps.
@@ -134,11 +139,11 @@ flags! {
 
     /// When a simulated survey observes.
     CadenceFlags "Simulation" {
-        /// When stars are observed: like MACHO or EROS-2, without seasons or nights, or otherwise for each star [default: macho]
+        /// When stars are observed: like MACHO, EROS-2 or Rubin, at random, every two minutes, otherwise for each star, or with another whole survey for each [default: macho]
         cadence: Calendar = "CADENCE",
         /// Simulate on the times and errors of these curves; times should be in days
         cadence_from: Vec<PathBuf> = "INPUT",
-        /// The number of points of every curve
+        /// The number of visits of every source
         points: usize = "N",
         /// The number of years [default: 7]
         years: usize = "N" advanced,
@@ -148,9 +153,9 @@ flags! {
 
     /// What a simulated survey observes.
     SignalFlags "Simulation" {
-        /// The kinds of event, which take turns: microlensing, flare, supernova
+        /// The kinds of event, which take turns: microlensing, flare, supernova, plateau, disruption, binary-lens, brief-flare
         event_kinds: Vec<String> = "KINDS",
-        /// The kinds of variable: periodic, eclipsing, semi-regular, random-walk, mira, quasar, recurrent
+        /// The kinds of variable: periodic, eclipsing, semi-regular, random-walk, mira, quasar, recurrent, short-period, active-galaxy
         variable_kinds: Vec<String> = "KINDS",
         /// The median Einstein time [default: 40]
         einstein_time: f64 = "DAYS" advanced,
@@ -180,6 +185,48 @@ flags! {
         slow_trend: f64 = "X" advanced,
         /// The size of correlated noise, in errors [default: 0]
         red_noise: f64 = "X" advanced,
+    }
+
+    /// What a simulated survey does at each visit.
+    ScheduleFlags "Simulated visits" {
+        /// The number of filters, up to 6 [default: 1; rubin: 6]
+        filters: usize = "N",
+        /// The share of visits that use several filters [default: 0.3]
+        colour_share: f64 = "X" advanced,
+        /// The exposures of each visit, ten minutes apart [default: 1]
+        exposures: usize = "N",
+        /// The visits that have 30 to 200 exposures [default: 0]
+        bursts: usize = "N" advanced,
+    }
+
+    /// What goes wrong in a simulated survey.
+    TroubleFlags "Simulated troubles (none by default)" {
+        /// An offset that a visit's exposures share, in errors
+        visit_noise: f64 = "X" advanced,
+        /// A drift within a night of many exposures, in errors
+        night_drift: f64 = "X" advanced,
+        /// The standard deviation of the logarithm of each season's noise
+        season_noise: f64 = "X" advanced,
+        /// By how many errors the noise exceeds its errors
+        excess_noise: f64 = "X" advanced,
+        /// The share of visits that are far off
+        bad_nights: f64 = "X" advanced,
+        /// The share of stars whose zero point changes
+        steps: f64 = "X" advanced,
+        /// The share of stars with a season that is off as a whole
+        offset_seasons: f64 = "X" advanced,
+        /// The share of stars that merge with a neighbour in bad seeing
+        blends: f64 = "X" advanced,
+        /// The share of stars that saturate
+        saturation: f64 = "X" advanced,
+        /// The share of stars that stray light falls on
+        ghosts: f64 = "X" advanced,
+        /// The share of stars on a host galaxy
+        hosts: f64 = "X" advanced,
+        /// The number of named segments, each with its own zero point
+        segments: usize = "N" advanced,
+        /// Give a point that is fainter than three errors only as an upper limit
+        limits: bool = "" advanced,
     }
 
     /// What a model learns from, and how.
@@ -217,6 +264,9 @@ pub(crate) enum Calendar {
     Eros2,
     Unbroken,
     Varied,
+    Rubin,
+    Continuous,
+    Mixed,
 }
 
 /// Student t's degrees of freedom. `None` has them estimated.
@@ -233,7 +283,9 @@ choices! {
     ValueKind { "mag" => ValueKind::Magnitude, "flux" => ValueKind::Flux }
     Preset { "survey" => Preset::Survey, "paper" => Preset::Paper }
     Direction { "brighter" => Direction::Brighter, "fainter" => Direction::Fainter, "both" => Direction::Both }
-    Test { "joint" => Test::Joint, "bump" => Test::Bump, "wavelet" => Test::Wavelet, "chi-squared" => Test::ChiSquared }
+    Bands { "together" => Bands::Together, "apart" => Bands::Apart }
+    EventFit { "visits" => EventFit::Visits, "points" => EventFit::Points }
+    Test { "visits" => Test::Visits, "joint" => Test::Joint, "bump" => Test::Bump, "wavelet" => Test::Wavelet, "chi-squared" => Test::ChiSquared }
     Errors { "use" => Errors::Use, "ignore" => Errors::Ignore }
     Trend { "polynomial" => Trend::Polynomial(2), "basis" => Trend::Basis }
     Noise { "student-t" | "student" | "t" => Noise::StudentT, "gaussian" | "normal" => Noise::Gaussian }
@@ -246,5 +298,13 @@ choices! {
         "scalar" => Instructions::Scalar,
     }
     Per { "band" => Per::Band, "object" => Per::Object }
-    Calendar { "macho" => Calendar::Macho, "eros2" => Calendar::Eros2, "unbroken" => Calendar::Unbroken, "varied" => Calendar::Varied }
+    Calendar {
+        "macho" => Calendar::Macho,
+        "eros2" => Calendar::Eros2,
+        "rubin" => Calendar::Rubin,
+        "unbroken" => Calendar::Unbroken,
+        "continuous" => Calendar::Continuous,
+        "varied" => Calendar::Varied,
+        "mixed" => Calendar::Mixed,
+    }
 }

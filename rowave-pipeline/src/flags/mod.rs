@@ -26,8 +26,14 @@ pub enum Task {
     FitCurve,
 }
 
-const SIMULATION: [&[Flag]; 4] =
-    [SeedFlags::FLAGS, CadenceFlags::FLAGS, SignalFlags::FLAGS, PhotometryFlags::FLAGS];
+const SIMULATION: [&[Flag]; 6] = [
+    SeedFlags::FLAGS,
+    CadenceFlags::FLAGS,
+    SignalFlags::FLAGS,
+    ScheduleFlags::FLAGS,
+    PhotometryFlags::FLAGS,
+    TroubleFlags::FLAGS,
+];
 const DETECTOR: [&[Flag]; 2] = [MethodFlags::FLAGS, ProgramFlags::FLAGS];
 
 impl Task {

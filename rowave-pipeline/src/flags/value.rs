@@ -99,6 +99,10 @@ impl Value for Vec<PathBuf> {
 /// A type with a few named values.
 pub(crate) trait Choice: Value + Copy + PartialEq {
     fn named(name: &str) -> Option<Self>;
+
+    fn name(self) -> &'static str {
+        Self::CHOICES.iter().copied().find(|name| Self::named(name) == Some(self)).unwrap_or_default()
+    }
 }
 
 /// Implements [`Choice`]. Names after the first of a value are aliases.

@@ -65,6 +65,7 @@ impl Options {
 /// Applies `flags` to `method`. Returns the basis, if they name a file.
 pub(super) fn change(method: &mut Method, flags: &MethodFlags) -> Result<Option<MatrixBasis>> {
     method.direction = flags.direction.unwrap_or(method.direction);
+    method.bands = flags.bands.unwrap_or(method.bands);
     method.test = flags.test.map_or(method.test.clone(), |test| test.name().into());
     method.use_errors = flags.errors.map_or(method.use_errors, |errors| errors == Errors::Use);
     method.prior_precision = flags.prior_precision.unwrap_or(method.prior_precision);

@@ -97,8 +97,4 @@ impl Options {
             .chain(cadence.cadence_from.unwrap_or_default())
             .collect())
     }
-
-    fn has_any(&self, flags: &[Flag]) -> bool {
-        flags.iter().any(|flag| self.has(flag.name))
-    }
 }

@@ -36,6 +36,7 @@ impl Options {
         screen.fdr = flags.fdr.unwrap_or(screen.fdr);
         screen.threshold = flags.threshold.unwrap_or(screen.threshold);
         screen.veto_count = flags.veto_count.unwrap_or(screen.veto_count);
+        screen.date_veto_count = flags.date_veto_count.or(screen.date_veto_count);
         screen.per = RowFlags::parse(&self.0)?.per.unwrap_or(screen.per);
         Ok(screen)
     }

@@ -5,12 +5,16 @@ use std::path::PathBuf;
 use rowave_curve::{Object, ValueKind};
 use rowave_engine::Engine;
 use rowave_io::{Files, Inputs};
-use rowave_sim::{Cadence, Microlensing, Photometry, Quiet, Seasons, SimError, Simulator};
+use rowave_sim::{
+    Cadence, Microlensing, Photometry, Quiet, Schedule, Seasons, SimError, Simulator, Troubles,
+};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Options;
 use crate::error::Result;
-use crate::flags::{CadenceFlags, Calendar, CountFlags, PhotometryFlags, SeedFlags, SignalFlags};
+use crate::flags::{
+    CadenceFlags, Calendar, CountFlags, PhotometryFlags, ScheduleFlags, SeedFlags, SignalFlags, TroubleFlags,
+};
 use crate::study::Study;
 use crate::{Error, Population, Preset, SimulatedSurvey, Training};
 
@@ -38,7 +42,9 @@ impl Options {
             ));
         }
         let Simulation { simulator, events, variables } = self.simulation(Preset::Paper)?;
-        let in_flux = self.read_options()?.values == Some(ValueKind::Flux);
+        // A table holds one kind of value, and mixed surveys have both.
+        let in_flux = self.read_options()?.values == Some(ValueKind::Flux)
+            || CadenceFlags::parse(&self.0)?.cadence == Some(Calendar::Mixed);
         let survey = SimulatedSurvey::new(if in_flux { simulator.in_flux() } else { simulator });
         Ok(survey.with(Population::of(Quiet), counts[0]).with(events, counts[1]).with(variables, counts[2]))
     }
@@ -56,10 +62,18 @@ impl Options {
     /// The simulation that trains `preset`, with whatever the options change in it.
     pub(super) fn simulation(&self, preset: Preset) -> Result<Simulation> {
         let (seed, signals) = (SeedFlags::parse(&self.0)?.seed.unwrap_or(0), SignalFlags::parse(&self.0)?);
-        let simulator = if self.has_any(CadenceFlags::FLAGS) || self.has_any(PhotometryFlags::FLAGS) {
-            Simulator::new(self.cadence()?, self.photometry()?, seed)?
-        } else {
-            Training::simulator(preset, seed)
+        let calendar = CadenceFlags::parse(&self.0)?.cadence;
+        let of_survey =
+            [CadenceFlags::FLAGS, ScheduleFlags::FLAGS, PhotometryFlags::FLAGS, TroubleFlags::FLAGS];
+        let simulator = match of_survey.concat().iter().filter(|flag| self.has(flag.name)).count() {
+            0 => Training::simulator(preset, seed),
+            1 if calendar == Some(Calendar::Mixed) => Simulator::mixed(seed),
+            _ if calendar == Some(Calendar::Mixed) => {
+                return Err(Error::Setting("the mixed cadence draws all of each survey itself".into()));
+            }
+            _ => Simulator::new(self.cadence()?, self.photometry()?, seed)?
+                .with_schedule(self.schedule(calendar)?)?
+                .with_troubles(self.troubles()?)?,
         };
         let population =
             |kinds: &Option<Vec<String>>, usual| kinds.as_deref().map_or(Ok(usual), Population::named);
@@ -77,7 +91,11 @@ impl Options {
         if let Some(paths) = cadence_from {
             return self.copied_cadence(&paths);
         }
-        let usual = if kind == Some(Calendar::Eros2) { Cadence::eros2() } else { Cadence::macho() };
+        let usual = match kind {
+            Some(Calendar::Eros2) => Cadence::eros2(),
+            Some(Calendar::Rubin) => Cadence::rubin(),
+            _ => Cadence::macho(),
+        };
         let mut seasons = usual.seasons().cloned().unwrap_or_default();
         seasons.years = years.unwrap_or(seasons.years);
         seasons.season_days = season_days.unwrap_or(seasons.season_days);
@@ -86,6 +104,7 @@ impl Options {
             Some(Calendar::Unbroken) => {
                 Cadence::unbroken(points.unwrap_or(900), 365.25 * seasons.years as f64)?
             }
+            Some(Calendar::Continuous) => Cadence::regular(points.unwrap_or(18_000), 2.0 / 1440.0)?,
             Some(Calendar::Varied) if seasons == Seasons::default() => Cadence::varied(),
             Some(Calendar::Varied) => {
                 return Err(Error::Setting(
@@ -108,6 +127,40 @@ impl Options {
         Ok(Cadence::copied_from(
             scanned.records()?.into_iter().flat_map(Object::into_curves).map(|named| named.into_curve()),
         )?)
+    }
+
+    fn schedule(&self, calendar: Option<Calendar>) -> Result<Schedule> {
+        let (flags, mut schedule) = (
+            ScheduleFlags::parse(&self.0)?,
+            if calendar == Some(Calendar::Rubin) { Schedule::rubin() } else { Schedule::default() },
+        );
+        schedule.filters = flags.filters.unwrap_or(schedule.filters);
+        schedule.colour_share = flags.colour_share.unwrap_or(schedule.colour_share);
+        schedule.exposures = flags.exposures.unwrap_or(schedule.exposures);
+        schedule.bursts = flags.bursts.unwrap_or(schedule.bursts);
+        Ok(schedule)
+    }
+
+    fn troubles(&self) -> Result<Troubles> {
+        let (flags, mut troubles) = (TroubleFlags::parse(&self.0)?, Troubles::default());
+        (troubles.segments, troubles.limits) =
+            (flags.segments.unwrap_or(0).saturating_sub(1), flags.limits.unwrap_or(false));
+        for (given, setting) in [
+            (flags.visit_noise, &mut troubles.visit_noise),
+            (flags.night_drift, &mut troubles.night_drift),
+            (flags.season_noise, &mut troubles.season_noise),
+            (flags.excess_noise, &mut troubles.excess_noise),
+            (flags.bad_nights, &mut troubles.bad_nights),
+            (flags.steps, &mut troubles.steps),
+            (flags.offset_seasons, &mut troubles.offset_seasons),
+            (flags.blends, &mut troubles.blends),
+            (flags.saturation, &mut troubles.saturation),
+            (flags.ghosts, &mut troubles.ghosts),
+            (flags.hosts, &mut troubles.hosts),
+        ] {
+            *setting = given.unwrap_or(0.0);
+        }
+        Ok(troubles)
     }
 
     fn photometry(&self) -> Result<Photometry> {

@@ -8,7 +8,8 @@ use super::Options;
 use super::simulation::Simulation;
 use crate::error::{Error, Result, by_name};
 use crate::flags::TrainingFlags;
-use crate::training::{LabelRules, SimulatedSet, Training, TrainingJob};
+use crate::method::EventFit;
+use crate::training::{LabelRules, SimulatedSet, TrainingJob};
 
 impl Options {
     /// The training that they describe. Unless it is to have labelled objects, it simulates by default what the
@@ -18,23 +19,34 @@ impl Options {
     /// As [`study`](Self::study).
     pub fn training(&self, has_labelled: bool) -> Result<TrainingJob> {
         let (flags, detector) = (TrainingFlags::parse(&self.0)?, self.detector()?);
-        let usual = if has_labelled { 0 } else { Training::SIMULATED };
-        let counts = [flags.events, flags.variables].map(|count| count.unwrap_or(usual));
+        let usual = if has_labelled { [0; 2] } else { detector.preset().simulated() };
+        let counts = [flags.events.unwrap_or(usual[0]), flags.variables.unwrap_or(usual[1])];
         let simulated = (counts != [0; 2]).then(|| self.simulation(detector.preset())).transpose()?;
         let simulated = simulated.map(|Simulation { simulator, events, variables }| SimulatedSet {
             simulator,
             events: (events, counts[0]),
             others: (variables, counts[1]),
         });
-        let (trainer, labels) = (trainer(&flags)?, LabelRules::new(flags.event_labels, flags.ignore_labels));
+        let (trainer, labels) = (
+            trainer(&flags, detector.method().event_fit == EventFit::Visits)?,
+            LabelRules::new(flags.event_labels, flags.ignore_labels),
+        );
         Ok(TrainingJob { detector, trainer, labels, simulated })
     }
 }
 
-fn trainer(flags: &TrainingFlags) -> Result<Arc<dyn Trainer>> {
-    match (flags.prior_scales, flags.classifier.as_deref().unwrap_or("logistic")) {
-        (None, name) => by_name("classifier", name, trainers(), |trainer| trainer.name().into()),
-        (Some((slopes, intercept)), "logistic") => Ok(Arc::new(Logistic::with_prior(slopes, intercept)?)),
-        _ => Err(Error::Setting("prior scales are for the logistic classifier".into())),
+/// The features of visits are made to be multiplied.
+fn trainer(flags: &TrainingFlags, has_products: bool) -> Result<Arc<dyn Trainer>> {
+    match flags.classifier.as_deref().unwrap_or("logistic") {
+        name if name.eq_ignore_ascii_case("logistic") => {
+            let logistic = flags.prior_scales.map_or(Ok(Logistic::default()), |(slopes, intercept)| {
+                Logistic::with_prior(slopes, intercept)
+            })?;
+            Ok(Arc::new(if has_products { logistic.with_products() } else { logistic }))
+        }
+        _ if flags.prior_scales.is_some() => {
+            Err(Error::Setting("prior scales are for the logistic classifier".into()))
+        }
+        name => by_name("classifier", name, trainers(), |trainer| trainer.name().into()),
     }
 }

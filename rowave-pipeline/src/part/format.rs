@@ -6,6 +6,7 @@
 use rowave_io::{Destination, IoError, TableReader, TableWriter};
 
 use crate::error::{Error, Result};
+use crate::method::FORMAT_1;
 use crate::table::{Column, SETTINGS_KEY, schema};
 use crate::{BandMeasurement, ObjectMeasurement, Settings};
 
@@ -55,7 +56,12 @@ pub(super) fn settings_of(part: &TableReader) -> Result<Settings> {
         ))),
         Some(_) => {
             match serde_json::from_str(part.metadata(SETTINGS_KEY).unwrap_or_default()).map(Settings) {
-                Ok(settings) if settings.coefficients() <= 1 << 16 => Ok(settings),
+                Ok(mut settings) if settings.coefficients() <= 1 << 16 => {
+                    FORMAT_1
+                        .into_iter()
+                        .for_each(|(name, value)| _ = settings.0.entry(name.into()).or_insert(value.into()));
+                    Ok(settings)
+                }
                 _ => Err(refuse("the part's settings are damaged".into())),
             }
         }

@@ -1,7 +1,9 @@
 //! Whether p-values mean what they say, on nulls of many kinds.
 
 use rayon::prelude::*;
-use rowave_sim::{Cadence, Class, Photometry, Planted, Quiet, Random, Seasons, Signal, Simulator};
+use rowave_sim::{
+    Cadence, Class, Photometry, Planted, Quiet, Random, Schedule, Seasons, Signal, Simulator, Troubles,
+};
 
 use super::{Study, StudyResults, Table, share};
 use crate::error::Result;
@@ -43,19 +45,34 @@ pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResu
         study.sized(if detector.preset() == Preset::Paper { PAPER_NULLS } else { NULLS })
     };
     let mut table = Table::new("calibration", ["level", "share_of_nulls"]);
-    for (name, cadence, photometry, signal) in [
-        ("700 points without gaps", Cadence::unbroken(700, 2500.0)?, &even, &Quiet as &dyn Signal),
-        ("260 points without gaps", Cadence::unbroken(260, 2500.0)?, &even, &Quiet),
-        ("80 points in short seasons", Cadence::seasonal(short)?, &even, &Quiet),
-        ("a drift of 8 noise scales", Cadence::eros2(), &even, &Drift(8.0 * even.floor)),
-        ("errors that vary threefold", Cadence::eros2(), &uneven, &Quiet),
+    let plain = |cadence, photometry: &Photometry| {
+        Simulator::new(cadence, photometry.clone(), study.simulator.seed())
+    };
+    let (mut fours, mut shared, mut seasonal, mut sparse) =
+        (Schedule::default(), Troubles::default(), Troubles::default(), Seasons::default());
+    (fours.exposures, shared.visit_noise, seasonal.season_noise, sparse.points) = (4, 1.5, 0.5, (80, 80));
+    let mut moderate = sparse.clone();
+    moderate.points = (350, 350);
+    for (name, simulator, signal) in [
+        ("700 points without gaps", plain(Cadence::unbroken(700, 2500.0)?, &even)?, &Quiet as &dyn Signal),
+        ("260 points without gaps", plain(Cadence::unbroken(260, 2500.0)?, &even)?, &Quiet),
+        ("80 points in short seasons", plain(Cadence::seasonal(short)?, &even)?, &Quiet),
+        ("a drift of 8 noise scales", plain(Cadence::eros2(), &even)?, &Drift(8.0 * even.floor)),
+        ("errors that vary threefold", plain(Cadence::eros2(), &uneven)?, &Quiet),
+        (
+            "shared offsets in a visit",
+            plain(Cadence::seasonal(sparse)?, &even)?.with_schedule(fours)?.with_troubles(shared)?,
+            &Quiet,
+        ),
+        ("uneven seasons", plain(Cadence::seasonal(moderate)?, &even)?.with_troubles(seasonal)?, &Quiet),
+        ("six sparse bands", plain(Cadence::rubin(), &uneven)?.with_schedule(Schedule::rubin())?, &Quiet),
     ] {
-        let simulator = Simulator::new(cadence, photometry.clone(), study.simulator.seed())?;
         let test = |index| {
-            let curve = simulator.simulate(signal, index).curve;
-            let log10_p =
-                |detector: &Detector| detector.statistics(&curve).map_or(0.0, |found| found.log10_p);
-            detectors.iter().map(|detector| (index < nulls(detector)).then(|| log10_p(detector))).collect()
+            let object = simulator.simulate(signal, index).into_object("");
+            detectors
+                .iter()
+                .map(|detector| (index < nulls(detector)).then(|| detector.log10_p(&object)))
+                .collect()
         };
         let log10_p: Vec<Vec<Option<f64>>> = (0..study.sized(NULLS)).into_par_iter().map(test).collect();
         for (place, preset) in detectors.iter().map(|detector| detector.preset().name()).enumerate() {

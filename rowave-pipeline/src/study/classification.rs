@@ -66,12 +66,14 @@ fn gather(
 ) -> Option<Vec<(u64, Vec<f64>)>> {
     let measure = |index| {
         let measurement =
-            study.detector.measure(&NamedCurve::new("", population.simulate(&study.simulator, index).curve));
-        measurement
-            .log10_p()
-            .filter(|&p| p <= log10_critical_p)
-            .and(measurement.event)
-            .map(|found| (index, found.features))
+            study.detector.measure_object(&population.simulate(&study.simulator, index).into_object(""));
+        let mut passing = measurement
+            .bands
+            .into_iter()
+            .filter(|band| band.counted_log10_p().is_some_and(|p| p <= log10_critical_p));
+        passing
+            .find_map(|band| band.event.filter(|event| event.features.iter().all(|x| x.is_finite())))
+            .map(|event| (index, event.features))
     };
     let (first, batch, mut screened) = (study.sized(power::CURVES), count.div_ceil(4), Vec::new());
     for start in (first..).step_by(batch as usize) {

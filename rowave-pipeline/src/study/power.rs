@@ -26,8 +26,8 @@ fn screen(study: &Study, detector: &Detector) -> ([Vec<Trial>; 2], Option<f64>) 
             let simulated = population.simulate(&study.simulator, index);
             let timescale = simulated.peak.map_or(f64::NAN, |peak| peak.timescale);
             Trial {
-                statistics: detector.statistics(&simulated.curve),
                 strength: simulated.strength,
+                statistics: detector.statistics(&simulated.into_object("")),
                 timescale,
                 passed: false,
             }

@@ -2,16 +2,19 @@
 
 use rayon::prelude::*;
 use rowave_classify::{Roc, Samples, TrainedModel, Trainer, cross_validate};
-use rowave_curve::{Direction, Object};
+use rowave_curve::Direction;
 use rowave_engine::ReadReport;
 use rowave_sim::{Class, Planted, Random, Signal, Simulator};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::Result;
+use crate::method::EventFit;
 use crate::{BandMeasurement, Detector, ObjectMeasurement, Population, Preset, StopFlag};
 
 /// With fewer screened curves of a class than this, the classifier learns from all curves that have features.
 const MIN_SCREENED: usize = 10;
+/// Beyond so many features of samples, three folds tell as much as ten.
+const MANY_NUMBERS: usize = 500_000;
 const FEW_SCREENED: &str =
     "too few curves of one class pass the screen, so the classifier also learns from those that do not";
 
@@ -40,6 +43,11 @@ struct Example {
     is_event: bool,
     /// Its object.
     group: u64,
+}
+
+/// The p-value and the features, if this band counts them.
+fn test_of(band: BandMeasurement) -> Option<(f64, Option<Vec<f64>>)> {
+    Some((band.counted_log10_p()?, band.event.map(|event| event.features)))
 }
 
 /// Labelled curves on their way to a model for one detector.
@@ -77,7 +85,7 @@ pub struct Trained {
     pub warnings: Vec<String>,
     /// What happened to the input files, if a [`TrainingJob`](crate::TrainingJob) read any.
     pub read_report: Option<ReadReport>,
-    /// The mean area under the ROC curve of ten held-out folds of whole objects.
+    /// The mean area under the ROC curve of ten held-out folds of whole objects, or three for a large sample.
     pub cv_auc: f64,
     /// The held-out ROC curve of all fitted curves, in which those that fail the screen score lowest.
     pub roc: Roc,
@@ -95,13 +103,13 @@ impl<'a> Training<'a> {
         Self { stop: stop.clone(), ..self }
     }
 
-    /// How many events, and how many others, are simulated for a built-in model.
+    /// How many events, and how many others, are simulated for the paper's built-in model. See [`Preset::simulated`].
     pub const SIMULATED: u64 = 20_000;
 
     /// The surveys that are simulated for a preset's built-in model.
     pub fn simulator(preset: Preset, seed: u64) -> Simulator {
         match preset {
-            Preset::Survey => Simulator::varied(seed),
+            Preset::Survey => Simulator::mixed(seed),
             Preset::Paper => Simulator::macho(seed),
         }
     }
@@ -124,12 +132,16 @@ impl<'a> Training<'a> {
     }
 
     fn push(&mut self, band: BandMeasurement, is_event: bool, group: u64) {
-        let (log10_p, features) = (band.counted_log10_p(), band.event.map(|event| event.features));
-        self.examples.extend(log10_p.map(|log10_p| Example { log10_p, features, is_event, group }));
+        self.examples.extend(test_of(band).map(|(log10_p, features)| Example {
+            log10_p,
+            features,
+            is_event,
+            group,
+        }));
     }
 
-    /// Adds `count` simulated curves. Events that do not lift three points above the noise are left out:
-    /// there is nothing in them to learn.
+    /// Adds `count` simulated sources. Events that hardly rise above the noise are left out: there is nothing in
+    /// them to learn.
     pub fn simulate(&mut self, simulator: &Simulator, population: &Population, count: u64) {
         let detector = self.detector;
         let measure = |index: u64| {
@@ -139,17 +151,29 @@ impl<'a> Training<'a> {
                 Direction::Fainter if is_event => simulator.simulate(&Inverted(signal), index),
                 _ => simulator.simulate(signal, index),
             };
-            let is_visible = !is_event || simulated.points_above_noise >= 3;
-            is_visible
-                .then(|| (detector.measure_object(&Object::new("").with_band("", simulated.curve)), is_event))
+            let is_visible = match detector.stages.event_fit {
+                EventFit::Visits => simulated.clear_nights >= 2 || simulated.clear_within_night >= 4,
+                EventFit::Points => simulated.points_above_noise >= 3,
+            };
+            let object = (is_visible || !is_event).then(|| simulated.into_object(""))?;
+            let tests = detector.examiner().visits_alone(&object);
+            Some((
+                tests.unwrap_or_else(|| {
+                    detector.measure_object(&object).bands.into_iter().filter_map(test_of).collect()
+                }),
+                is_event,
+            ))
         };
-        for (measurement, is_event) in (0..count)
-            .into_par_iter()
-            .take_any_while(|_| !self.stop.is_raised())
-            .filter_map(measure)
-            .collect::<Vec<_>>()
-        {
-            self.add_object(measurement, is_event);
+        let measured =
+            (0..count).into_par_iter().take_any_while(|_| !self.stop.is_raised()).filter_map(measure);
+        for (tests, is_event) in measured.collect::<Vec<_>>() {
+            let group = self.group_of("");
+            self.examples.extend(tests.into_iter().map(|(log10_p, features)| Example {
+                log10_p,
+                features,
+                is_event,
+                group,
+            }));
         }
     }
 
@@ -165,9 +189,13 @@ impl<'a> Training<'a> {
         let screened =
             |is_event| self.examples.iter().filter(|e| e.is_event == is_event && passes(e)).count();
         let screened_only = screened(true).min(screened(false)) >= MIN_SCREENED;
-        let is_sample = |example: &Example| example.features.is_some() && (passes(example) || !screened_only);
+        let unused = self.detector.stages.model_inputs().start;
+        // An object in which no band could be fitted lacks the features of single bands.
+        let has_features = |example: &Example| {
+            example.features.as_ref().is_some_and(|all| !all.iter().skip(unused).any(|x| x.is_nan()))
+        };
+        let is_sample = |example: &Example| has_features(example) && (passes(example) || !screened_only);
 
-        let unused = self.detector.preset().unused_features();
         let names: Vec<String> = self.detector.settings().features().skip(unused).map(String::from).collect();
         let mut samples = Samples::new(names.len());
         for example in self.examples.iter().filter(|example| is_sample(example)) {
@@ -177,7 +205,11 @@ impl<'a> Training<'a> {
                 example.group,
             )?;
         }
-        let validation = cross_validate(trainer, &samples, 10)?;
+        let validation = cross_validate(
+            trainer,
+            &samples,
+            if samples.len() * samples.width() > MANY_NUMBERS { 3 } else { 10 },
+        )?;
         let mut held_out = validation.probabilities().iter().copied();
         let score = |example: &Example| {
             let probability = if is_sample(example) { held_out.next() } else { None };

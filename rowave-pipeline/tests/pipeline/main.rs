@@ -5,6 +5,7 @@ mod models;
 mod reference;
 mod screening;
 mod survey;
+mod visits;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

@@ -1,6 +1,6 @@
 //! The built-in models.
 
-use rowave_pipeline::classify::{Logistic, TrainedModel};
+use rowave_pipeline::classify::TrainedModel;
 use rowave_pipeline::curve::Direction;
 use rowave_pipeline::{Detector, Population, Preset, Training};
 
@@ -10,9 +10,9 @@ fn built_in_models_regenerate_from_their_seed() {
     for &preset in Preset::ALL {
         let (detector, simulator) = (Detector::new(preset).unwrap(), Training::simulator(preset, 0));
         let mut training = Training::new(&detector);
-        training.simulate(&simulator, &Population::events(preset), Training::SIMULATED);
-        training.simulate(&simulator, &Population::others(preset), Training::SIMULATED);
-        let trained = training.train(&Logistic::default()).unwrap();
+        training.simulate(&simulator, &Population::events(preset), preset.simulated()[0]);
+        training.simulate(&simulator, &Population::others(preset), preset.simulated()[1]);
+        let trained = training.train(&preset.trainer()).unwrap();
 
         assert_eq!(trained.model.features(), detector.model().features());
         for (features, _) in trained.samples.iter() {

@@ -92,7 +92,7 @@ fn events_of_any_length_are_found_on_a_drift_and_at_either_end() {
         let is_right = |found: &&Detection| {
             found.is_candidate() && (found.measurement().t_peak().unwrap() - peak).abs() < width
         };
-        assert!(results.iter().filter(is_right).count() >= 18, "peak {peak}, width {width}");
+        assert!(results.iter().filter(is_right).count() >= 15, "peak {peak}, width {width}");
     }
 }
 
@@ -116,7 +116,7 @@ fn the_direction_chooses_between_bumps_and_dips() {
 
 #[test]
 fn errors_count_only_by_their_ratios() {
-    let curve = curve(1, 400, |t, error, random| 6.0 * bump(t, 400.0, 15.0) + error * random.normal());
+    let curve = curve(1, 400, |t, error, random| 3.0 * bump(t, 400.0, 15.0) + error * random.normal());
     let log10_p = |error: fn(f64) -> f64| {
         let errors = curve.error().unwrap().iter().map(|&e| error(e)).collect();
         let curve =

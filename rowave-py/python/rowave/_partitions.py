@@ -1,6 +1,5 @@
 """The tasks that Dask's workers run for :func:`rowave.dask.detect`. Each can safely be run again."""
 
-from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -62,13 +61,13 @@ def adjust(job: Job, total: int, *shares: Floats) -> list[Adjusted]:
     return [(log10_p.tobytes(), log10_q.tobytes()) for log10_p, log10_q in zip(shares, dealt, strict=True)]
 
 
-def count_fields(job: Job, part: Path, adjusted: Adjusted) -> Counter[str]:
-    return Counter(_native.candidates_by_field(job, str(part), adjusted))
+def count_fields(job: Job, part: Path, adjusted: Adjusted) -> str:
+    return _native.candidates_by_field(job, str(part), adjusted)
 
 
-def add_fields(*counts: Counter[str]) -> Counter[str]:
-    return sum(counts, Counter())
+def add_fields(*candidates: str) -> str:
+    return _native.merge_fields(candidates)
 
 
-def screen(job: Job, part: Path, adjusted: Adjusted, fields: Counter[str], out: Path) -> list[int]:
-    return _native.screen_shard(job, str(part), adjusted, dict(fields), str(out))
+def screen(job: Job, part: Path, adjusted: Adjusted, fields: str, out: Path) -> list[int]:
+    return _native.screen_shard(job, str(part), adjusted, fields, str(out))

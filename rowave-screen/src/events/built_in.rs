@@ -1,9 +1,10 @@
-use rowave_curve::Direction;
+use rowave_curve::{Band, Direction};
 use rowave_em::{Fit, Trend};
+use rowave_visits::Visits;
 
-use super::bump;
-use super::plugin::EventTest;
+use super::plugin::{EventTest, over_bands};
 use super::scores::Scores;
+use super::{bump, visits};
 use crate::log10_chi_squared_tail;
 use crate::tails::log10_beta_tail;
 
@@ -12,7 +13,7 @@ const BUMP_SHARE: f64 = 0.8;
 
 /// The built-in tests of whether a curve holds more than its trend.
 ///
-/// All but the paper's work on the ranks of the null model's residuals. Their p-values hold for each curve's
+/// `Wavelet`, `Bump` and `Joint` work on the ranks of the null model's residuals. Their p-values hold for each curve's
 /// own times, errors and size, for any noise that is independent from point to point.
 ///
 /// ```
@@ -41,6 +42,9 @@ pub enum Test {
     Bump,
     /// The bump test and the wavelet test, joined by a weighted Bonferroni bound.
     Joint,
+    /// Scans of an object's [`Visits`] in all bands, by rank and by size. It alone holds where exposures share their
+    /// errors or the noise changes between seasons, and it alone uses limits and segments.
+    Visits,
 }
 
 impl EventTest for Test {
@@ -51,11 +55,20 @@ impl EventTest for Test {
     fn band_log10_p(&self, fit: &Fit, direction: Direction) -> f64 {
         self.log10_p(fit, direction)
     }
+
+    fn object_log10_p(&self, visits: &Visits, fits: &[&Fit], direction: Direction) -> Option<f64> {
+        match self {
+            Self::Visits if visits.series().iter().any(|series| series.len() > 1) || !fits.is_empty() => {
+                Some(visits::log10_p(visits, direction))
+            }
+            _ => over_bands(fits, |fit| self.log10_p(fit, direction)),
+        }
+    }
 }
 
 impl Test {
     /// All of them.
-    pub const ALL: &[Self] = &[Self::Joint, Self::Bump, Self::Wavelet, Self::ChiSquared];
+    pub const ALL: &[Self] = &[Self::Visits, Self::Joint, Self::Bump, Self::Wavelet, Self::ChiSquared];
 
     /// A short name, recorded with results.
     pub fn name(self) -> &'static str {
@@ -64,15 +77,19 @@ impl Test {
             Self::Wavelet => "wavelet",
             Self::Bump => "bump",
             Self::Joint => "joint",
+            Self::Visits => "visits",
         }
     }
 
-    /// The base-10 logarithm of the p-value. Only the bump test looks at `direction`.
+    /// The base-10 logarithm of the p-value. The paper's test and the wavelet test ignore `direction`.
     pub fn log10_p(self, fit: &Fit, direction: Direction) -> f64 {
         let log10_p = match self {
             Self::ChiSquared => chi_squared(fit),
             Self::Wavelet => wavelet(fit, &Scores::new(fit)),
             Self::Bump => bump(fit, &Scores::new(fit), direction),
+            Self::Visits => {
+                visits::log10_p(&Visits::of(&[Band::new("", fit.curve().clone())], true), direction)
+            }
             Self::Joint => {
                 let scores = Scores::new(fit);
                 (bump(fit, &scores, direction) - BUMP_SHARE.log10())

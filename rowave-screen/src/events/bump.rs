@@ -27,7 +27,7 @@ fn over_widths(each: impl Iterator<Item = f64>) -> f64 {
 
 /// Widths grow by √2, up to half of the points. For normal scores, the squared correlation with one box
 /// has a beta distribution.
-fn boxes(scores: &Scores, sign: f64) -> f64 {
+pub(crate) fn boxes(scores: &Scores, sign: f64) -> f64 {
     let n = scores.normal.len();
     let widths = std::iter::successors(Some(SHORTEST as f64), |width| Some(width * std::f64::consts::SQRT_2));
     over_widths(widths.map(|width| width.round() as usize).take_while(|&width| 2 * width <= n).map(|width| {
@@ -55,7 +55,7 @@ fn boxes(scores: &Scores, sign: f64) -> f64 {
 }
 
 /// The chance that `k` given points are all among the highest `m` of `n` is exactly `C(m, k) / C(n, k)`.
-fn runs(ranks: &[u32]) -> f64 {
+pub(crate) fn runs(ranks: &[u32]) -> f64 {
     let (n, mut worst) = (ranks.len(), ranks.to_vec());
     over_widths((2..=LONGEST_RUN.min(n / 2)).filter_map(|length| {
         worst.pop();

@@ -5,6 +5,7 @@ mod bump;
 mod conformance;
 mod plugin;
 mod scores;
+mod visits;
 
 pub use self::built_in::Test;
 pub use self::conformance::check_event_test;

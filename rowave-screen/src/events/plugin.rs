@@ -1,5 +1,6 @@
 use rowave_curve::Direction;
 use rowave_em::Fit;
+use rowave_visits::Visits;
 
 /// A test of whether a source does more than follow its trend. [`Test`](crate::Test) has the built-in ones. Test
 /// an implementation with [`check_event_test`](crate::check_event_test).
@@ -9,4 +10,16 @@ pub trait EventTest: Send + Sync {
 
     /// The base-10 logarithm of the p-value of one band, for events that go in `direction`.
     fn band_log10_p(&self, fit: &Fit, direction: Direction) -> f64;
+
+    /// The same for a whole object, from its visits and the fits of those of its bands that could be fitted. `None`
+    /// if it cannot be tested. The default is Bonferroni's bound over the fits.
+    fn object_log10_p(&self, visits: &Visits, fits: &[&Fit], direction: Direction) -> Option<f64> {
+        let _ = visits;
+        over_bands(fits, |fit| self.band_log10_p(fit, direction))
+    }
+}
+
+pub(super) fn over_bands(fits: &[&Fit], log10_p: impl Fn(&Fit) -> f64) -> Option<f64> {
+    let smallest = fits.iter().map(|fit| log10_p(fit)).reduce(f64::min)?;
+    Some((smallest + (fits.len() as f64).log10()).min(0.0))
 }

@@ -54,8 +54,15 @@ pub(crate) struct Scores {
 }
 
 impl Scores {
+    /// Those of a fit's null model.
     pub(crate) fn new(fit: &Fit) -> Self {
-        let bins: Vec<usize> = fit.null().standardised_residuals().into_iter().map(bin).collect();
+        let weight: Vec<f64> = fit.precision().iter().map(|v| v.sqrt()).collect();
+        Self::of(&fit.null().standardised_residuals(), &weight, fit.curve().time(), TREND_TERMS)
+    }
+
+    /// Those of standardised residuals, with `terms` powers of time projected out.
+    pub(crate) fn of(residuals: &[f64], weight: &[f64], time: &[f64], terms: usize) -> Self {
+        let bins: Vec<usize> = residuals.iter().copied().map(bin).collect();
         let n = bins.len();
         let mut below = [0u32; BINS + 2 * TIE + 1];
         bins.iter().for_each(|bin| below[bin + TIE + 1] += 1);
@@ -68,9 +75,8 @@ impl Scores {
         let mut normal: Vec<f64> = as_high.iter().zip(&as_low).map(score).collect();
         let squares = dot(&normal, &normal);
 
-        let weight: Vec<f64> = fit.precision().iter().map(|v| v.sqrt()).collect();
-        let trend = orthonormal_trend(fit.curve().time(), &weight);
-        trend.iter().for_each(|term| remove(&mut normal, term));
+        let trend = orthonormal_trend(time, weight, terms);
+        trend[..terms].iter().for_each(|term| remove(&mut normal, term));
         let mut sums = [0.0; 2 + TREND_TERMS];
         let mut running = Vec::with_capacity(n + 1);
         running.push(sums);
@@ -81,19 +87,20 @@ impl Scores {
             sums
         }));
         let total = dot(&normal, &normal) * (n as f64 / squares).max(1.0);
-        Self { normal, total, freedom: n as f64 - TREND_TERMS as f64, running, ranks: [as_high, as_low] }
+        Self { normal, total, freedom: n as f64 - terms as f64, running, ranks: [as_high, as_low] }
     }
 }
 
 /// Gram-Schmidt on the weighted powers of time. A power that too few distinct times cannot tell from the
-/// earlier ones becomes zero.
-fn orthonormal_trend(time: &[f64], weight: &[f64]) -> [Vec<f64>; TREND_TERMS] {
+/// earlier ones becomes zero, as do those from `count` on.
+fn orthonormal_trend(time: &[f64], weight: &[f64], count: usize) -> [Vec<f64>; TREND_TERMS] {
     let (middle, scale) =
         (0.5 * time[0] + 0.5 * time[time.len() - 1], (time[time.len() - 1] - time[0]).recip());
     let mut terms: [Vec<f64>; TREND_TERMS] = Default::default();
     for degree in 0..TREND_TERMS {
         let mut term = match degree {
             0 => weight.to_vec(),
+            _ if degree >= count => vec![0.0; time.len()],
             _ => terms[degree - 1].iter().zip(time).map(|(q, t)| q * (t - middle) * scale).collect(),
         };
         terms[..degree].iter().for_each(|earlier| remove(&mut term, earlier));

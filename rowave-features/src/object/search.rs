@@ -1,0 +1,151 @@
+//! Finds an object's best event, and the models that compete with it.
+
+use std::ops::Range;
+
+use rowave_visits::robust::rough_median;
+
+use super::data::Data;
+use super::model::Model;
+use super::scan::{best_box, best_step};
+use super::template::Template;
+
+/// A step or a slope joins the event only if it lowers the cost by this much, and by this share.
+const LEAST_GAIN: (f64, f64) = (25.0, 0.12);
+
+/// The best model, and the costs of the others.
+pub(super) struct Contest {
+    pub best: Model,
+    pub cost: f64,
+    /// Levels alone; with a slope; with a step; with a box; and the event on plain levels.
+    pub flat: f64,
+    pub sloped: f64,
+    pub stepped: f64,
+    pub boxed: f64,
+    pub plain: f64,
+}
+
+impl Contest {
+    /// The search starts `near` a stretch of time, if one is given.
+    pub(super) fn new(data: Data, near: Option<Range<f64>>) -> Self {
+        let without_event = |data: Data| Model { data, template: None }.fit();
+        let search = |data: Data| match &near {
+            Some(times) => Model { data, template: Some(Template::between(times.start, times.end)) }.fit(),
+            None => find(data),
+        };
+        let (flat, plain) = (without_event(data.clone()), search(data.clone()));
+        let sloped = without_event(without_slopes(&without_event(without_slopes(&flat))));
+        let step =
+            best_step(&data, &Model { data: data.clone(), template: None }.fitted().residuals, |_| true);
+        let stepped = step.map(|time| data.cut_at(time));
+        let costs = [
+            flat.cost(),
+            sloped.cost(),
+            stepped.clone().map_or(f64::INFINITY, |data| without_event(data).cost()),
+        ];
+
+        let (plain_cost, mut best) = (plain.cost(), plain);
+        let mut cost = plain_cost;
+        let mut offer = |best: &mut Model, rival: Model| {
+            let own = rival.cost();
+            if own < cost - LEAST_GAIN.0.max(LEAST_GAIN.1 * cost) {
+                (*best, cost) = (rival, own);
+            }
+        };
+        // An event can pass for a step, and a step for an event, so each gets a turn to go first.
+        for round in 0..2 {
+            if let Some(rival) = with_step(&best) {
+                offer(&mut best, rival);
+            }
+            if let Some(data) =
+                stepped.clone().filter(|_| round == 0 && costs[2] < costs[0] - 0.3 * (costs[0] - plain_cost))
+            {
+                offer(&mut best, search(data));
+            }
+            if round == 0 && costs[1] < costs[0] - LEAST_GAIN.0 {
+                let tilted = Model { data: without_slopes(&best), template: best.template }.fit();
+                offer(&mut best, tilted);
+                offer(&mut best, search(sloped.data.clone()));
+            }
+        }
+        best.polish();
+        let boxed = boxed(&best).cost();
+        Self {
+            cost: best.cost(),
+            best,
+            flat: costs[0],
+            sloped: costs[1],
+            stepped: costs[2].min(costs[0]),
+            boxed,
+            plain: plain_cost,
+        }
+    }
+}
+
+/// Each night's residual from the median of its stretch, in errors, as `temper` leaves it.
+fn nightly(data: &Data, temper: impl Fn(f64) -> f64) -> Vec<f64> {
+    let levels: Vec<f64> = data.stretches.iter().map(|stretch| rough_median(&stretch.value, |y| y)).collect();
+    data.by_night(|place, i| {
+        let stretch = &data.stretches[place];
+        (temper((stretch.value[i] - levels[place]) * stretch.weight[i].sqrt()), 1.0)
+    })
+}
+
+/// From halfway to the night before these to halfway to the one after, but not far into a gap.
+pub(super) fn times_of(nights: &[f64], places: &Range<usize>) -> Range<f64> {
+    let (first, last) = (nights[places.start], nights[places.end - 1]);
+    let most = (last - first) / places.len() as f64 + 1e-12;
+    let margin =
+        |other: Option<&f64>, own: f64| other.map_or(0.0, |other| (0.5 * (other - own).abs()).min(most));
+    first - margin(nights.get(places.start.wrapping_sub(1)), first)
+        ..last + margin(nights.get(places.end), last)
+}
+
+/// The better of the fits from two boxes: the best by its height, and the best by its length.
+fn find(data: Data) -> Model {
+    let [tall, long] =
+        [30.0, 2.0].map(|knee: f64| best_box(&nightly(&data, |z| z / (1.0 + (z / knee).abs())), 2).1);
+    let fit = |places: &Range<usize>| {
+        let times = times_of(&data.nights, places);
+        Model { data: data.clone(), template: Some(Template::between(times.start, times.end)) }.fit()
+    };
+    let first = fit(&tall);
+    if long.start < tall.end && tall.start < long.end && long.len() <= 4 * tall.len() {
+        return first;
+    }
+    let second = fit(&long);
+    if second.cost() < first.cost() { second } else { first }
+}
+
+/// The model with the best step outside its event, refitted.
+fn with_step(model: &Model) -> Option<Model> {
+    let is_outside = |time: f64| model.template.is_none_or(|template| template.at(time) < 0.15);
+    let time = best_step(&model.data, &model.fitted().residuals, is_outside)?;
+    let rival = Model { data: model.data.cut_at(time), template: model.template };
+    (rival.cost() < model.cost() - 0.5 * LEAST_GAIN.0).then(|| rival.fit())
+}
+
+/// The model's data less the slope of each stretch's residuals.
+fn without_slopes(model: &Model) -> Data {
+    let (mut data, fitted) = (model.data.clone(), model.fitted());
+    for ((stretch, residuals), template) in
+        data.stretches.iter_mut().zip(fitted.residuals).zip(fitted.template)
+    {
+        let weight: Vec<f64> =
+            stretch.weight.iter().zip(template).map(|(w, k)| w * (1.0 - k).powi(4) + 1e-12).collect();
+        let weighted = |of: &dyn Fn(usize) -> f64| (0..weight.len()).map(|i| weight[i] * of(i)).sum::<f64>();
+        let middle = weighted(&|i| stretch.time[i]) / weighted(&|_| 1.0);
+        let slope = weighted(&|i| (stretch.time[i] - middle) * residuals[i])
+            / (weighted(&|i| (stretch.time[i] - middle).powi(2)) + 0.01);
+        stretch.value.iter_mut().zip(&stretch.time).for_each(|(y, t)| *y -= slope * (t - middle));
+        stretch.centre();
+    }
+    data
+}
+
+/// Levels alone, with one of their own where the event is best taken for a box.
+fn boxed(model: &Model) -> Model {
+    let places = best_box(&nightly(&model.data, |z| z), 2).1;
+    let data = model.data.cut_at(model.data.nights[places.start]);
+    let data = model.data.nights.get(places.end).map_or(data.clone(), |&time| data.cut_at(time));
+    Model { data, template: None }.fit()
+}

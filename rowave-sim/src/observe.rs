@@ -1,0 +1,166 @@
+//! Observes one source.
+
+use rowave_curve::{Band, LightCurve, Observations, ValueKind};
+
+use crate::faults::{Faults, Nights};
+use crate::mixture::Setting;
+use crate::photometry::{Baseline, POGSON};
+use crate::schedule::Filter;
+use crate::{Random, Schedule, Signal, Simulated};
+
+/// A point is detected if it stands this many errors above nothing.
+const DETECTION: f64 = 3.0;
+
+/// One source's exposures in all filters, in order of time.
+struct Exposures<'a> {
+    setting: &'a Setting,
+    time: Vec<f64>,
+    brightening: Vec<f64>,
+    faults: Faults,
+    /// By how many errors the signal moves each.
+    moved: Vec<f64>,
+}
+
+/// `random` draws the source and its plain noise, and `other` all else.
+pub(crate) fn observe(
+    setting: &Setting,
+    signal: &dyn Signal,
+    random: &mut Random,
+    other: &mut Random,
+) -> Simulated {
+    let Setting { cadence, schedule, photometry, troubles, .. } = setting;
+    let (visits, template) = cadence.draw(random);
+    let ((time, filter_of), template) = match *schedule == Schedule::default() {
+        true => ((visits.clone(), vec![0; visits.len()]), template),
+        false => (schedule.expand(&visits, other), None),
+    };
+    let star = photometry.baseline(time.len(), template, random);
+    let star = if setting.in_flux && star.kind == ValueKind::Magnitude { star.into_flux() } else { star };
+    let mut brightening = vec![0.0; time.len()];
+    let peak = signal.draw(&time, random, &mut brightening);
+
+    let (faults, moved) = (troubles.draw(&time, other), vec![0.0; time.len()]);
+    let (mut exposures, mut bands) = (Exposures { setting, time, brightening, faults, moved }, Vec::new());
+    for (place, filter) in schedule.draw_filters(other).iter().enumerate() {
+        let rows: Vec<usize> = (0..filter_of.len()).filter(|&row| filter_of[row] == place).collect();
+        if !rows.is_empty() {
+            let curve = exposures.through(
+                filter,
+                &star.through(&rows, filter.shallowness, photometry),
+                &rows,
+                random,
+            );
+            bands.push(Band::new(filter.name, curve));
+        }
+    }
+    let (first, (clear_nights, clear_within_night)) = (bands.remove(0), exposures.clear_counts());
+    Simulated {
+        curve: first.curve().clone(),
+        band: first.name().into(),
+        other_bands: bands,
+        peak,
+        strength: exposures.moved.iter().map(|z| z * z).sum::<f64>().sqrt(),
+        points_above_noise: exposures.moved.iter().filter(|z| z.abs() > 2.0).count(),
+        clear_nights,
+        clear_within_night,
+    }
+}
+
+impl Exposures<'_> {
+    /// The curve of these rows, which are those of one filter.
+    fn through(
+        &mut self,
+        filter: &Filter,
+        star: &Baseline,
+        rows: &[usize],
+        random: &mut Random,
+    ) -> LightCurve {
+        let Setting { photometry, troubles, has_errors, .. } = self.setting;
+        let time: Vec<f64> = rows.iter().map(|&row| self.time[row]).collect();
+        let (mut value, mut error) =
+            (photometry.systematics(star, &time, random), Vec::with_capacity(rows.len()));
+        let largest = self.brightening.iter().fold(1e-9_f64, |largest, x| largest.max(x.abs()));
+        let unit = star.kind.brightness_sign() * star.typical_error();
+        for (i, (value, &row)) in value.iter_mut().zip(rows).enumerate() {
+            let brightening = filter.sees(self.brightening[row], largest);
+            let (truth, sigma) = photometry.truth(star, i, brightening);
+            // Stray light matters less to a magnitude as the star brightens.
+            let dilution =
+                if star.kind == ValueKind::Magnitude { (sigma / star.error[i]).min(1.0) } else { 1.0 };
+            *value += truth
+                + sigma * (self.faults.noise[row] * photometry.noise(random))
+                + unit * dilution * self.faults.offset[row];
+            error.push(sigma);
+            self.moved[row] = (truth - star.level) / sigma;
+        }
+
+        let mut points: Vec<(usize, [f64; 3])> =
+            (0..rows.len()).map(|i| (rows[i], [time[i], value[i], error[i]])).collect();
+        let mut limits = Vec::new();
+        if troubles.limits {
+            for (i, (row, point)) in std::mem::take(&mut points).into_iter().enumerate() {
+                match detect(
+                    star.kind,
+                    point,
+                    photometry.truth(star, i, filter.sees(self.brightening[row], largest)).0,
+                ) {
+                    Ok(point) => points.push((row, point)),
+                    Err(depth) => limits.push((point[0], depth)),
+                }
+            }
+        }
+        let (limit_time, limit) = limits.into_iter().unzip();
+        let column = |j: usize| points.iter().map(|(_, point)| point[j]).collect();
+        let mut observed = Observations::new(star.kind, column(0), column(1)).limits(limit_time, limit);
+        if *has_errors {
+            observed = observed.errors(column(2));
+        }
+        if troubles.segments > 0 {
+            let names = (0..=troubles.segments).map(|segment| format!("s{segment}")).collect();
+            observed =
+                observed.segments(names, points.iter().map(|(row, _)| self.faults.segment[*row]).collect());
+        }
+        observed.into_curve().expect("the columns were built with one length")
+    }
+
+    /// The nights, and the most points within one night, that stand clear of the star's scatter.
+    fn clear_counts(&self) -> (usize, usize) {
+        let (nights, mut counts, mut start) = (Nights::of(&self.time), (0, 0), 0);
+        for night in nights.of_point.chunk_by(|a, b| a == b) {
+            let moved = &self.moved[start..start + night.len()];
+            let clear = moved.iter().filter(|z| z.abs() > DETECTION * self.faults.scatter).count();
+            // The mean of several exposures is better than each, though not by all that their number promises.
+            let mean = moved.iter().sum::<f64>().abs() / moved.len() as f64
+                * (moved.len() as f64).min(4.0).powf(0.25);
+            counts.0 += usize::from(mean > DETECTION * self.faults.scatter);
+            counts.1 = counts.1.max(if 2 * clear <= moved.len() { clear } else { 0 });
+            start += night.len();
+        }
+        counts
+    }
+}
+
+impl Filter {
+    /// The brightening in this filter, where that in the first is `brightening` and reaches `largest`.
+    fn sees(&self, brightening: f64, largest: f64) -> f64 {
+        if brightening <= 0.0 || self.gain == 1.0 {
+            return self.gain * brightening;
+        }
+        let [excess, top] = [brightening, largest].map(|magnitudes| (magnitudes / POGSON).exp_m1());
+        POGSON * (self.gain * top * (excess / top).powf(self.sharpness)).ln_1p()
+    }
+}
+
+/// The point as a survey reports it, or else its limit. The noise of a faint star is added to its flux.
+fn detect(kind: ValueKind, [time, value, error]: [f64; 3], truth: f64) -> Result<[f64; 3], f64> {
+    if kind == ValueKind::Flux {
+        return if value > DETECTION * error { Ok([time, value, error]) } else { Err(DETECTION * error) };
+    }
+    let (flux, flux_error) = (1.0 - (value - truth) / POGSON, error / POGSON);
+    let magnitude = |flux: f64| truth - POGSON * flux.ln();
+    if flux > DETECTION * flux_error {
+        Ok([time, magnitude(flux), error / flux])
+    } else {
+        Err(magnitude(DETECTION * flux_error))
+    }
+}

@@ -1,0 +1,132 @@
+//! More things that happen once, with the shapes that make real events differ from the textbook's.
+
+use crate::photometry::POGSON;
+use crate::signal::{extent, fill};
+use crate::{Class, Microlensing, Planted, Random, Signal};
+
+/// Implements [`Signal`] for an event whose `shape` method draws it.
+macro_rules! event {
+    ($($type:ident $name:literal),+) => {$(
+        impl Signal for $type {
+            fn name(&self) -> &str {
+                $name
+            }
+
+            fn class(&self) -> Class {
+                Class::Event
+            }
+
+            fn draw(&self, time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+                Self::shape(time, random, brightening)
+            }
+        }
+    )+};
+}
+
+event!(Plateau "plateau", Disruption "disruption", BinaryLens "binary-lens", BriefFlare "brief-flare");
+
+/// Adds light of this `shape`, which is at most 1, so that the peak is `amplitude` magnitudes.
+fn add_light(time: &[f64], brightening: &mut [f64], amplitude: f64, shape: impl Fn(f64) -> f64) {
+    let excess = (amplitude / POGSON).exp_m1();
+    fill(brightening, time, |t| POGSON * (excess * shape(t)).ln_1p());
+}
+
+/// A supernova that rises in days, stays on a slowly falling plateau for 30 to 120, and drops to a faint tail. It
+/// peaks 0.2 to 5 mag above its host.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Plateau;
+
+impl Plateau {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+        let (first, last) = extent(time);
+        let (peak, amplitude) = (random.uniform(first, last), random.log_uniform(0.2, 5.0));
+        let (rise, length) = (random.uniform(2.0, 10.0), random.uniform(30.0, 120.0));
+        let (decline, drop, tail) =
+            (random.uniform(0.1, 1.2), random.uniform(3.0, 15.0), random.uniform(0.05, 0.3));
+        add_light(time, brightening, amplitude, |t| match t - peak {
+            since if since < 0.0 => (-0.5 * (since / rise).powi(2)).exp(),
+            since => {
+                let on_plateau = (1.0 + ((since - length) / drop).exp()).recip();
+                (-decline * since.min(length) / length).exp()
+                    * (on_plateau + (1.0 - on_plateau) * tail * (-(since - length).max(0.0) / 100.0).exp())
+            }
+        });
+        Some(Planted::new(peak, amplitude, length))
+    }
+}
+
+/// A tidal disruption: a Gaussian rise of 5 to 40 days, then a fall as `t^(-5/3)` on a scale of 20 to 200 days. It
+/// peaks 0.3 to 5 mag above its host. Half end on a plateau that lasts for years, and a fifth brighten again.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Disruption;
+
+impl Disruption {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+        let (first, last) = extent(time);
+        let (peak, amplitude) = (random.uniform(first, last), random.log_uniform(0.3, 5.0));
+        let (rise, fall) = (random.log_uniform(5.0, 40.0), random.log_uniform(20.0, 200.0));
+        let plateau = if random.chance(0.5) { random.log_uniform(0.02, 0.2) } else { 0.0 };
+        let (echo, delay) = (
+            if random.chance(0.2) { random.uniform(0.1, 0.3) } else { 0.0 },
+            fall * random.uniform(2.0, 5.0),
+        );
+        add_light(time, brightening, amplitude, |t| match t - peak {
+            since if since < 0.0 => (-0.5 * (since / rise).powi(2)).exp(),
+            since => {
+                let late = plateau * (-since / 2000.0).exp()
+                    + (1.0 - plateau) * (1.0 + since / fall).powf(-5.0 / 3.0);
+                (late + echo * (-((since - delay) / fall).powi(2)).exp()).min(1.0)
+            }
+        });
+        Some(Planted::new(peak, amplitude, fall))
+    }
+}
+
+/// A point lens with one or two brief peaks on its wings, as a planet or a second star gives it. It mimics the
+/// look of caustics, and does not solve the lens equation.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BinaryLens;
+
+impl BinaryLens {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+        let mut peak = Microlensing::diverse().draw(time, random, brightening)?;
+        for _ in 0..1 + random.index(2) {
+            let (centre, width) = (
+                peak.time + 0.5 * peak.timescale * random.normal(),
+                peak.timescale * random.log_uniform(0.01, 0.2),
+            );
+            let height = peak.amplitude.min(1.5) * random.log_uniform(0.2, 1.5);
+            brightening
+                .iter_mut()
+                .zip(time)
+                .for_each(|(out, t)| *out += height / (1.0 + ((t - centre) / width).powi(2)).powi(2));
+        }
+        peak.amplitude = brightening.iter().copied().fold(peak.amplitude, f64::max);
+        Some(peak)
+    }
+}
+
+/// A flare of 0.03 to 2 mag that decays over 2 to 20 exposures of the densest stretch of a curve: within one night,
+/// if some night has many exposures.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BriefFlare;
+
+impl BriefFlare {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+        const NEIGHBOURS: usize = 10;
+        let spacing = |i: usize| {
+            (time[(i + NEIGHBOURS).min(time.len() - 1)] - time[i.saturating_sub(NEIGHBOURS)])
+                / (2 * NEIGHBOURS) as f64
+        };
+        let places = (0..8).map(|_| random.index(time.len())).filter(|&i| i < time.len());
+        let place = places.min_by(|&a, &b| spacing(a).total_cmp(&spacing(b)))?;
+        let decay = (spacing(place) * random.log_uniform(2.0, 20.0)).max(1e-6);
+        let (peak, amplitude) =
+            (time[place] - random.uniform(0.0, 0.3) * decay, random.log_uniform(0.03, 2.0));
+        let rise = decay * random.log_uniform(0.03, 0.3);
+        add_light(time, brightening, amplitude, |t| {
+            (-if t < peak { 0.5 * ((t - peak) / rise).powi(2) } else { (t - peak) / decay }).exp()
+        });
+        Some(Planted::new(peak, amplitude, decay))
+    }
+}
