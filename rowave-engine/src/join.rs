@@ -7,6 +7,7 @@ use rowave_curve::{Object, ValueKind};
 use crate::error::{IoError, Result, excerpt};
 use crate::piece::{MAX_POINTS, Piece};
 use crate::source::Source;
+use crate::times;
 
 /// Why the pieces of a curve do not make one.
 #[derive(Clone, Copy)]
@@ -121,7 +122,21 @@ impl RawObject {
         self.0.iter().filter(|band| band.conflict.is_some()).filter_map(move |band| band.refusal(source))
     }
 
+    /// Brings its times to one system, or warns that they seem to be in several.
+    pub(crate) fn mend_times(&mut self) -> Option<&'static str> {
+        times::mend(self.0.iter_mut().map(|band| &mut band.rows).collect())
+    }
+
     pub(crate) fn finish(mut self) -> Result<Object> {
+        // A band of nothing but limits may have come in a chunk that had no real errors to tell them by.
+        if self.0.len() > 1 && self.0.iter().any(|band| band.rows.error.first() == Some(&-1.0)) {
+            let inputs: Vec<usize> =
+                self.0.iter().filter(|band| band.rows.has_real_errors()).map(|band| band.input).collect();
+            self.0
+                .iter_mut()
+                .filter(|band| inputs.contains(&band.input))
+                .for_each(|band| band.rows.take_marked_limits());
+        }
         // An empty file of an object adds no band to it.
         let is_blank = |band: &RawBand| {
             band.rows.band.is_empty() && band.rows.rows() == 0 && band.rows.dropped.total() == 0

@@ -47,6 +47,7 @@ mod run;
 mod scratch;
 mod source;
 mod spill;
+mod times;
 mod work;
 
 pub use aside::{SetAside, set_aside};

@@ -37,6 +37,12 @@ pub struct Piece {
     pub segment_names: Vec<String>,
     /// The time and value of each upper limit.
     pub limits: Vec<(f64, f64)>,
+    /// For fluxes of difference images: each point's flux in its reference image, NaN where that is not known, or
+    /// nothing. The curve gets the total flux. If it has limits, which bound a difference, it gets the difference
+    /// from its usual reference.
+    pub reference: Vec<f64>,
+    /// Whether rows of one time are copies of one exposure, even if they are rounded differently.
+    pub repeats_history: bool,
 }
 
 impl Piece {
@@ -58,6 +64,61 @@ impl Piece {
             segment,
             segment_names,
             limits,
+            reference: Vec::new(),
+            repeats_history: false,
+        }
+    }
+
+    /// Whether any point has an error above zero.
+    pub fn has_real_errors(&self) -> bool {
+        self.error.iter().any(|&error| error > 0.0)
+    }
+
+    /// Makes an upper limit of each point whose error is -1. That is what it means among rows with real errors.
+    pub fn take_marked_limits(&mut self) {
+        let (marked, kept): (Vec<usize>, Vec<usize>) =
+            (0..self.time.len()).partition(|&row| self.error.get(row) == Some(&-1.0));
+        self.limits.extend(marked.iter().filter_map(|&row| Some((self.time[row], *self.value.get(row)?))));
+        self.keep(&kept);
+    }
+
+    fn keep(&mut self, rows: &[usize]) {
+        fn of<T: Copy>(column: &mut Vec<T>, rows: &[usize]) {
+            *column = rows.iter().filter_map(|&row| column.get(row).copied()).collect();
+        }
+        [&mut self.time, &mut self.value, &mut self.error, &mut self.reference]
+            .into_iter()
+            .for_each(|column| of(column, rows));
+        of(&mut self.segment, rows);
+    }
+
+    /// Keeps one point of each time, and no limit at the time of a point.
+    fn drop_history(&mut self) {
+        /// A second, in days.
+        const SAME: f64 = 1.2e-5;
+        let mut rows: Vec<usize> = (0..self.time.len()).collect();
+        rows.sort_by(|&a, &b| {
+            self.time[a].total_cmp(&self.time[b]).then(self.value[a].total_cmp(&self.value[b]))
+        });
+        rows.dedup_by(|a, b| (self.time[*a] - self.time[*b]).abs() < SAME && self.value[*b].is_finite());
+        let before = self.rows();
+        self.keep(&rows);
+        self.limits.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        self.limits.dedup_by(|a, b| (a.0 - b.0).abs() < SAME);
+        let is_point = |time: f64| {
+            self.time.get(self.time.partition_point(|&t| t < time - SAME)).is_some_and(|t| t - time < SAME)
+        };
+        self.limits.retain(|limit| !is_point(limit.0));
+        self.dropped.repeated += (before - self.rows()) as u64;
+    }
+
+    fn add_reference(&mut self) {
+        let mut known: Vec<f64> = self.reference.iter().copied().filter(|flux| flux.is_finite()).collect();
+        known.sort_by(f64::total_cmp);
+        let Some(&usual) = known.get(known.len() / 2) else { return };
+        let zero = if self.limits.is_empty() { 0.0 } else { usual };
+        for (value, own) in self.value.iter_mut().zip(&self.reference) {
+            *value += if own.is_finite() { *own } else { usual } - zero;
         }
     }
 
@@ -101,6 +162,7 @@ impl Piece {
             ("values", self.value.len(), false),
             ("errors", self.error.len(), true),
             ("segments", self.segment.len(), true),
+            ("references", self.reference.len(), true),
         ] {
             if actual != times && !(may_lack && actual == 0) {
                 return Err(CurveError::LengthMismatch { column, times, actual });
@@ -119,10 +181,14 @@ impl Piece {
         if self.field.is_empty() {
             self.field = std::mem::take(&mut more.field);
         }
-        if self.error.is_empty() != more.error.is_empty() {
-            self.error.resize(self.time.len(), f64::NAN);
-            more.error.resize(more.time.len(), f64::NAN);
+        for (own, added) in [(&mut self.error, &mut more.error), (&mut self.reference, &mut more.reference)] {
+            if own.is_empty() != added.is_empty() {
+                own.resize(self.time.len(), f64::NAN);
+                added.resize(more.time.len(), f64::NAN);
+            }
+            own.append(added);
         }
+        self.repeats_history |= more.repeats_history;
         if !(self.segment.is_empty() && more.segment.is_empty()) {
             self.end_segment("");
             more.end_segment("");
@@ -132,18 +198,21 @@ impl Piece {
         self.dropped += more.dropped;
         self.time.append(&mut more.time);
         self.value.append(&mut more.value);
-        self.error.append(&mut more.error);
         self.limits.append(&mut more.limits);
     }
 
     /// Gives up its rows, and counts them as conflicting.
     pub(crate) fn discard_rows(&mut self) {
         self.dropped.conflicting += self.rows() as u64;
-        (self.time, self.value, self.error, self.segment, self.limits) = Default::default();
+        (self.time, self.value, self.error, self.segment, self.limits, self.reference) = Default::default();
     }
 
     /// The band's name and curve.
-    pub(crate) fn into_band(self) -> Result<(String, LightCurve), CurveError> {
+    pub(crate) fn into_band(mut self) -> Result<(String, LightCurve), CurveError> {
+        if self.repeats_history {
+            self.drop_history();
+        }
+        self.add_reference();
         let mut rows =
             Observations::new(self.kind, self.time, self.value).literal(self.literal).dropped(self.dropped);
         if !self.error.is_empty() {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{IoError, Kind, Result};
+use crate::source::Rows;
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,6 +19,31 @@ pub struct Progress {
     pub curves: u64,
 }
 
+/// What is doubtful about some rows.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Doubts {
+    pub warnings: BTreeSet<String>,
+    pub without_id: u64,
+    /// The curves whose rows could not be put together.
+    pub left_out: Vec<IoError>,
+}
+
+impl Doubts {
+    pub(crate) fn of(rows: &mut Rows) -> Self {
+        Self {
+            warnings: rows.warnings.drain(..).collect(),
+            without_id: rows.without_id,
+            left_out: Vec::new(),
+        }
+    }
+
+    pub(crate) fn absorb(&mut self, more: Self) {
+        self.warnings.extend(more.warnings);
+        self.without_id += more.without_id;
+        self.left_out.extend(more.left_out);
+    }
+}
+
 /// How reading one input ended.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Outcome {
@@ -26,8 +52,7 @@ pub(crate) struct Outcome {
     pub is_optional: bool,
     /// The columns that were chosen, or why it failed.
     pub columns: Result<Option<String>>,
-    pub warnings: BTreeSet<String>,
-    pub left_out: Vec<IoError>,
+    pub doubts: Doubts,
 }
 
 impl Outcome {
@@ -53,6 +78,9 @@ pub struct ReadReport {
     pub files_repeated: u64,
     /// The files whose objects were interleaved, and were regrouped on disk.
     pub files_regrouped: u64,
+    /// The rows that were left out because they have no id.
+    pub rows_without_id: u64,
+    files_without_id: u64,
     /// The files that could not be read. None of their curves is in the result.
     pub failures: Vec<IoError>,
     /// The curves whose rows could not be put together. They are in the result, without points.
@@ -64,13 +92,27 @@ pub struct ReadReport {
 }
 
 impl ReadReport {
+    /// Adds the warnings that need the counts of all inputs.
+    pub(crate) fn conclude(&mut self) {
+        if self.rows_without_id > 0 {
+            let warning = format!(
+                "rows without an id were left out, {} in all. If a file is one object, pass --id-column none",
+                self.rows_without_id
+            );
+            self.warnings.insert(warning, self.files_without_id);
+        }
+    }
+
     pub(crate) fn add(&mut self, outcome: Outcome) {
-        self.left_out.extend(outcome.left_out);
+        self.left_out.extend(outcome.doubts.left_out);
         match outcome.columns {
             Ok(columns) => {
                 self.files_read += 1;
                 columns.into_iter().for_each(|columns| *self.columns.entry(columns).or_default() += 1);
+                self.rows_without_id += outcome.doubts.without_id;
+                self.files_without_id += outcome.doubts.without_id.min(1);
                 outcome
+                    .doubts
                     .warnings
                     .into_iter()
                     .for_each(|warning| *self.warnings.entry(warning).or_default() += 1);

@@ -4,18 +4,17 @@
 //! The keys of finished objects are remembered. If one comes again within an input, that input's records are
 //! withdrawn and it is regrouped on disk. If one comes again in another input, all inputs are.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::error::{IoError, Result};
+use crate::error::Result;
 use crate::feed::{Event, Feed, Parsed, SHRINKAGE, Task};
 use crate::join::RawObject;
 use crate::journal::Journal;
 use crate::keys::KeySet;
-use crate::report::{Outcome, Progress, ReadReport};
+use crate::report::{Doubts, Outcome, Progress, ReadReport};
 use crate::spill::{MAX_BYTES, Spill};
 use crate::work::{Records, Stretch, Worker};
 
@@ -48,14 +47,14 @@ struct Current {
     /// Its latest object, which the next rows may continue.
     open: Option<RawObject>,
     keys: KeySet,
-    warnings: BTreeSet<String>,
+    doubts: Doubts,
 }
 
 impl Current {
     /// Continues the open object, and returns the steps for those that are finished.
     fn advance(&mut self, stretch: Stretch) -> Vec<Step> {
-        let Stretch { first, between, last, warnings, .. } = stretch;
-        self.warnings.extend(warnings);
+        let Stretch { first, between, last, doubts, .. } = stretch;
+        self.doubts.absorb(doubts);
         let mut steps = Vec::new();
         match (&mut self.open, first) {
             (Some(open), Some(first)) if open.id() == first.id() => open.absorb(first),
@@ -83,8 +82,8 @@ pub(crate) struct Run<'a> {
     finished: usize,
     keys: KeySet,
     progress: Progress,
-    /// The curves that have been left out since the last commit.
-    left_out: Vec<IoError>,
+    /// What has come up in putting objects together since the last commit.
+    doubts: Doubts,
 }
 
 impl<'a> Run<'a> {
@@ -94,7 +93,7 @@ impl<'a> Run<'a> {
         scratch_folder: &'a Path,
         show: &'a (dyn Fn(Progress) + Sync),
     ) -> Self {
-        let (finished, keys, progress, left_out) = Default::default();
+        let (finished, keys, progress, doubts) = Default::default();
         Self {
             worker,
             journal,
@@ -104,7 +103,7 @@ impl<'a> Run<'a> {
             finished,
             keys,
             progress,
-            left_out,
+            doubts,
         }
     }
 
@@ -139,27 +138,22 @@ impl<'a> Run<'a> {
         }
         if repeat.is_some() {
             self.journal.clear()?;
-            (self.keys, self.finished, self.progress, self.left_out) = Default::default();
+            (self.keys, self.finished, self.progress, self.doubts) = Default::default();
             self.report = self.worker.source.listing();
             self.regroup(0..self.worker.source.inputs())?;
         }
+        self.report.conclude();
         self.journal.flush()
     }
 
     fn roll_back(&mut self) -> Result<()> {
-        self.left_out.clear();
+        self.doubts = Doubts::default();
         self.journal.roll_back()
     }
 
-    fn outcome(&self, index: usize, columns: Result<Option<String>>, warnings: BTreeSet<String>) -> Outcome {
+    fn outcome(&self, index: usize, columns: Result<Option<String>>, doubts: Doubts) -> Outcome {
         let input = self.worker.source.input(index);
-        Outcome {
-            fingerprint: input.fingerprint(),
-            is_optional: input.is_optional,
-            columns,
-            warnings,
-            left_out: Vec::new(),
-        }
+        Outcome { fingerprint: input.fingerprint(), is_optional: input.is_optional, columns, doubts }
     }
 
     /// Works through the unfinished inputs. Three batches are under way at once: one is cut from the inputs,
@@ -213,11 +207,11 @@ impl<'a> Run<'a> {
             }
             steps.extend(finished);
             if let Some(columns) = end {
-                let Current { keys, warnings, .. } = std::mem::take(current);
+                let Current { keys, doubts, .. } = std::mem::take(current);
                 if columns.is_ok() {
                     self.keys.absorb(keys);
                 }
-                steps.push(Step::Commit(Box::new(self.outcome(index, columns, warnings))));
+                steps.push(Step::Commit(Box::new(self.outcome(index, columns, doubts))));
                 expected += 1;
             }
         }
@@ -248,7 +242,7 @@ impl<'a> Run<'a> {
                 Step::Records(records) => {
                     self.progress.objects += records.tally.keys.len() as u64;
                     self.progress.curves += records.tally.curves;
-                    self.left_out.extend(records.left_out);
+                    self.doubts.absorb(records.doubts);
                     self.journal.write(&records.frame)?;
                 }
                 Step::Commit(outcome) => self.commit(vec![*outcome])?,
@@ -262,7 +256,8 @@ impl<'a> Run<'a> {
         if outcomes.iter().all(|outcome| outcome.columns.is_err()) {
             self.roll_back()?;
         }
-        outcomes.iter_mut().take(1).for_each(|first| first.left_out = std::mem::take(&mut self.left_out));
+        let first = outcomes.iter_mut().find(|outcome| outcome.columns.is_ok());
+        first.into_iter().for_each(|first| first.doubts.absorb(std::mem::take(&mut self.doubts)));
         self.journal.commit(outcomes.clone())?;
         for outcome in outcomes {
             self.report.add(outcome);
@@ -275,19 +270,19 @@ impl<'a> Run<'a> {
     fn regroup(&mut self, inputs: Range<usize>) -> Result<bool> {
         let (mut feed, mut spill) =
             (Feed::new(self.worker.source, inputs.clone()), Spill::new(self.scratch_folder, MAX_BYTES));
-        let (mut outcomes, mut warnings) = (Vec::new(), BTreeSet::new());
+        let (mut outcomes, mut doubts) = (Vec::new(), Doubts::default());
         while inputs.start + outcomes.len() < inputs.end {
             let (events, outcome) = read(self.worker, feed.next_batch(), Ok);
             outcome?;
             for (index, event) in events {
                 match event {
                     _ if index < inputs.start + outcomes.len() => (),
-                    Event::Rows(parsed) => {
-                        warnings.extend(parsed.rows.warnings);
+                    Event::Rows(mut parsed) => {
+                        doubts.absorb(Doubts::of(&mut parsed.rows));
                         parsed.rows.pieces.into_iter().try_for_each(|piece| spill.add(&(index, piece)))?;
                     }
                     Event::End(columns) => {
-                        outcomes.push(self.outcome(index, columns, std::mem::take(&mut warnings)))
+                        outcomes.push(self.outcome(index, columns, std::mem::take(&mut doubts)))
                     }
                 }
             }

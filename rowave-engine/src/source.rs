@@ -117,6 +117,14 @@ impl Chunk {
         Self::new(self.bytes, move || (self.parse)().and_then(change))
     }
 
+    /// Parses it now.
+    ///
+    /// # Errors
+    /// If its rows cannot be parsed, or a piece's columns differ in length.
+    pub fn into_rows(self) -> Result<Rows> {
+        self.parse()
+    }
+
     pub(crate) fn parse(self) -> Result<Rows> {
         let rows = (self.parse)()?;
         for piece in &rows.pieces {
@@ -142,12 +150,26 @@ pub struct Rows {
     pub pieces: Vec<Piece>,
     /// What is doubtful about them. The summary counts the inputs that give each warning.
     pub warnings: Vec<String>,
+    /// The rows that were left out because they have no id.
+    pub without_id: u64,
 }
 
 impl Rows {
     /// Pieces, without warnings.
     pub fn new(pieces: Vec<Piece>) -> Self {
-        Self { pieces, warnings: Vec::new() }
+        Self { pieces, ..Self::default() }
+    }
+
+    /// Whether there is nothing in them, not even a warning.
+    pub fn is_empty(&self) -> bool {
+        self.pieces.is_empty() && self.warnings.is_empty() && self.without_id == 0
+    }
+
+    /// Adds further rows.
+    pub fn absorb(&mut self, more: Self) {
+        self.pieces.extend(more.pieces);
+        self.warnings.extend(more.warnings);
+        self.without_id += more.without_id;
     }
 
     /// A reader of these rows and no others.

@@ -1,5 +1,6 @@
 //! Files, as a source for the engine.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io::Seek;
 use std::path::Path;
@@ -9,10 +10,10 @@ use rowave_curve::{Object, ValueKind};
 use rowave_engine::{Chunk, Engine, Piece, ReadReport, Reader, Rows, Source};
 
 use crate::error::{IoError, Result};
-use crate::format::Format;
 use crate::inputs::Input;
-use crate::layout::{Layout, Partition};
+use crate::layout::{Context, Layout, hive};
 use crate::open::open;
+use crate::times::{Opened, open_with_best_time};
 use crate::{Inputs, ReadOptions};
 
 /// Some files and how to read them: the [`Source`] that an [`Engine`] streams.
@@ -67,7 +68,6 @@ pub fn read_objects(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result
 
 /// What holds for all rows of a file.
 struct Common {
-    partition: Partition,
     /// Its path, if its rows are named after it.
     file: String,
     warnings: Vec<String>,
@@ -76,20 +76,13 @@ struct Common {
 impl Common {
     fn apply(&self, mut rows: Rows) -> Rows {
         rows.warnings.extend_from_slice(&self.warnings);
-        for piece in &mut rows.pieces {
-            piece.file.clone_from(&self.file);
-            for (own, given) in
-                [(&mut piece.band, &self.partition.band), (&mut piece.field, &self.partition.field)]
-            {
-                own.push_str(given.as_deref().filter(|_| own.is_empty()).unwrap_or_default());
-            }
-        }
+        rows.pieces.iter_mut().for_each(|piece| piece.file.clone_from(&self.file));
         rows
     }
 }
 
 struct FileReader {
-    table: Box<dyn Format>,
+    opened: Opened,
     /// The file that it streams, whose cursor tells how far it has come.
     file: Option<Arc<File>>,
     common: Arc<Common>,
@@ -99,46 +92,62 @@ struct FileReader {
 
 impl FileReader {
     fn open(input: &Input, options: &ReadOptions) -> Result<Self> {
-        #[cfg(feature = "parquet")]
-        if let Some(table) = &input.table {
-            let table = crate::memory::MemorySource::open(table, &input.id, options)?;
-            return Ok(Self::new(input, Box::new(table), None));
-        }
-        let file = Arc::new(input.open()?);
-        Ok(Self::new(input, open(input, Box::new(file.clone()), options)?, Some(file)))
-    }
-
-    fn new(input: &Input, table: Box<dyn Format>, file: Option<Arc<File>>) -> Self {
-        let layout = table.layout();
-        let has_ids = layout.is_some_and(|layout| !layout.id.is_empty());
+        let context = Context {
+            file_id: input.id.clone(),
+            folders: input.folders.clone(),
+            options: options.clone(),
+            ..Context::default()
+        };
+        let file = Cell::new(None);
+        let opened = open_with_best_time(&context, |context| {
+            #[cfg(feature = "parquet")]
+            if let Some(table) = &input.table {
+                return Ok(Box::new(crate::memory::MemorySource::open(table, context)?));
+            }
+            let own = Arc::new(input.open()?);
+            file.set(Some(own.clone()));
+            open(input, Box::new(own), context)
+        })?;
+        let (layout, has_ids) = (opened.table.layout(), opened.table.names_objects());
         let common = Common {
-            partition: input.partition.clone(),
             file: if has_ids { String::new() } else { input.namesake() },
             warnings: layout.map(|layout| layout.warnings.clone()).unwrap_or_default(),
         };
-        let kind = layout.map_or(ValueKind::Magnitude, |layout| layout.kind);
-        Self { fallback: (!has_ids).then(|| Piece::new(&input.id, kind)), table, file, common: common.into() }
+        let fallback = (!has_ids).then(|| {
+            let mut piece = Piece::new(&input.id, layout.map_or(ValueKind::Magnitude, Layout::curve_kind));
+            let [_, band, field] = hive::roles(&input.folders).map(|text| text.unwrap_or_default().into());
+            (piece.band, piece.field) = (band, field);
+            piece
+        });
+        Ok(Self { fallback, opened, file: file.take(), common: common.into() })
     }
 }
 
 impl Reader for FileReader {
     fn next_chunk(&mut self) -> Result<Option<Chunk>> {
-        let (chunk, fallback, common) = (self.table.next_chunk()?, self.fallback.take(), self.common.clone());
+        let chunk = self
+            .opened
+            .first
+            .take()
+            .map_or_else(|| self.opened.table.next_chunk(), |first| Ok(Some(first)))?;
+        let (fallback, common) = (self.fallback.take(), self.common.clone());
         let chunk = chunk.or(fallback.map(|piece| Rows::new(vec![piece]).into()));
         Ok(chunk.map(|chunk| chunk.and_then(move |rows| Ok(common.apply(rows)))))
     }
 
     fn describe(&self) -> Option<String> {
-        self.table.layout().map(Layout::describe)
+        let columns = self.opened.table.layout()?.describe();
+        Some(self.opened.note.iter().fold(columns, |columns, note| format!("{columns}; {note}")))
     }
 
     fn position(&self) -> u64 {
-        self.table.position().or_else(|| self.file.as_deref()?.stream_position().ok()).unwrap_or(0)
+        self.opened.table.position().or_else(|| self.file.as_deref()?.stream_position().ok()).unwrap_or(0)
     }
 
     fn next_section(&mut self) -> Option<Box<dyn Reader>> {
-        let table = self.table.next_section()?;
+        let table = self.opened.first.is_none().then(|| self.opened.table.next_section())??;
         self.fallback = None;
-        Some(Box::new(Self { table, file: None, common: self.common.clone(), fallback: None }))
+        let opened = Opened { table, first: None, note: None };
+        Some(Box::new(Self { opened, file: None, common: self.common.clone(), fallback: None }))
     }
 }

@@ -13,6 +13,11 @@ pub(crate) trait Format: Send {
     /// `None` for a file with nothing in it.
     fn layout(&self) -> Option<&Layout>;
 
+    /// Whether its rows have ids other than the file's name.
+    fn names_objects(&self) -> bool {
+        self.layout().is_some_and(|layout| !layout.id.is_empty())
+    }
+
     fn next_chunk(&mut self) -> Result<Option<Chunk>>;
 
     /// About how many bytes it has read, if it does not stream its file.

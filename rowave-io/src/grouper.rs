@@ -5,9 +5,12 @@ use std::collections::HashMap;
 use rowave_engine::{Piece, Rows};
 
 use crate::error::{Result, excerpt, refuse};
-use crate::layout::{Channel, Layout};
+use crate::layout::Layout;
 use crate::limits::MAX_POINTS;
-use crate::points::extend;
+use crate::points::{extend, is_verbatim};
+
+const COARSE_IDS: &str = "ids are floats above 2^53 (2^24 in single precision), which have lost their last digits, \
+    so different objects may have been joined. Store them as integers or text";
 
 /// Sorts a chunk's rows into curves.
 pub(crate) struct Grouper<'a> {
@@ -19,12 +22,25 @@ pub(crate) struct Grouper<'a> {
     id: Vec<u8>,
     bands: Vec<(Vec<u8>, usize)>,
     scratch: Vec<u8>,
+    is_verbatim: Vec<bool>,
+    /// For each of the folders' columns that is read as a number, that number, often enough for any run so far.
+    constants: Vec<Vec<f64>>,
+    may_have_marks: bool,
 }
 
 impl<'a> Grouper<'a> {
-    pub(crate) fn new(layout: &'a Layout) -> Self {
-        let (parsed, places, id, bands, scratch) = Default::default();
-        Self { layout, parsed, places, id, bands, scratch }
+    pub(crate) fn new(layout: &'a Layout) -> Result<Self> {
+        let mut constants = vec![Vec::new(); layout.constants.len()];
+        for (column, notation) in layout.all_numbers().into_iter().filter(|role| role.0 >= layout.width()) {
+            let (name, cell) = (&layout.names[column], layout.constants[column - layout.width()].as_bytes());
+            let Some(number) = notation.parse(cell, b'.') else {
+                refuse!("`{}` in the folder `{name}` is not {}", excerpt(cell), notation.expected());
+            };
+            constants[column - layout.width()].push(number);
+        }
+        let is_verbatim = layout.channels.iter().map(|channel| is_verbatim(layout, channel)).collect();
+        let (parsed, places, id, bands, scratch, may_have_marks) = Default::default();
+        Ok(Self { layout, parsed, places, id, bands, scratch, is_verbatim, constants, may_have_marks })
     }
 
     /// Adds a row whose cells stand in `numbers` or `texts`, at their columns' places.
@@ -41,10 +57,30 @@ impl<'a> Grouper<'a> {
         text: impl Fn(usize) -> &'t [u8],
         numbers: impl Fn(usize) -> Option<&'n [f64]>,
     ) -> Result<()> {
-        let layout = self.layout;
-        for channel in &layout.channels {
-            let piece = self.curve(channel, &text)?;
-            extend(piece, layout, channel, length, &numbers);
+        let (layout, width) = (self.layout, self.layout.width());
+        let text = |column: usize| {
+            if column < width { text(column) } else { layout.constants[column - width].as_bytes() }
+        };
+        if !self.turn_to(text) {
+            self.parsed.without_id += length as u64;
+            return Ok(());
+        }
+        self.constants
+            .iter_mut()
+            .filter(|cells| !cells.is_empty() && cells.len() < length)
+            .for_each(|cells| cells.resize(length, cells[0]));
+        for (number, channel) in layout.channels.iter().enumerate() {
+            let band = layout.band.map_or(channel.band.as_bytes(), text);
+            let place = match self.bands.iter().find(|(known, _)| same(known, band)) {
+                Some(&(_, place)) => place,
+                None => self.look_up(band, layout.field.map_or(b"", text)),
+            };
+            let (piece, constants) = (&mut self.parsed.pieces[place], &self.constants);
+            let numbers = |column: usize| {
+                if column < width { numbers(column) } else { constants[column - width].get(..length) }
+            };
+            self.may_have_marks |=
+                extend(piece, layout, (channel, self.is_verbatim[number]), length, numbers);
             if let Some(column) = layout.segment {
                 piece.end_segment(&String::from_utf8_lossy(text(column)));
             }
@@ -52,43 +88,41 @@ impl<'a> Grouper<'a> {
         Ok(())
     }
 
-    /// The curve of `channel` for the row whose cells `text` returns.
+    /// Turns to the object of the row whose cells `text` returns, if it has an id.
     #[inline]
-    fn curve<'t>(&mut self, channel: &Channel, text: impl Fn(usize) -> &'t [u8]) -> Result<&mut Piece> {
+    fn turn_to<'t>(&mut self, text: impl Fn(usize) -> &'t [u8]) -> bool {
         let layout = self.layout;
         let id = match layout.id[..] {
             [] => layout.file_id.as_bytes(),
             [column] => text(column),
+            _ if layout.id.iter().all(|&column| text(column).is_empty()) => b"",
             _ => {
                 self.scratch.clear();
                 layout.id.iter().for_each(|&column| self.scratch.extend(text(column).iter().chain(b".")));
                 &self.scratch[..self.scratch.len() - 1]
             }
         };
+        if id.is_empty() || same(id, layout.profile.null_id.as_bytes()) {
+            return false;
+        }
         if !same(id, &self.id) {
             id.clone_into(&mut self.id);
             self.bands.clear();
         }
-        let band = if let Some(column) = layout.band { text(column) } else { channel.band.as_bytes() };
-        let place = match self.bands.iter().find(|(known, _)| same(known, band)) {
-            Some(&(_, place)) => place,
-            None => self.look_up(band, layout.field.map_or(b"", &text))?,
-        };
-        Ok(&mut self.parsed.pieces[place])
+        true
     }
 
-    fn look_up(&mut self, band: &[u8], field: &[u8]) -> Result<usize> {
+    fn look_up(&mut self, band: &[u8], field: &[u8]) -> usize {
         const BANDS_AT_HAND: usize = 16;
-        if self.id.is_empty() {
-            refuse!("a row has no id. If the file is one object, pass --id-column none.");
-        }
+
         let key = [&self.id.len().to_le_bytes(), &self.id[..], band].concat();
         let place = *self.places.entry(key).or_insert(self.parsed.pieces.len());
         if place == self.parsed.pieces.len() {
             let mut decode = |bytes| decode(bytes, &mut self.parsed.warnings);
             let (id, band, field) = (decode(&self.id), decode(band), decode(field));
-            let mut curve = Piece::new(id, self.layout.kind);
-            (curve.band, curve.field, curve.literal) = (band, field, self.layout.literal);
+            let mut curve = Piece::new(id, self.layout.curve_kind());
+            (curve.band, curve.field, curve.literal) = (band, field, self.layout.is_literal());
+            curve.repeats_history = self.layout.profile.repeats_history;
             // Neighbours are mostly about as long, so this saves growing step by step.
             if let Some(last) = self.parsed.pieces.last() {
                 curve.time.reserve_exact(last.time.len());
@@ -100,16 +134,24 @@ impl<'a> Grouper<'a> {
         if self.bands.len() < BANDS_AT_HAND {
             self.bands.push((band.to_vec(), place));
         }
-        Ok(place)
+        place
     }
 
     pub(crate) fn finish(mut self) -> Result<Rows> {
+        if self.may_have_marks && self.parsed.pieces.iter().any(Piece::has_real_errors) {
+            self.parsed.pieces.iter_mut().for_each(Piece::take_marked_limits);
+        }
         // 32-bit floats this large are more than a minute apart, if they count days.
         const COARSE: f64 = 8192.0;
         let times = || self.parsed.pieces.iter().flat_map(|curve| &curve.time);
         if self.layout.single_precision_time && times().any(|time| time.abs() >= COARSE) {
             let warning = "times are 32-bit floats, which are too coarse: they round an MJD to 6 minutes and a JD to 6 hours";
             self.parsed.warnings.push(warning.into());
+        }
+        if !self.layout.id.is_empty()
+            && self.parsed.pieces.iter().any(|piece| has_lost_digits(&piece.id, self.layout.coarse_ids))
+        {
+            self.parsed.warnings.push(COARSE_IDS.into());
         }
         let is_date = |time: &f64| (19e6..22e6).contains(time) && time.fract() == 0.0;
         if times().next().is_some() && times().all(is_date) {
@@ -123,6 +165,12 @@ impl<'a> Grouper<'a> {
         }
         Ok(self.parsed)
     }
+}
+
+/// Whether an id is a float, stored or written as one, that is too large to hold every whole number.
+fn has_lost_digits(id: &str, coarse: Option<f64>) -> bool {
+    let coarse = coarse.or_else(|| id.contains(['.', '+']).then_some(2.0_f64.powi(53)));
+    coarse.is_some_and(|coarse| id.parse::<f64>().is_ok_and(|number| number.abs() >= coarse))
 }
 
 /// Equality without a library call for the usual empty band.

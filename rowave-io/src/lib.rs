@@ -18,6 +18,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod binary;
 #[cfg(feature = "parquet")]
 mod columnar;
 mod curve_table;
@@ -32,17 +33,20 @@ mod layout;
 mod limits;
 #[cfg(feature = "parquet")]
 mod memory;
+mod notation;
 mod number;
 mod open;
 mod options;
 #[cfg(feature = "parquet")]
 mod parquet_file;
 mod points;
+mod record;
 mod released;
 #[cfg(feature = "parquet")]
 mod shared_file;
 mod table;
 mod text;
+mod times;
 mod votable;
 
 pub use curve_table::{CurveColumns, CurveWriter};

@@ -10,3 +10,5 @@ pub(crate) const MAX_PREAMBLE: usize = 4 << 20;
 pub(crate) const MAX_COLUMNS: usize = 10_000;
 /// The nesting of XML elements, or of Parquet columns.
 pub(crate) const MAX_DEPTH: usize = 64;
+/// The bytes of one row of a binary table, with its arrays.
+pub(crate) const MAX_ROW_BYTES: u64 = 512 << 20;

@@ -5,11 +5,10 @@ use std::sync::Arc;
 use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
 
-use crate::ReadOptions;
 use crate::columnar::{BATCH_POINTS, POINT_BYTES, Plan};
 use crate::error::Result;
 use crate::format::Format;
-use crate::layout::Layout;
+use crate::layout::{Context, Layout};
 use rowave_engine::Chunk;
 
 #[derive(Debug)]
@@ -22,11 +21,12 @@ pub(crate) struct Table {
 pub(crate) struct MemorySource {
     plan: Arc<Plan>,
     slices: std::vec::IntoIter<(RecordBatch, usize)>,
+    rows_read: usize,
 }
 
 impl MemorySource {
-    pub(crate) fn open(table: &Table, name: &str, options: &ReadOptions) -> Result<Self> {
-        let (plan, mut slices) = (Plan::new(&table.schema, name, options)?, Vec::new());
+    pub(crate) fn open(table: &Table, context: &Context) -> Result<Self> {
+        let (plan, mut slices) = (Plan::new(&table.schema, context)?, Vec::new());
         for batch in table.batches.iter().filter(|batch| batch.num_rows() > 0) {
             let per_row = plan.points(batch)?.div_ceil(batch.num_rows()).max(1);
             let rows = (BATCH_POINTS / per_row).max(1);
@@ -38,20 +38,19 @@ impl MemorySource {
                     .map(|slice| (slice.clone(), slice.num_rows() * per_row)),
             );
         }
-        Ok(Self { plan: plan.into(), slices: slices.into_iter() })
+        Ok(Self { plan: plan.into(), slices: slices.into_iter(), rows_read: 0 })
     }
 }
 
 impl Format for MemorySource {
     fn layout(&self) -> Option<&Layout> {
-        Some(&self.plan.layout)
+        Some(self.plan.layout())
     }
 
     fn next_chunk(&mut self) -> Result<Option<Chunk>> {
-        let plan = self.plan.clone();
-        Ok(self
-            .slices
-            .next()
-            .map(|(batch, points)| Chunk::new(POINT_BYTES * points, move || plan.parse(&batch))))
+        let Some((batch, points)) = self.slices.next() else { return Ok(None) };
+        let (plan, first_row) = (self.plan.clone(), self.rows_read);
+        self.rows_read += batch.num_rows();
+        Ok(Some(Chunk::new(POINT_BYTES * points, move || plan.parse(&batch, first_row))))
     }
 }

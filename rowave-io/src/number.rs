@@ -14,55 +14,6 @@ pub(crate) fn limit_in(number: f64) -> Option<f64> {
     (bits >> 32 << 32 == LIMIT_TAG).then(|| f32::from_bits(bits as u32).to_string().parse().ok())?
 }
 
-/// How the cells of a column of numbers are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Notation {
-    Number,
-    /// A number, or an ISO date.
-    Time,
-    /// A number, or `true` or `false`.
-    Flag,
-    /// A number, or a word that marks a limit. Other words mark none.
-    Limit,
-}
-
-impl Notation {
-    /// `None` if the cell is not of this notation.
-    pub(crate) fn parse(self, cell: &[u8], decimal_mark: u8) -> Option<f64> {
-        let is_among =
-            |words: &[&str]| words.iter().any(|word| trim(cell).eq_ignore_ascii_case(word.as_bytes()));
-        match self {
-            Self::Time => time(cell, decimal_mark),
-            Self::Number => number(cell, decimal_mark),
-            Self::Flag => number(cell, decimal_mark)
-                .or_else(|| is_among(&["true", "false"]).then(|| is_among(&["true"]).into())),
-            Self::Limit => number(cell, decimal_mark).or_else(|| Some(is_among(&LIMIT_WORDS).into())),
-        }
-    }
-
-    /// What a cell should be, for a message.
-    pub(crate) fn expected(self) -> &'static str {
-        if self == Self::Time { "a number or an ISO date" } else { "a number" }
-    }
-}
-
-const LIMIT_WORDS: [&str; 14] = [
-    ">",
-    "<",
-    "true",
-    "t",
-    "yes",
-    "y",
-    "limit",
-    "upper",
-    "upperlim",
-    "upperlimit",
-    "upper_limit",
-    "upper limit",
-    "ul",
-    "nondetection",
-];
-
 const MISSING: [&str; 15] = [
     "",
     "-",
@@ -80,6 +31,11 @@ const MISSING: [&str; 15] = [
     "masked",
     "untrusted",
 ];
+
+/// Whether `number` is one of those that stand for a missing flux.
+pub(crate) fn is_missing_mark(number: f64) -> bool {
+    [99.999, f64::from(99.999_f32), -99.0].contains(&number)
+}
 
 /// The number in `cell`: NaN if it is marked as missing, and a NaN for [`limit_in`] if it is like `>17.2`.
 pub(crate) fn number(cell: &[u8], decimal_mark: u8) -> Option<f64> {

@@ -3,7 +3,7 @@ use rowave_curve::ValueKind;
 /// Which columns to read. Whatever is left as `None` is found by its usual names.
 ///
 /// A column is named as in the file, in any letter case, or by its number, counted from 1. For the id,
-/// error, band, field, segment and limit, the name `none` says that there is no such column.
+/// error, band, field, segment, limit, flag and zero point, the name `none` says that there is no such column.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -23,6 +23,10 @@ pub struct ReadOptions {
     pub segment_column: Option<String>,
     /// What marks a row's value as an upper limit, or gives the limit of a row that has no value.
     pub limit_column: Option<String>,
+    /// What marks a bad row, in place of the survey's own flags. Several columns are separated by commas.
+    pub flag_column: Option<String>,
+    /// Each row's zero point, which rescales a flux or is added to a magnitude.
+    pub zero_point_column: Option<String>,
     /// Whether the values are magnitudes or fluxes. It also chooses where a file has both.
     pub values: Option<ValueKind>,
     /// The code page of text files that are not Unicode, such as `windows-1251` or `shift_jis`.
@@ -44,6 +48,8 @@ impl ReadOptions {
             ("field_column", text(&self.field_column)),
             ("segment_column", text(&self.segment_column)),
             ("limit_column", text(&self.limit_column)),
+            ("flag_column", text(&self.flag_column)),
+            ("zero_point_column", text(&self.zero_point_column)),
             ("values", self.values.map(|kind| kind.name().into())),
             ("encoding", text(&self.encoding)),
             ("keep_flagged", self.keep_flagged.then(|| "true".into())),

@@ -12,11 +12,10 @@ use parquet::arrow::arrow_reader::{
 };
 use parquet::file::reader::Length;
 
-use crate::ReadOptions;
-use crate::columnar::{BATCH_POINTS, POINT_BYTES, Plan};
+use crate::columnar::{BATCH_POINTS, POINT_BYTES, Place, Plan};
 use crate::error::{Result, refuse};
 use crate::format::Format;
-use crate::layout::Layout;
+use crate::layout::{Context, Layout};
 use crate::limits::{MAX_DEPTH, MAX_POINTS};
 use crate::shared_file::SharedFile;
 use rowave_engine::Chunk;
@@ -47,7 +46,7 @@ pub(crate) struct ParquetSource {
 }
 
 impl ParquetSource {
-    pub(crate) fn open(file: File, file_id: &str, options: &ReadOptions) -> Result<Self> {
+    pub(crate) fn open(file: File, context: &Context) -> Result<Self> {
         guarded(|| {
             let file = SharedFile::new(file)?;
             let found = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())?;
@@ -55,12 +54,12 @@ impl ParquetSource {
             if leaves.iter().any(|leaf| leaf.path().parts().len() > MAX_DEPTH) {
                 refuse!("its columns are nested more than {MAX_DEPTH} deep, the limit");
             }
-            let plan = Plan::new(found.schema(), file_id, options)?;
+            let plan = Plan::new(found.schema(), context)?;
+            let places = plan.needed();
             let is_needed = |&leaf: &usize| {
                 let path = leaves[leaf].path().parts();
-                plan.needed().any(|place| {
-                    path[0] == place.field
-                        && place.child.as_ref().is_none_or(|child| path[1..].contains(child))
+                places.iter().any(|place| {
+                    matches!(place, Place::Stored { field, child } if path[0] == *field && child.as_ref().is_none_or(|child| path[1..].contains(child)))
                 })
             };
             let needed: Vec<usize> = (0..leaves.len()).filter(is_needed).collect();
@@ -140,14 +139,14 @@ fn with_dictionaries(schema: &Schema) -> Arc<Schema> {
 
 impl Format for ParquetSource {
     fn layout(&self) -> Option<&Layout> {
-        Some(&self.plan.layout)
+        Some(self.plan.layout())
     }
 
     fn next_chunk(&mut self) -> Result<Option<Chunk>> {
         let Some(batch) = guarded(|| self.next_batch())? else { return Ok(None) };
+        let (plan, first_row) = (self.plan.clone(), self.rows_read);
         self.rows_read += batch.num_rows();
-        let plan = self.plan.clone();
-        Ok(Some(Chunk::new(self.chunk_bytes, move || guarded(|| plan.parse(&batch)))))
+        Ok(Some(Chunk::new(self.chunk_bytes, move || guarded(|| plan.parse(&batch, first_row)))))
     }
 
     fn position(&self) -> Option<u64> {
@@ -166,7 +165,8 @@ impl Format for ParquetSource {
             return None;
         }
         (self.groups.start, self.rows_left) = (groups.end, 0);
-        self.rows_read = self.rows_read.saturating_add(rows);
+        let rows_read = self.rows_read;
+        self.rows_read = rows_read.saturating_add(rows);
         Some(Box::new(Self {
             plan: self.plan.clone(),
             file: self.file.clone(),
@@ -174,6 +174,7 @@ impl Format for ParquetSource {
             mask: self.mask.clone(),
             groups,
             batches: self.batches.take(),
+            rows_read,
             ..*self
         }))
     }

@@ -1,68 +1,175 @@
 //! Turns the numbers of some rows into a curve's points, limits and dropped rows.
 
+use std::f64::consts::LN_10;
+
 use rowave_curve::ValueKind;
 use rowave_engine::Piece;
 
 use crate::layout::{Channel, Layout};
-use crate::number::limit_in;
+use crate::notation::{TAGGED_BAD, TAGGED_LIMIT};
+use crate::number::{is_missing_mark, limit_in};
+
+/// The AB magnitude of one microjansky.
+const MICROJANSKY: f64 = 23.9;
+/// A source of the reference image that is further away than this, in arcseconds, is another star.
+const SAME_SOURCE: f64 = 1.5;
+/// A magnitude or zero point this large only marks that there is none.
+const NO_MAGNITUDE: f64 = 98.0;
+
+/// Whether a channel's rows, if nothing marks them, are points as they stand.
+pub(crate) fn is_verbatim(layout: &Layout, channel: &Channel) -> bool {
+    [layout.tag, layout.zero_point, channel.time_rest, channel.error_of] == [None; 4]
+        && layout.difference.is_none()
+        && layout.profile.usual_error.is_none()
+        && layout.time_zero == 0.0
+}
 
 /// Adds `length` rows whose cells `numbers` returns, a column at a time. A column without any is missing.
+/// Returns whether an error of -1 may be among them.
 #[inline]
 pub(crate) fn extend<'n>(
     piece: &mut Piece,
     layout: &Layout,
-    channel: &Channel,
+    (channel, is_verbatim): (&Channel, bool),
     length: usize,
     numbers: impl Fn(usize) -> Option<&'n [f64]>,
-) {
-    let flags = || layout.flags.iter().filter_map(|&column| numbers(column));
-    let [time, value, error, limit] = [Some(layout.time), Some(channel.value), channel.error, layout.limit]
-        .map(|column| column.and_then(&numbers));
-    let is_plain = !flags().flatten().any(|flag| flag.abs() > 0.0)
-        && !limit.unwrap_or_default().contains(&1.0)
+) -> bool {
+    let flags = || channel.flags.iter().filter_map(|flag| Some((flag.rule, numbers(flag.column)?)));
+    let [time, value, error, limit, depth] =
+        [Some(channel.time), Some(channel.value), channel.error, layout.limit, layout.depth]
+            .map(|column| column.and_then(&numbers));
+    let is_odd = |error: &f64| (*error > 98.0) & (*error < 101.0) | (*error == -1.0);
+    let is_plain = is_verbatim
+        && !flags().any(|(rule, cells)| cells.iter().any(|&cell| rule.rejects(cell)))
+        && !limit.iter().chain(&depth).any(|cells| cells.contains(&1.0))
         && error.is_some() == channel.error.is_some()
-        && !error.unwrap_or_default().iter().fold(false, |any, error| any | (98.0..101.0).contains(error));
+        && !error.unwrap_or_default().iter().fold(false, |any, error| any | is_odd(error));
+    let largest = if limit.or(depth).is_some() && layout.kind == ValueKind::Magnitude {
+        NO_MAGNITUDE
+    } else {
+        f64::INFINITY
+    };
     if let (Some(time), Some(value), true) = (time, value, is_plain)
-        && !value.iter().fold(false, |any, value| any | value.is_nan())
+        && value.iter().fold(true, |all, value| all & (value.abs() < largest))
     {
         piece.time.extend_from_slice(time);
         piece.value.extend_from_slice(value);
         piece.error.extend_from_slice(error.unwrap_or_default());
-        return;
+        return false;
     }
     for row in 0..length {
-        let [time, value, error, limit] =
-            [time, value, error, limit].map(|cells| cells.map_or(f64::NAN, |cells| cells[row]));
-        if flags().any(|flags| flags[row].abs() > 0.0) {
+        let at = |cells: Option<&[f64]>| cells.map_or(f64::NAN, |cells| cells[row]);
+        let cell = |column: Option<usize>| at(column.and_then(&numbers));
+        if flags().any(|(rule, cells)| rule.rejects(cells[row])) || cell(layout.tag) == TAGGED_BAD {
             piece.dropped.flagged += 1;
-        } else if let Some(limit) = upper_limit(value, if marks_limit(error, layout) { 1.0 } else { limit }) {
-            piece.limits.push((time, limit));
-        } else {
-            piece.time.push(time);
-            piece.value.push(value);
-            piece.error.extend(channel.error.map(|_| error));
+            continue;
+        }
+        let mut point = Point { time: at(time), value: at(value), error: at(error) };
+        let is_marked =
+            layout.has_only_limits || marks_limit(point.error, layout) || cell(layout.tag) == TAGGED_LIMIT;
+        let bound = upper_limit(point.value, layout.kind, is_marked, [at(limit), at(depth)]);
+        point.value = bound.unwrap_or(point.value);
+        if !is_verbatim {
+            point.convert(layout, channel, bound.is_some(), &cell);
+        }
+        if bound.is_some() {
+            piece.limits.push((point.time, point.value));
+            continue;
+        }
+        piece.time.push(point.time);
+        piece.value.push(point.value);
+        piece.error.extend(channel.error.map(|_| point.error));
+        if let Some(difference) = layout.difference.filter(|own| own.reference.is_some()) {
+            let is_same = !(cell(difference.distance).abs() > SAME_SOURCE);
+            piece.reference.push(if is_same { flux_of(cell(difference.reference)) } else { f64::NAN });
         }
     }
+    true
+}
+
+struct Point {
+    time: f64,
+    value: f64,
+    error: f64,
+}
+
+impl Point {
+    fn convert(
+        &mut self,
+        layout: &Layout,
+        channel: &Channel,
+        is_limit: bool,
+        cell: &dyn Fn(Option<usize>) -> f64,
+    ) {
+        self.time += channel.time_rest.map_or(0.0, |column| cell(Some(column))) + layout.time_zero;
+        if channel.error_of.is_some() {
+            self.error *= 2.5 / LN_10 / cell(channel.error_of).abs();
+        }
+        if let Some(usual) = layout.profile.usual_error.filter(|_| !(self.error > 0.0)) {
+            self.error = usual;
+        }
+        if layout.zero_point.is_some() || layout.difference.is_some() {
+            // Marks would not be recognised once they were rescaled.
+            let is_missing = |x: f64| {
+                is_missing_mark(x) || (layout.kind == ValueKind::Magnitude && x.abs() >= NO_MAGNITUDE)
+            };
+            [self.value, self.error] =
+                [self.value, self.error].map(|x| if is_missing(x) { f64::NAN } else { x });
+        }
+        if layout.zero_point.is_some() {
+            let zero =
+                Some(cell(layout.zero_point)).filter(|zero| zero.abs() < NO_MAGNITUDE).unwrap_or(f64::NAN);
+            match layout.kind {
+                ValueKind::Flux => self.scale(10.0_f64.powf(0.4 * (layout.profile.common_zero_point - zero))),
+                ValueKind::Magnitude => self.value += zero,
+            }
+        }
+        if let Some(difference) = layout.difference {
+            if layout.kind == ValueKind::Magnitude {
+                let flux = flux_of(std::mem::replace(&mut self.value, 2.5 / LN_10));
+                self.scale(0.4 * LN_10 * flux);
+            }
+            match cell(difference.sign) {
+                _ if is_limit => (),
+                sign if sign <= 0.0 => self.value = -self.value.abs(),
+                sign if sign.is_nan() => self.value = f64::NAN,
+                _ => (),
+            }
+        }
+    }
+
+    /// An error that is not positive is a mark, and stays.
+    fn scale(&mut self, factor: f64) {
+        self.value *= factor;
+        self.error *= if self.error > 0.0 { factor } else { 1.0 };
+    }
+}
+
+/// In microjanskys.
+fn flux_of(magnitude: f64) -> f64 {
+    if magnitude.abs() < NO_MAGNITUDE { 10.0_f64.powf(0.4 * (MICROJANSKY - magnitude)) } else { f64::NAN }
 }
 
 /// Whether an error is one of those with which surveys mark a limit. In a flux, 99 and 99.9 may be real.
 fn marks_limit(error: f64, layout: &Layout) -> bool {
     let marks: &[f64] = match layout.kind {
         ValueKind::Magnitude => &[99.0, 99.9, 99.99, 99.999],
-        ValueKind::Flux if layout.literal => &[],
+        ValueKind::Flux if layout.profile.literal => &[],
         ValueKind::Flux => &[99.99, 99.999],
     };
     marks.iter().any(|&mark| error == mark || error == f64::from(mark as f32))
 }
 
-/// The limit that a row gives, if it is no detection. Its limit column holds 1 to say that the value is a limit,
-/// or else the depth of the exposure.
-fn upper_limit(value: f64, cell: f64) -> Option<f64> {
-    let depth =
-        limit_in(cell).or(Some(cell).filter(|&depth| depth.is_finite() && depth != 0.0 && depth != 1.0));
+/// The limit that a row gives, if it is no detection. Each of its limit columns holds 1 to say that the value is a
+/// limit, or else the depth of the exposure.
+fn upper_limit(value: f64, kind: ValueKind, is_marked: bool, cells: [f64; 2]) -> Option<f64> {
+    let is_number = |x: &f64| x.is_finite() && !(kind == ValueKind::Magnitude && x.abs() >= NO_MAGNITUDE);
+    let depth = |cell: f64| {
+        limit_in(cell).or(Some(cell).filter(|depth| is_number(depth) && ![0.0, 1.0].contains(depth)))
+    };
     match limit_in(value) {
-        None if value.is_nan() => depth,
-        None => (cell == 1.0).then_some(value),
+        None if !is_number(&value) => cells.into_iter().find_map(depth),
+        None => (is_marked || cells.contains(&1.0)).then_some(value),
         written => written,
     }
 }

@@ -45,3 +45,27 @@ fn every_case_gives_its_expected_result() {
         .collect();
     assert!(faults.is_empty() && !cases.is_empty(), "{faults:#?}");
 }
+
+#[test]
+fn a_damaged_snana_pair_gets_an_answer_or_an_error() {
+    let (desk, folder) = (Desk::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/snana"));
+    let head = std::fs::read(folder.join("SIM_HEAD.FITS")).unwrap();
+    desk.write("SIM_PHOT.FITS", std::fs::read(folder.join("SIM_PHOT.FITS")).unwrap());
+    let places = (2880..head.len()).filter(|&at| head[at].is_ascii_digit() || (5760..5841).contains(&at));
+    for (at, byte) in places.zip([b'9', 0xff, b'0', 1].into_iter().cycle()) {
+        desk.write("SIM_HEAD.FITS", [&head[..at], &[byte], &head[at + 1..]].concat());
+        let run = desk.run("convert SIM_HEAD.FITS");
+        assert!(matches!(run.code, Some(0 | 1)), "byte {at}: {}", run.stderr);
+    }
+}
+
+#[test]
+fn the_summary_names_the_survey_and_what_was_done() {
+    let desk = Desk::new();
+    desk.write("a.txt", include_str!("../cases/zfps.txt"));
+    let said = desk.ok("detect a.txt").stderr;
+    for words in ["survey: ZTF forced photometry", "procstatus (all but 0 57 58 62)", "rescaled from zpdiff"]
+    {
+        assert!(said.contains(words), "{said}");
+    }
+}

@@ -8,7 +8,9 @@ use arrow_schema::{DataType, TimeUnit};
 
 use crate::IoError;
 use crate::error::{Result, excerpt, refuse};
-use crate::number::{self, Notation};
+use crate::grouper::decode;
+use crate::notation::Notation;
+use crate::number;
 
 /// 1 for each value that may differ from the one before, and 0 for the others.
 pub(super) fn changes(array: &dyn Array) -> Vec<u8> {
@@ -32,8 +34,23 @@ pub(super) fn changes(array: &dyn Array) -> Vec<u8> {
         DataType::Int32 => of(array.as_primitive::<Int32Type>().values().iter()),
         DataType::Int64 => of(array.as_primitive::<Int64Type>().values().iter()),
         DataType::UInt64 => of(array.as_primitive::<UInt64Type>().values().iter()),
+        DataType::Float64 => of(array.as_primitive::<Float64Type>().iter()),
+        DataType::Binary => of(array.as_binary::<i32>().iter()),
         small if small.is_integer() => as_type(DataType::Int64),
         _ => vec![1; array.len()],
+    }
+}
+
+/// Bytes as the text that they pad with NULs, or as a UUID if they may be one and are no text.
+pub(super) fn bytes_as_text(bytes: &[u8], may_be_uuid: bool) -> String {
+    let text = &bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)];
+    let is_text = str::from_utf8(text).is_ok_and(|text| !text.contains(char::is_control));
+    match <[u8; 16]>::try_from(bytes).ok().filter(|_| may_be_uuid && !is_text) {
+        Some(bytes) => {
+            let digits = format!("{:032x}", u128::from_be_bytes(bytes));
+            [&digits[..8], &digits[8..12], &digits[12..16], &digits[16..20], &digits[20..]].join("-")
+        }
+        None => decode(text, &mut Vec::new()),
     }
 }
 
@@ -42,11 +59,11 @@ pub(super) fn to_numbers(array: &ArrayRef, notation: Notation) -> Result<Float64
     let is_time = notation == Notation::Time;
     let numbers = match array.data_type() {
         DataType::Dictionary(_, values) => return to_numbers(&cast(array, values)?, notation),
-        DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => {
-            let cell = |text: Option<&str>| match text.map(str::as_bytes) {
-                Some(text) => notation
-                    .parse(text, b'.')
-                    .ok_or_else(|| IoError::cause(format!("`{}` is not a number", excerpt(text)))),
+        DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View | DataType::Binary => {
+            let cell = |text: Option<&str>| match text.map(|text| text.trim_end_matches('\0').as_bytes()) {
+                Some(text) => notation.parse(text, b'.').ok_or_else(|| {
+                    IoError::cause(format!("`{}` is not {}", excerpt(text), notation.expected()))
+                }),
                 None => Ok(f64::NAN),
             };
             cast(array, &DataType::Utf8)?

@@ -41,8 +41,18 @@ const NOT_DATA: [&str; 28] = [
     "crc",
 ];
 /// So are files whose names start like this.
-const NOT_DATA_NAMES: [&str; 8] =
-    [".", "_", "readme", "license", "licence", "copying", "citation", "checksum"];
+const NOT_DATA_NAMES: [&str; 10] = [
+    ".",
+    "_",
+    "readme",
+    "license",
+    "licence",
+    "copying",
+    "citation",
+    "checksum",
+    "data_thumbnail",
+    "thumbs.db",
+];
 /// In a folder, a file that holds no table is a failure only if its extension promises one.
 const DATA: [&str; 17] = [
     "csv", "tsv", "ecsv", "dat", "tbl", "ipac", "mjd", "time", "pysis", "gz", "parquet", "pq", "fits", "fit",
@@ -70,7 +80,9 @@ pub(super) fn search(folder: &Path, files: &mut Vec<Input>, listing: &mut ReadRe
         };
         let (name, extension) = (entry.file_name().to_string_lossy().to_lowercase(), extension(entry.path()));
         if entry.file_type().is_dir() {
-            if entry.depth() > 0 && (name.starts_with('.') || name == "__macosx") {
+            // Spark leaves `_temporary`. A name such as `_healpix=3` is a column's.
+            if entry.depth() > 0 && (name.starts_with('.') || (name.starts_with('_') && !name.contains('=')))
+            {
                 walk.skip_current_dir();
             } else if let Some(folders) = hats::data_folders(entry.path()) {
                 walk.skip_current_dir();

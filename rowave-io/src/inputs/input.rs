@@ -9,7 +9,7 @@ use tempfile::TempPath;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::ids::file_id;
-use crate::layout::Partition;
+use crate::layout::hive;
 
 /// What all names of a file share, hard links included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,7 +52,8 @@ pub(crate) struct Input {
     pub path: PathBuf,
     /// The id of its rows if they have none.
     pub id: String,
-    pub partition: Partition,
+    /// The columns that its folders stand for.
+    pub folders: Vec<(String, String)>,
     pub bytes: u64,
     /// The time of its last change. With the path and the size, this tells whether it is the same file later.
     modified: u128,
@@ -70,7 +71,7 @@ impl Input {
     pub(super) fn new(path: PathBuf, metadata: Option<Metadata>) -> Self {
         let mut input = Self {
             id: file_id(&path),
-            partition: Partition::of(&path),
+            folders: hive::columns(&path),
             bytes: 0,
             modified: 0,
             identity: None,
@@ -80,9 +81,19 @@ impl Input {
             table: None,
             path,
         };
-        input.id = input.partition.id.clone().unwrap_or(input.id);
+        input.id = input.folder_id().map_or(input.id.clone(), String::from);
         input.set_metadata(metadata);
         input
+    }
+
+    pub(super) fn folder_id(&self) -> Option<&str> {
+        hive::roles(&self.folders)[0].filter(|id| !id.is_empty())
+    }
+
+    /// SNANA's HEAD file, if this is named like a PHOT file and that lies beside it.
+    #[cfg(feature = "fits")]
+    pub(crate) fn snana_head(&self) -> Option<PathBuf> {
+        super::pairs::partner(&self.path, "phot", "head")
     }
 
     pub(super) fn optional(self, may_be_other: bool) -> Self {
@@ -107,7 +118,7 @@ impl Input {
     /// Its absolute path, if its id is its name, which a file in another shard may have too.
     pub(crate) fn namesake(&self) -> String {
         let is_named_after_file =
-            self.identity.is_some() && self.copy.is_none() && self.partition.id.is_none();
+            self.identity.is_some() && self.copy.is_none() && self.folder_id().is_none();
         let path = is_named_after_file.then(|| std::path::absolute(&self.path).ok()).flatten();
         path.map_or(String::new(), |path| path.to_string_lossy().into())
     }

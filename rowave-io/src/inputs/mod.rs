@@ -4,6 +4,7 @@ mod folder;
 mod hats;
 mod ids;
 mod input;
+mod pairs;
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -42,6 +43,7 @@ impl Inputs {
         for path in paths.iter().map(AsRef::as_ref) {
             inputs.add(path).map_err(|error| error.in_file(path))?;
         }
+        pairs::join(&mut inputs.files);
         inputs.keep_each_once();
         inputs.make_ids_distinct();
         Ok(inputs)
@@ -160,7 +162,7 @@ impl Inputs {
 
     fn make_ids_distinct(&mut self) {
         let named: Vec<&mut Input> =
-            self.files.iter_mut().filter(|input| input.partition.id.is_none()).collect();
+            self.files.iter_mut().filter(|input| input.folder_id().is_none()).collect();
         let ids = distinct_ids(&named.iter().map(|input| input.path.as_path()).collect::<Vec<_>>());
         named.into_iter().zip(ids).for_each(|(input, id)| input.id = id);
     }

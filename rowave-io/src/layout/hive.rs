@@ -4,26 +4,19 @@ use std::path::Path;
 
 use super::names::{self, Tiers, normalise};
 
-/// The id, band and field that a file's folders give all of its rows.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Partition {
-    pub id: Option<String>,
-    pub band: Option<String>,
-    pub field: Option<String>,
+/// The name and the value of each column that the folders of a file stand for, the innermost first.
+pub(crate) fn columns(path: &Path) -> Vec<(String, String)> {
+    let folders =
+        path.parent().into_iter().flatten().rev().filter_map(|folder| folder.to_str()?.split_once('='));
+    let value =
+        |text: &str| if text == "__HIVE_DEFAULT_PARTITION__" { String::new() } else { unescape(text) };
+    folders.map(|(name, text)| (unescape(name), value(text))).collect()
 }
 
-impl Partition {
-    pub(crate) fn of(path: &Path) -> Self {
-        let folders = || {
-            path.parent().into_iter().flatten().rev().filter_map(|folder| folder.to_str()?.split_once('='))
-        };
-        let find = |tiers: Tiers| {
-            folders()
-                .find(|(key, _)| names::includes(tiers, &normalise(key)))
-                .map(|(_, value)| unescape(value))
-        };
-        Self { id: find(names::ID), band: find(names::BAND), field: find(names::FIELD) }
-    }
+/// The id, the band and the field among such columns, by their usual names.
+pub(crate) fn roles(columns: &[(String, String)]) -> [Option<&str>; 3] {
+    let find = |tiers: Tiers| columns.iter().find(|(name, _)| names::includes(tiers, &normalise(name)));
+    [names::ID, names::BAND, names::FIELD].map(|tiers| find(tiers).map(|(_, value)| value.as_str()))
 }
 
 /// Undoes percent-encoding.

@@ -1,99 +1,185 @@
 //! Which columns of a table hold what.
 
+pub(crate) mod astropy;
+mod columns;
+mod describe;
+mod extras;
 mod finder;
-mod hive;
+mod header;
+pub(crate) mod hive;
 mod names;
 mod profiles;
+mod values;
 
 use rowave_curve::ValueKind;
 
-pub(crate) use self::finder::{Finder, Header};
-pub(crate) use self::hive::Partition;
-use crate::number::Notation;
+pub(crate) use self::finder::Finder;
+pub(crate) use self::header::{Context, Header, Storage};
+pub(crate) use self::profiles::Profile;
+use crate::notation::{Notation, Rule};
 
-/// A column of values, with its errors.
-#[derive(Clone, Debug)]
+/// A column by which rows are left out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Flag {
+    pub column: usize,
+    pub rule: Rule,
+}
+
+/// A column of values, with the others that are its own.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Channel {
     /// The band that the column's name gives, where bands stand side by side.
     pub band: String,
+    pub time: usize,
+    /// The second part of a time that is written in two.
+    pub time_rest: Option<usize>,
     pub value: usize,
     pub error: Option<usize>,
+    /// The flux, if the value is a magnitude and the error is that of this flux.
+    pub error_of: Option<usize>,
+    pub flags: Vec<Flag>,
 }
 
-/// Columns, by their place in the table.
+/// The columns that make a flux of the magnitude of a difference.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Difference {
+    pub sign: Option<usize>,
+    /// The magnitude of the nearest source in the reference image, and how far away that is.
+    pub reference: Option<usize>,
+    pub distance: Option<usize>,
+}
+
+/// Columns, by their place in the table. Those of the folders follow the table's own.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
-    /// The survey that was recognised, if any.
-    pub survey: &'static str,
+    pub profile: &'static Profile,
     /// Joined with dots. Without any, every row belongs to `file_id`.
     pub id: Vec<usize>,
     pub file_id: String,
+    /// The number from which ids have lost digits, if they are stored as floats.
+    pub coarse_ids: Option<f64>,
     pub band: Option<usize>,
     pub field: Option<usize>,
     pub segment: Option<usize>,
-    pub time: usize,
-    pub limit: Option<usize>,
+    /// There is at least one.
     pub channels: Vec<Channel>,
-    /// Rows in which any of these is not zero are left out.
-    pub flags: Vec<usize>,
+    /// What marks the value as a limit, what gives the limit of a row without a value, and what says in words
+    /// whether a row is a limit or bad.
+    pub limit: Option<usize>,
+    pub depth: Option<usize>,
+    pub tag: Option<usize>,
+    /// Every value is a limit.
+    pub has_only_limits: bool,
+    pub zero_point: Option<usize>,
+    pub difference: Option<Difference>,
+    /// What is added to each time.
+    pub time_zero: f64,
+    /// What the value columns hold.
     pub kind: ValueKind,
     /// Nothing in the file says whether the values are magnitudes or fluxes.
     pub kind_is_assumed: bool,
-    /// Whether -99 is an ordinary value.
-    pub literal: bool,
     pub single_precision_time: bool,
+    /// Further columns that could be the time, the likeliest first.
+    pub other_times: Vec<usize>,
     /// The names of all columns.
     pub names: Vec<String>,
+    /// The values of the folders' columns.
+    pub constants: Vec<String>,
     /// What is doubtful about the choice.
     pub warnings: Vec<String>,
+    /// What the format does to the data, for the summary.
+    pub notes: Vec<String>,
 }
 
 impl Layout {
-    pub(crate) fn number_columns(&self) -> impl Iterator<Item = usize> {
-        let values = self.channels.iter().flat_map(|channel| [Some(channel.value), channel.error]);
-        [self.time].into_iter().chain(self.flags.iter().copied()).chain(values.flatten()).chain(self.limit)
+    /// The number of the table's own columns.
+    pub(crate) fn width(&self) -> usize {
+        self.names.len() - self.constants.len()
     }
 
-    pub(crate) fn text_columns(&self) -> impl Iterator<Item = usize> {
+    /// The first channel's time.
+    pub(crate) fn time(&self) -> usize {
+        self.channels[0].time
+    }
+
+    /// What the curves hold.
+    pub(crate) fn curve_kind(&self) -> ValueKind {
+        if self.difference.is_some() { ValueKind::Flux } else { self.kind }
+    }
+
+    /// Whether -99 is an ordinary value of the curves.
+    pub(crate) fn is_literal(&self) -> bool {
+        self.curve_kind() == ValueKind::Flux
+            && (self.profile.literal || self.zero_point.is_some() || self.difference.is_some())
+    }
+
+    /// Each column of numbers, with how it is written. One that several channels share comes several times.
+    fn roles(&self) -> impl Iterator<Item = (usize, Notation)> {
+        let of_channel = |channel: &'_ Channel| {
+            let numbers = [Some(channel.value), channel.time_rest, channel.error, channel.error_of];
+            let flags: Vec<_> =
+                channel.flags.iter().map(|flag| (flag.column, Notation::Flag(flag.rule))).collect();
+            [(channel.time, Notation::Time)]
+                .into_iter()
+                .chain(numbers.into_iter().flatten().map(|column| (column, Notation::Number)))
+                .chain(flags)
+        };
+        let [sign, reference, distance] =
+            self.difference.map_or([None; 3], |own| [own.sign, own.reference, own.distance]);
+        let shared = [
+            (self.limit, Notation::Limit),
+            (self.depth, Notation::Limit),
+            (self.tag, Notation::Tag),
+            (self.zero_point, Notation::Number),
+            (sign, Notation::Sign),
+            (reference, Notation::Number),
+            (distance, Notation::Number),
+        ];
+        self.channels
+            .iter()
+            .flat_map(of_channel)
+            .chain(shared.into_iter().filter_map(|(column, notation)| Some((column?, notation))))
+    }
+
+    /// The columns of numbers, each once, of the table and of the folders.
+    pub(crate) fn all_numbers(&self) -> Vec<(usize, Notation)> {
+        let mut all: Vec<_> = self.roles().collect();
+        all.sort_by_key(|role| role.0);
+        all.dedup_by_key(|role| role.0);
+        all
+    }
+
+    /// The table's own columns of numbers, each once.
+    pub(crate) fn numbers(&self) -> Vec<(usize, Notation)> {
+        self.all_numbers().into_iter().filter(|role| role.0 < self.width()).collect()
+    }
+
+    fn all_texts(&self) -> impl Iterator<Item = usize> {
         self.id.iter().copied().chain(self.band).chain(self.field).chain(self.segment)
     }
 
-    pub(crate) fn notation(&self, column: usize) -> Notation {
-        match column {
-            _ if column == self.time => Notation::Time,
-            _ if self.flags.contains(&column) => Notation::Flag,
-            _ if self.limit == Some(column) => Notation::Limit,
-            _ => Notation::Number,
-        }
+    /// The table's own columns of text, each once.
+    pub(crate) fn texts(&self) -> Vec<usize> {
+        let mut all: Vec<usize> = self.all_texts().filter(|&column| column < self.width()).collect();
+        all.sort_unstable();
+        all.dedup();
+        all
     }
 
-    /// The choice, in words for the summary.
-    pub(crate) fn describe(&self) -> String {
-        let list = |columns: &mut dyn Iterator<Item = usize>| {
-            let names: Vec<&str> = columns.map(|column| self.names[column].as_str()).collect();
-            Some(names.join(" + ")).filter(|list| !list.is_empty())
+    fn uses(&self, column: usize) -> bool {
+        self.roles().map(|role| role.0).chain(self.all_texts()).any(|used| used == column)
+    }
+
+    /// A column that has two roles which cannot go together.
+    fn overused(&self) -> Option<usize> {
+        let values = || self.channels.iter().flat_map(|own| [Some(own.value), own.error]).flatten();
+        let clashes = |&(column, notation): &(usize, Notation)| {
+            self.roles().any(|other| other.0 == column && other.1 != notation)
+                || self.all_texts().any(|text| text == column)
+                || values().filter(|&value| value == column).count()
+                    + usize::from(self.zero_point == Some(column))
+                    > 1
         };
-        let kind = if self.kind == ValueKind::Flux { "flux" } else { "magnitude" };
-        let doubt = if self.kind_is_assumed { " (assumed; set with --values)" } else { "" };
-        let roles = [
-            ("survey", Some(self.survey.into()).filter(|_| !self.survey.is_empty())),
-            ("id", list(&mut self.id.iter().copied()).or(Some("the file's name".into()))),
-            ("band", list(&mut self.band.into_iter())),
-            ("field", list(&mut self.field.into_iter())),
-            ("segment", list(&mut self.segment.into_iter())),
-            ("time", list(&mut [self.time].into_iter())),
-            (kind, list(&mut self.channels.iter().map(|channel| channel.value)).map(|names| names + doubt)),
-            (
-                "error",
-                list(&mut self.channels.iter().filter_map(|channel| channel.error)).or(Some("none".into())),
-            ),
-            ("limit", list(&mut self.limit.into_iter())),
-            ("flags", list(&mut self.flags.iter().copied())),
-        ];
-        roles
-            .into_iter()
-            .filter_map(|(role, names)| Some(format!("{role}: {}", names?)))
-            .collect::<Vec<_>>()
-            .join(", ")
+        self.roles().find(clashes).map(|role| role.0)
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! Each list has tiers, the most telling first. Two columns in the best tier present are an ambiguity.
 
+use crate::notation::Rule;
+
 pub(super) type Tiers = &'static [&'static [&'static str]];
 
 /// Time systems differ too little to matter here, so the most precise one is simply taken.
@@ -19,6 +21,7 @@ pub(super) const MAGNITUDE: Tiers = &[
     &["mag", "magnitude", "mags", "averagemag"],
     &["magpsf", "psfmag"],
     &["magauto", "magaper", "apmag", "magap", "calmag", "instmag", "relativemagnitude", "relmag", "diffmag"],
+    &["magpsfcorr", "magcorr"],
     &["m"],
 ];
 
@@ -89,6 +92,31 @@ pub(super) const LIMIT: &[&str] =
 /// The same, but any limit that they give is a magnitude.
 pub(super) const MAGNITUDE_LIMIT: &[&str] = &["limit", "lmag", "limmag", "maglim", "maglimit", "limitingmag"];
 
+/// The depth of a difference image. A table may hold nothing else.
+pub(super) const DIFFERENCE_DEPTH: &[&str] = &["diffmaglim"];
+
+/// Columns that say in words whether a row is a detection.
+pub(super) const TAG: &[&str] = &["tag"];
+
+pub(super) const ZERO_POINT: &[&str] = &["zp", "zpdiff", "zeropoint", "zpt", "zeropt", "magzp", "magzpt"];
+
+/// The fluxes that a zero point beside them belongs to. Others are calibrated already.
+pub(super) const RAW_FLUX: &[&str] = &["flux", "fluxes", "counts", "forcediffimflux", "value"];
+
+/// Flags whose names leave no doubt.
+pub(super) const FLAGS: &[(&str, Rule)] = &[
+    ("bad", Rule::Set),
+    ("isbad", Rule::Set),
+    ("flagged", Rule::Set),
+    ("reject", Rule::Set),
+    ("rejected", Rule::Set),
+    ("good", Rule::Unset),
+    ("isgood", Rule::Unset),
+];
+
+/// Flags of which each survey has its own idea.
+pub(super) const DOUBTFUL_FLAGS: &[&str] = &["flag", "flags", "quality", "qualityflag", "mask"];
+
 /// Bands whose values stand side by side, as in `rmag` or `MagB`.
 pub(super) const BANDS: &[&str] = &[
     "u", "g", "r", "i", "z", "y", "b", "v", "j", "h", "k", "ks", "bp", "rp", "w1", "w2", "w3", "w4", "rc",
@@ -103,6 +131,21 @@ pub(super) fn includes(tiers: Tiers, key: &str) -> bool {
     tiers.iter().any(|tier| tier.contains(&key))
 }
 
+/// The band in a name such as `rmag` or `flux_g`, where `word` is `mag` or `flux`.
+pub(super) fn band_of<'k>(key: &'k str, word: &str) -> Option<&'k str> {
+    key.strip_prefix(word).or(key.strip_suffix(word)).filter(|band| BANDS.contains(band))
+}
+
+/// The band of a time column that is one band's own. `bjd`, `hjd`, `rjd` and their like are no such columns.
+pub(super) fn band_of_time(key: &str) -> Option<&str> {
+    ["time", "mjd", "hjd", "jd"].iter().find_map(|word| band_of(key, word)).filter(|_| !includes(TIME, key))
+}
+
+/// Whether a value of difference photometry has had the reference added already.
+pub(super) fn is_total(key: &str) -> bool {
+    ["corr", "dc", "tot", "science"].iter().any(|word| key.contains(word))
+}
+
 /// Whether a column of no known name might tell objects apart. pandas leaves its index unnamed.
 pub(super) fn may_be_id(key: &str) -> bool {
     let stem = key.strip_suffix("id").or(key.strip_suffix("name"));
@@ -110,8 +153,10 @@ pub(super) fn may_be_id(key: &str) -> bool {
         || stem.is_some_and(|stem| !OTHER_IDS.split_whitespace().any(|other| other == stem))
 }
 
-/// Lower case, letters and digits only, without a unit in brackets or an epoch, as in `HJD-2450000`.
+/// Lower case, letters and digits only, without a unit in brackets or an epoch, as in `HJD-2450000`, and without
+/// Fink's prefix, as in `i:jd`.
 pub(super) fn normalise(name: &str) -> String {
+    let name = if name.as_bytes().get(1) == Some(&b':') { &name[2..] } else { name };
     let unit = name.char_indices().skip(1).find(|(_, c)| matches!(c, '(' | '['));
     let bare = unit.map_or(name, |(start, _)| &name[..start]);
     let mut key: String = bare.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();

@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 
 use super::cells::Cells;
-use crate::ReadOptions;
 use crate::error::{Result, refuse};
-use crate::layout::{Finder, Header, Layout};
+use crate::layout::{Context, Finder, Header, Layout};
 use crate::number::{is_data, number};
 
 /// MACHO's bulk dump, by column number.
@@ -21,7 +20,7 @@ const MACHO: [(usize, &str); 8] = [
 ];
 
 /// Recognises the table by its structure, unless the options number the time and the value.
-pub(super) fn layout(rows: &[Cells], file_id: &str, options: &ReadOptions) -> Result<Layout> {
+pub(super) fn layout(rows: &[Cells], context: &Context) -> Result<Layout> {
     // pandas numbers the columns that have no names.
     let labels = rows[0].iter().filter(|cell| !cell.is_empty());
     if rows.len() > 1
@@ -36,6 +35,7 @@ pub(super) fn layout(rows: &[Cells], file_id: &str, options: &ReadOptions) -> Re
     let width = rows.iter().map(filled).max().unwrap_or(0).min(rows[0].len());
     let mut headers: Vec<Header> =
         (1..=width).map(|number| Header::plain(format!("column {number}"))).collect();
+    let options = &context.options;
     if options.time_column.is_none() || options.value_column.is_none() {
         let Some(roles) = roles(rows, width) else {
             refuse!(
@@ -44,8 +44,8 @@ pub(super) fn layout(rows: &[Cells], file_id: &str, options: &ReadOptions) -> Re
         };
         roles.into_iter().for_each(|(number, name)| headers[number - 1].name = name.into());
     }
-    let mut layout = Finder::new(&headers, options).layout(file_id)?;
-    layout.names = (1..=width).map(|number| format!("column {number}")).collect();
+    let mut layout = Finder::new(&headers, context).layout()?;
+    layout.names.splice(..width, (1..=width).map(|number| format!("column {number}")));
     Ok(layout)
 }
 

@@ -7,7 +7,9 @@ mod headerless;
 mod plain;
 mod rows;
 mod side_files;
+pub(crate) mod snana;
 mod sniff;
+mod units;
 
 use std::io::Read;
 use std::sync::Arc;
@@ -18,11 +20,11 @@ use self::bytes::Stream;
 use self::rows::Dialect;
 pub use self::side_files::{read_header, read_labels, read_matrix};
 use self::sniff::{Sniffed, sniff};
+use crate::IoError;
 use crate::error::Result;
 use crate::format::Format;
-use crate::layout::Layout;
+use crate::layout::{Context, Layout};
 use crate::limits::{MAX_LINE, MAX_PREAMBLE};
-use crate::{IoError, ReadOptions};
 use rowave_engine::Chunk;
 
 /// How much is read at a time. It is below the limit on a line, so only a line that spans reads can exceed that.
@@ -39,7 +41,7 @@ pub(crate) struct TextSource {
 }
 
 impl TextSource {
-    pub(crate) fn open(stream: Stream, file_id: &str, options: &ReadOptions) -> Result<Self> {
+    pub(crate) fn open(stream: Stream, context: &Context) -> Result<Self> {
         let mut source = Self { stream, buffer: Vec::new(), has_ended: false, line: 1, dialect: None };
         loop {
             source.fill()?;
@@ -47,7 +49,7 @@ impl TextSource {
                 return Err(IoError::not_a_table("it is binary, and in no format that rowave reads"));
             }
             let whole_lines = memrchr(b'\n', &source.buffer).map_or(0, |last| last + 1);
-            match sniff(&source.buffer[..whole_lines], source.has_ended, file_id, options)? {
+            match sniff(&source.buffer[..whole_lines], source.has_ended, context)? {
                 Sniffed::Table(dialect, start) => {
                     source.take(start);
                     source.dialect = Some(dialect.into());

@@ -23,11 +23,11 @@ pub(super) enum Role {
 
 /// The role of each column, unless there are too many in use to count.
 pub(super) fn roles(layout: &Layout) -> Option<Vec<Role>> {
-    let mut roles = vec![Role::Unused; layout.names.len()];
-    for (place, column) in layout.number_columns().enumerate() {
+    let mut roles = vec![Role::Unused; layout.width()];
+    for (place, (column, _)) in layout.numbers().into_iter().enumerate() {
         roles[column] = Role::Number(place.try_into().ok()?);
     }
-    for (place, column) in layout.text_columns().enumerate() {
+    for (place, column) in layout.texts().into_iter().enumerate() {
         roles[column] = Role::Text(place.try_into().ok()?);
     }
     Some(roles)
@@ -60,8 +60,8 @@ impl<'a> Block<'a> {
             text,
             delimiter,
             roles,
-            numbers: vec![empty; layout.number_columns().count()],
-            names: vec![b""; layout.text_columns().count()],
+            numbers: vec![empty; layout.numbers().len()],
+            names: vec![b""; layout.texts().len()],
             runs: Vec::new(),
             run_names: Vec::new(),
             rows: 0,

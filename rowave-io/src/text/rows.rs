@@ -10,8 +10,10 @@ use crate::IoError;
 use crate::error::{Result, excerpt, refuse};
 use crate::grouper::Grouper;
 use crate::layout::Layout;
+use crate::notation::Notation;
 use crate::number::time;
 use crate::number::trim;
+use crate::record::Record;
 use rowave_engine::Rows;
 
 /// How one file writes its rows.
@@ -26,19 +28,26 @@ pub(super) struct Dialect {
     /// IPAC: each column's mark for a missing value.
     pub nulls: Vec<Vec<u8>>,
     roles: Option<Vec<Role>>,
+    numbers: Vec<(usize, Notation)>,
 }
 
 impl Dialect {
     pub(super) fn new(layout: Layout, delimiter: Delimiter) -> Self {
         let roles = roles(&layout);
         let (header, bars, nulls) = Default::default();
-        Self { layout, delimiter, decimal_mark: b'.', header, bars, nulls, roles }
+        Self { numbers: layout.numbers(), layout, delimiter, decimal_mark: b'.', header, bars, nulls, roles }
     }
 
     pub(super) fn split<'a>(&self, row: &'a [u8]) -> Cells<'a> {
-        let cells = self.delimiter.split(row);
-        if self.bars.is_empty() || cells.len() == self.layout.names.len() {
-            return cells;
+        // Nothing may stand under a bar, or beyond the last. A row that breaks that rule is split at its blanks.
+        let is_blank = |text: Option<&[u8]>| text.is_none_or(|text| trim(text).is_empty());
+        let is_aligned = self.bars.iter().all(|&bar| is_blank(row.get(bar..=bar)))
+            && self.bars.last().is_some_and(|&last| is_blank(row.get(last..)));
+        if !is_aligned {
+            let cells = self.delimiter.split(row);
+            if self.bars.is_empty() || cells.len() == self.layout.width() {
+                return cells;
+            }
         }
         let between = |bars: &[usize]| Cow::from(trim(&row[bars[0].min(row.len())..bars[1].min(row.len())]));
         self.bars.windows(2).map(between).collect()
@@ -48,17 +57,18 @@ impl Dialect {
     pub(super) fn takes_for_row(&self, line: &[u8]) -> bool {
         let could_be_row = || {
             let cells = self.split(line);
-            let has_time = || time(&cells[self.layout.time], self.decimal_mark).is_some();
-            cells.len() == self.layout.names.len() && cells[0].len() > 1 && cells[0][1] != b' ' && has_time()
+            let has_time =
+                || cells.get(self.layout.time()).is_none_or(|cell| time(cell, self.decimal_mark).is_some());
+            cells.len() == self.layout.width() && cells[0].len() > 1 && cells[0][1] != b' ' && has_time()
         };
         trim(line) != self.header && (comment(line).is_none() || (self.layout.id == [0] && could_be_row()))
     }
 
     /// `text` holds whole rows, the first of which is on line `first_line` of the file.
     pub(super) fn parse(&self, text: &[u8], first_line: u64) -> Result<Rows> {
-        let mut grouper = Grouper::new(&self.layout);
-        let mut numbers = vec![f64::NAN; self.layout.names.len()];
-        let roles = self.roles.as_ref().filter(|_| self.decimal_mark == b'.' && self.nulls.is_empty());
+        let mut grouper = Grouper::new(&self.layout)?;
+        let mut numbers = vec![f64::NAN; self.layout.width()];
+        let roles = self.roles.as_ref().filter(|_| self.decimal_mark == b'.' && self.bars.is_empty());
         let mut block = roles.map(|roles| Block::new(text, self.delimiter, roles, &self.layout));
         let located = |(error, at): (IoError, usize)| {
             error.at_line(first_line + memchr_iter(b'\n', &text[..at]).count() as u64)
@@ -81,7 +91,7 @@ impl Dialect {
     }
 
     fn parse_any_row(&self, row: &[u8], numbers: &mut [f64], grouper: &mut Grouper) -> Result<()> {
-        let (cells, width) = (self.split(row), self.layout.names.len());
+        let (mut cells, width) = (self.split(row), self.layout.width());
         let is_rule = |cell: &Cow<[u8]>| cell.iter().all(|byte| b"-=+".contains(byte));
         if comment(row).is_some_and(|text| self.reorders_header(text)) {
             refuse!("a second header gives the columns in another order");
@@ -92,10 +102,15 @@ impl Dialect {
         if cells.len() < width || cells[width..].iter().any(|cell| !cell.is_empty()) {
             refuse!("the row has {} cells, and the table has {width} columns", cells.len());
         }
-        for column in self.layout.number_columns() {
-            let (cell, notation) = (&cells[column], self.layout.notation(column));
+        for (cell, _) in cells.iter_mut().zip(&self.nulls).filter(|(cell, null)| ***cell == ***null) {
+            *cell = Cow::default();
+        }
+        if self.numbers.iter().any(|role| cells[role.0].starts_with(b"[")) {
+            return self.parse_arrays(&cells, grouper);
+        }
+        for &(column, notation) in &self.numbers {
+            let cell = &cells[column];
             numbers[column] = match notation.parse(cell, self.decimal_mark) {
-                _ if self.nulls.get(column).is_some_and(|null| **null == **cell) => f64::NAN,
                 Some(number) => number,
                 None => {
                     let expected = notation.expected();
@@ -105,6 +120,32 @@ impl Dialect {
             };
         }
         grouper.push(numbers, &cells)
+    }
+
+    /// A row whose cells are lists, as in `"[1.5,2.5]"`. Gaia's bulk files and ECSV write them so.
+    fn parse_arrays(&self, cells: &Cells, grouper: &mut Grouper) -> Result<()> {
+        let mut record = Record::new(&self.layout);
+        for column in record.used() {
+            match cells[column].strip_prefix(b"[").and_then(|rest| rest.strip_suffix(b"]")).map(trim) {
+                Some(list) if memchr::memmem::find(list, b"...").is_some() => {
+                    refuse!(
+                        "a list was cut short with `...` when it was written. Write the table as Parquet."
+                    )
+                }
+                Some(list) => {
+                    let commas = if list.contains(&b',') { Delimiter::Byte(b',') } else { Delimiter::Blanks };
+                    let is_quote = |byte: &u8| *byte == b'\'';
+                    for element in commas.split(list) {
+                        record.push_text(
+                            column,
+                            element.split(is_quote).find(|text| !text.is_empty()).unwrap_or_default(),
+                        )?;
+                    }
+                }
+                None => record.push_text(column, &cells[column])?,
+            }
+        }
+        record.add_to(grouper)
     }
 
     fn reorders_header(&self, text: &[u8]) -> bool {
@@ -156,10 +197,10 @@ mod tests {
             let header = ["id", "band", "time", "note", "mag", "catflags"].map(String::from);
             let first = ["a", "g", "1.5", "a", "17.5", "0"].map(String::from);
             let text: String = [header, first].into_iter().chain(runs.into_iter().flatten()).map(line).collect();
-            let Ok(Sniffed::Table(mut dialect, start)) = sniff(text.as_bytes(), true, "", &Default::default()) else {
+            let Ok(Sniffed::Table(mut dialect, start)) = sniff(text.as_bytes(), true, &Default::default()) else {
                 panic!("no table in {text}")
             };
-            prop_assert!(dialect.decimal_mark == b'.' && dialect.layout.flags.len() == 1);
+            prop_assert!(dialect.decimal_mark == b'.' && dialect.layout.channels[0].flags.len() == 1);
             let in_blocks = dialect.parse(&text.as_bytes()[start..], 2).unwrap().pieces;
             dialect.roles = None;
             let singly = dialect.parse(&text.as_bytes()[start..], 2).unwrap().pieces;

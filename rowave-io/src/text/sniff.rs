@@ -5,12 +5,13 @@ use rowave_curve::ValueKind;
 use super::cells::{Cells, DELIMITERS, Delimiter, comment};
 use super::headerless;
 use super::rows::Dialect;
+use super::units;
+use crate::IoError;
 use crate::error::Result;
 use crate::grouper::decode;
-use crate::layout::{Finder, Header, Layout};
+use crate::layout::{Context, Finder, Header, Layout};
 use crate::number::trim;
 use crate::number::{is_data, number};
-use crate::{IoError, ReadOptions};
 
 /// The rows that are looked at, to tell the decimal mark and the columns of a table without a header.
 const SAMPLE: usize = 24;
@@ -42,7 +43,7 @@ struct Candidate<'a> {
 }
 
 /// `text` holds whole lines, and is the entire file if `is_all`.
-pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOptions) -> Result<Sniffed> {
+pub(super) fn sniff(text: &[u8], is_all: bool, context: &Context) -> Result<Sniffed> {
     let mut headers = Vec::<Candidate>::new();
     let (mut lines, mut has_notes) = (lines(text), false);
     let first = loop {
@@ -57,7 +58,7 @@ pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOpti
         if !line.is_comment && starts_data(line, lines.clone().find(|line| !line.is_comment), known) {
             break Some(line);
         }
-        match (!is_far).then(|| candidate(line, options)).flatten() {
+        match (!is_far).then(|| candidate(line, context)).flatten() {
             // Units such as `days,mag,mag` look like a second header.
             Some(units)
                 if known.is_some_and(|header| {
@@ -73,8 +74,7 @@ pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOpti
         return match headers.iter().max_by_key(|header| header.essentials) {
             _ if !is_all => Ok(Sniffed::NeedsMore),
             Some(header) if header.essentials == 2 => {
-                let mut dialect =
-                    Dialect::new(Finder::new(&header.names, options).layout(file_id)?, header.delimiter);
+                let mut dialect = Dialect::new(layout(header, text, context)?, header.delimiter);
                 let end = Line { text: b"", start: text.len(), number: 0, is_comment: false };
                 let start = read_under_header(&mut dialect, header, text, end);
                 // Prose that happens to speak of time and magnitudes is no table.
@@ -104,7 +104,7 @@ pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOpti
     }
     let (mut dialect, start) = match choose(&headers, &sample) {
         Some((header, delimiter)) => {
-            let mut dialect = Dialect::new(Finder::new(&header.names, options).layout(file_id)?, delimiter);
+            let mut dialect = Dialect::new(layout(header, &text[..first.start], context)?, delimiter);
             let start = read_under_header(&mut dialect, header, text, first);
             (dialect, start)
         }
@@ -112,9 +112,9 @@ pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOpti
             let delimiter = best_delimiter(&sample);
             let rows: Vec<Cells> = sample.iter().map(|row| delimiter.split(row)).collect();
             let mut layout =
-                headerless::layout(&rows, file_id, options).map_err(|error| error.at_line(first.number))?;
+                headerless::layout(&rows, context).map_err(|error| error.at_line(first.number))?;
             let above = self::lines(&text[..first.start]).last().and_then(|line| comment(line.text));
-            if options.time_column.is_none()
+            if context.options.time_column.is_none()
                 && above.is_some_and(|text| delimiter.split(text).len() == rows[0].len())
             {
                 layout.warnings.push(
@@ -129,6 +129,14 @@ pub(super) fn sniff(text: &[u8], is_all: bool, file_id: &str, options: &ReadOpti
     dialect.decimal_mark = decimal_mark(&rows, &dialect);
     assume_kind(&mut dialect.layout, &rows, dialect.decimal_mark);
     Ok(Sniffed::Table(Box::new(dialect), start))
+}
+
+/// The layout of a header, with the units that the text around it gives.
+fn layout(header: &Candidate, before_rows: &[u8], context: &Context) -> Result<Layout> {
+    let (mut names, (above, below)) = (header.names.clone(), before_rows.split_at(header.line.start));
+    units::from_ecsv(&mut names, above);
+    units::from_next_lines(&mut names, below, header.delimiter);
+    Finder::new(&names, context).layout()
 }
 
 /// The lines that hold more than delimiters and rules.
@@ -197,7 +205,7 @@ fn best_delimiter(rows: &[&[u8]]) -> Delimiter {
     DELIMITERS.iter().min_by_key(misfit).copied().unwrap_or(Delimiter::Blanks)
 }
 
-fn candidate<'a>(line: Line<'a>, options: &ReadOptions) -> Option<Candidate<'a>> {
+fn candidate<'a>(line: Line<'a>, context: &Context) -> Option<Candidate<'a>> {
     let text = match comment(line.text) {
         Some(text) => text,
         None if is_ipac(line) => trim(&line.text[1..]),
@@ -214,7 +222,7 @@ fn candidate<'a>(line: Line<'a>, options: &ReadOptions) -> Option<Candidate<'a>>
         }
         let names: Vec<Header> =
             cells.iter().map(|cell| Header::plain(decode(cell, &mut Vec::new()))).collect();
-        let essentials = Finder::new(&names, options).essentials();
+        let essentials = Finder::new(&names, context).essentials();
         let is_header =
             cells.len() >= 2 && 2 * count_data(&cells) < cells.len() && (essentials > 0 || !line.is_comment);
         is_header.then_some(Candidate { line, delimiter, names, essentials })
@@ -268,8 +276,8 @@ fn read_under_header(dialect: &mut Dialect, header: &Candidate, text: &[u8], fir
         };
         let is_word = |column: usize| cells.get(column).is_some_and(|cell| number(cell, b'.').is_none());
         !line.is_comment
-            && cells.get(dialect.layout.time).is_none_or(|cell| is_name(cell))
-            && dialect.layout.number_columns().any(is_word)
+            && cells.get(dialect.layout.time()).is_none_or(|cell| is_name(cell))
+            && dialect.layout.numbers().into_iter().any(|role| is_word(role.0))
     };
     let mut rows = between.filter(is_row).peekable();
     rows.next_if(is_units);
@@ -278,8 +286,8 @@ fn read_under_header(dialect: &mut Dialect, header: &Candidate, text: &[u8], fir
 
 /// A comma, if the numbers have commas and no points.
 fn decimal_mark(rows: &[Cells], dialect: &Dialect) -> u8 {
-    let cells =
-        || rows.iter().flat_map(|row| dialect.layout.number_columns().filter_map(|column| row.get(column)));
+    let columns = dialect.layout.numbers();
+    let cells = || rows.iter().flat_map(|row| columns.iter().filter_map(|role| row.get(role.0)));
     let needs =
         |mark: u8| cells().any(|cell| cell.contains(&mark) && number(cell, mark).is_some_and(f64::is_finite));
     let is_usual = dialect.delimiter == Delimiter::Byte(b';');

@@ -4,12 +4,14 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
-use crate::{read_with, tables, text, write};
+use crate::{read_with, surveys, tables, text, write};
 
 fn samples() -> Vec<Vec<u8>> {
     let texts = [
         text::CLEAN,
         tables::VOTABLE,
+        surveys::SNANA,
+        surveys::GAIA_BULK,
         "title\n\"id\";\"date\";flux\nd;d;Jy\n\"a\"\"\nb\";2020-01-01T00:00;>1,5\n#c;2;3\n",
         "\\A = 1\n| mjd |  mag |\n| d | d |\n| | |\n| null | -1 |\n  1.5  17.25\n  2.5\n",
         "#  date MagR ErMagR MagB ErMagB\n1 14.5 0.1 99.999 9.999\n",
@@ -21,15 +23,27 @@ fn samples() -> Vec<Vec<u8>> {
     samples.extend([tables::fits(), crate::gzip(text::CLEAN.as_bytes())]);
     #[cfg(feature = "parquet")]
     samples.push(crate::columnar::long());
+    #[cfg(all(feature = "fits", feature = "parquet"))]
+    for name in [
+        "heap.fits",
+        "ascii.fits",
+        "masked.fits",
+        "masked.ecsv",
+        "binary.vot",
+        "binary2.vot",
+        "binary-arrays.vot",
+    ] {
+        samples.push(std::fs::read(crate::writers::folder().join(name)).unwrap());
+    }
     samples
 }
 
 fn byte() -> impl Strategy<Value = u8> {
-    prop_oneof![any::<u8>(), prop::sample::select(&b"\n\r\t \",;|#<>/&=.-0199eAXPJ'\0"[..])]
+    prop_oneof![any::<u8>(), prop::sample::select(&b"\n\r\t \",;|#<>/&=.-0199eAXPQJ[]*x'\0"[..])]
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 8000, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn no_reader_panics(sample: Index, edits in prop::collection::vec((0..8u8, any::<Index>(), byte()), 1..5)) {

@@ -4,8 +4,10 @@
 mod columnar;
 mod damaged;
 mod folders;
+mod surveys;
 mod tables;
 mod text;
+mod writers;
 mod writing;
 
 use std::path::Path;
@@ -69,4 +71,17 @@ fn gzip(content: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     std::io::Write::write_all(&mut encoder, content).unwrap();
     encoder.finish().unwrap()
+}
+
+/// What is read from `path`, with numbers cut to four decimals.
+fn rounded(path: &Path, change: impl FnOnce(&mut ReadOptions)) -> String {
+    let mut options = ReadOptions::default();
+    change(&mut options);
+    let shown = read_curves(&[path], &options).map_or_else(|error| error.to_string(), |curves| show(&curves));
+    let round = |word: &str| {
+        let end = word.trim_end_matches(|c: char| !c.is_ascii_digit()).len();
+        let number = word[..end].parse::<f64>().ok().filter(|_| word.contains('.'));
+        number.map_or(word.into(), |number| format!("{}{}", (number * 1e4).round() / 1e4, &word[end..]))
+    };
+    shown.split_inclusive([' ', ':', '±', '>', '@']).map(round).collect()
 }

@@ -16,7 +16,7 @@ fn votable() {
     reads(VOTABLE, "a&b/ flux 1.5:3 -2");
     refuses(VOTABLE.replace("<v:TD/>", ""), "line 6: the row has 2 cells");
     refuses(&VOTABLE[..VOTABLE.len() - 12], "truncated");
-    refuses(VOTABLE.replace("TABLEDATA", "BINARY2"), "only TABLEDATA");
+    refuses(VOTABLE.replace("TABLEDATA", "FITS"), "Download it as TABLEDATA");
 }
 
 /// A binary table behind an empty primary unit. `cards` is keywords and values.

@@ -123,7 +123,6 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_place_and_its_remedy() {
     refuses("time,mag\n01/02/2024,17\n", "`01/02/2024` in column `time` is not a number or an ISO date");
     refuses("time,mag\nd,mag\nx,y\n1,2\n", "line 3");
     refuses("id,time,mag\na,1,2\n\"b,1,2\n", "line 3: a quote opens");
-    refuses("id,time,mag\na,1,2\n,1,2\n", "line 3: a row has no id");
     refuses("time,mag,flux\n1,2,3\n", "--values mag or --values flux");
     refuses("id,source_id,time,mag\n1,2,3,4\n", "--id-column");
     refuses("time,mag,MAG\n1,2,3\n", "--value-column");
@@ -136,7 +135,8 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_place_and_its_remedy() {
 
 #[test]
 fn near_misses_are_not_misread() {
-    refuses("id,time,mag\nA,\"[1.0, 2.0]\",\"[15.0, 16.0]\"\n", "line 2");
+    reads("id,time,mag\nA,\"[1.0, 2.0]\",\"[15.0, 16.0]\"\n", "A/ mag 1:15 2:16");
+    refuses("id,time,mag\nA,\"[1.0, ..., 2.0]\",\"[15.0, ..., 16.0]\"\n", "line 2: a list was cut short");
     refuses("time,mag\n2020/01/01,x\n", "line 2");
     refuses("# flux err time extra\n1500 10 58000.1\n", "the row has 3 cells");
     refuses("1,58000.1,15\n2,58000.1,17\n1,58001.1,15\n2,58001.1,17\n", "no header");

@@ -33,6 +33,10 @@ flags! {
         segment_column: String = "COLUMN",
         /// What marks a value as an upper limit, or gives the limit of a row without a value
         limit_column: String = "COLUMN",
+        /// What marks a bad row, in place of the survey's flags; several are separated by commas
+        flag_column: Vec<String> = "COLUMN",
+        /// Each row's zero point, which rescales a flux or is added to a magnitude
+        zero_point_column: String = "COLUMN",
         /// The code page of text that is not Unicode, such as windows-1251
         encoding: String = "NAME" advanced,
         /// Keep rows that the survey's quality columns flag

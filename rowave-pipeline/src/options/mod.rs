@@ -80,6 +80,8 @@ impl Options {
         read.field_column = flags.field_column;
         read.segment_column = flags.segment_column;
         read.limit_column = flags.limit_column;
+        read.flag_column = flags.flag_column.map(|columns| columns.join(","));
+        read.zero_point_column = flags.zero_point_column;
         read.encoding = flags.encoding;
         Ok(read)
     }

@@ -1,0 +1,84 @@
+//! Finds the stretches of a batch whose rows belong to one curve.
+
+use arrow_array::Float64Array;
+use arrow_array::cast::AsArray;
+use arrow_cast::display::{ArrayFormatter, FormatOptions};
+
+use super::Column;
+use super::arrays::{bytes_as_text, changes};
+use crate::error::Result;
+use crate::grouper::Grouper;
+use crate::layout::Layout;
+
+/// Adds stretches of points to their curves.
+pub(super) struct Runs<'a> {
+    is_long: bool,
+    pub grouper: Grouper<'a>,
+    numbers: &'a [Option<(Float64Array, Column)>],
+    /// The columns of text: each one's place, where its value changes, and how to write it.
+    labels: Vec<(usize, &'a Column, Vec<u8>, ArrayFormatter<'a>)>,
+    texts: Vec<String>,
+}
+
+impl<'a> Runs<'a> {
+    pub(super) fn new(
+        layout: &'a Layout,
+        numbers: &'a [Option<(Float64Array, Column)>],
+        labels: &'a [(usize, Column)],
+        is_long: bool,
+    ) -> Result<Self> {
+        const FORMAT: FormatOptions = FormatOptions::new();
+        let label = |(index, column): &'a (usize, Column)| {
+            Ok((*index, column, changes(&column.values), ArrayFormatter::try_new(&column.values, &FORMAT)?))
+        };
+        let labels = labels.iter().map(label).collect::<Result<_>>()?;
+        Ok(Self {
+            is_long,
+            grouper: Grouper::new(layout)?,
+            numbers,
+            labels,
+            texts: vec![String::new(); numbers.len()],
+        })
+    }
+
+    /// Adds the `length` points of `row`, or of a whole long table, which start at `start` in each column.
+    pub(super) fn add(
+        &mut self,
+        row: usize,
+        length: usize,
+        start: impl Fn(&Column, usize) -> usize,
+    ) -> Result<()> {
+        let is_null = |column: &Column| column.rows.as_ref().is_some_and(|rows| rows[row].is_empty());
+        let mut done = 0;
+        loop {
+            let mut end = length;
+            for (index, column, changes, formatter) in &self.labels {
+                let (varies, text) = (self.is_long || column.rows.is_some(), &mut self.texts[*index]);
+                let at = start(column, row) + if varies { done } else { 0 };
+                text.clear();
+                if !is_null(column) && at < column.values.len() {
+                    match column.values.as_bytes_opt::<arrow_array::types::BinaryType>() {
+                        Some(bytes) => *text = bytes_as_text(bytes.value(at), column.is_uuid),
+                        None => formatter.value(at).write(text)?,
+                    }
+                    if column.values.data_type().is_floating() && text == "NaN" {
+                        text.clear();
+                    }
+                    if varies {
+                        end = memchr::memchr(1, &changes[at + 1..at + end - done])
+                            .map_or(end, |same| done + same + 1);
+                    }
+                }
+            }
+            let stretch = |index: usize| {
+                let (values, column) = self.numbers[index].as_ref().filter(|(_, column)| !is_null(column))?;
+                Some(&values.values()[start(column, row)..][done..end])
+            };
+            self.grouper.add(end - done, |column| self.texts[column].as_bytes(), stretch)?;
+            if end >= length {
+                return Ok(());
+            }
+            done = end;
+        }
+    }
+}

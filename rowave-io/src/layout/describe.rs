@@ -1,0 +1,74 @@
+//! A layout in words, for the summary.
+
+use rowave_curve::ValueKind;
+
+use super::{Channel, Layout};
+
+impl Layout {
+    /// The survey, the columns, and then each thing that is done to the data.
+    pub(crate) fn describe(&self) -> String {
+        let list = |columns: Vec<usize>| {
+            let distinct =
+                columns.iter().enumerate().filter(|(place, column)| !columns[..*place].contains(column));
+            let names: Vec<&str> = distinct.map(|(_, &column)| self.names[column].as_str()).collect();
+            Some(names.join(" + ")).filter(|list| !list.is_empty())
+        };
+        let one = |column: Option<usize>| list(Vec::from_iter(column));
+        let each = |of: fn(&Channel) -> [Option<usize>; 2]| {
+            list(self.channels.iter().flat_map(of).flatten().collect())
+        };
+        let kind = match self.kind {
+            _ if self.has_only_limits => "limit",
+            ValueKind::Flux => "flux",
+            ValueKind::Magnitude => "magnitude",
+        };
+        let doubt = if self.kind_is_assumed { " (assumed; set with --values)" } else { "" };
+        let mut flags: Vec<_> = self.channels.iter().flat_map(|channel| &channel.flags).collect();
+        flags.sort_by_key(|flag| flag.column);
+        flags.dedup();
+        let flags: Vec<String> =
+            flags.iter().map(|flag| format!("{}{}", self.names[flag.column], flag.rule.describe())).collect();
+        let roles = [
+            ("survey", Some(self.profile.name.into()).filter(|_| !self.profile.name.is_empty())),
+            ("id", list(self.id.clone()).or(Some("the file's name".into()))),
+            ("band", one(self.band)),
+            ("field", one(self.field)),
+            ("segment", one(self.segment)),
+            ("time", each(|channel| [Some(channel.time), channel.time_rest])),
+            (kind, each(|channel| [Some(channel.value), None]).map(|names| names + doubt)),
+            ("error", each(|channel| [channel.error, None]).or(Some("none".into()))),
+            ("limit", list([self.limit, self.depth, self.tag].into_iter().flatten().collect())),
+            ("flags", Some(flags.join(" + ")).filter(|_| !flags.is_empty())),
+        ];
+        let roles: Vec<String> =
+            roles.into_iter().filter_map(|(role, names)| Some(format!("{role}: {}", names?))).collect();
+        [roles.join(", ")].into_iter().chain(self.changes()).collect::<Vec<_>>().join("; ")
+    }
+
+    fn changes(&self) -> impl Iterator<Item = String> {
+        let name = |column: usize| &self.names[column];
+        let rescaled = |column| match self.kind {
+            ValueKind::Flux => format!(
+                "fluxes rescaled from {} to a zero point of {}",
+                name(column),
+                self.profile.common_zero_point
+            ),
+            ValueKind::Magnitude => format!("{} added to the magnitudes", name(column)),
+        };
+        let changes = [
+            (self.time_zero != 0.0).then(|| "TIMEZERO added to the times".into()),
+            self.zero_point.map(rescaled),
+            self.difference
+                .filter(|_| self.kind == ValueKind::Magnitude)
+                .map(|_| "magnitudes made fluxes in µJy".into()),
+            self.difference.and_then(|own| own.sign).map(|column| format!("signed by {}", name(column))),
+            self.difference
+                .and_then(|own| own.reference)
+                .map(|column| format!("the reference's {} added", name(column))),
+            self.channels[0].error_of.map(|_| "errors of fluxes made errors of magnitudes".into()),
+            self.profile.usual_error.map(|error| format!("a missing error taken as {error}")),
+            self.profile.repeats_history.then(|| "each exposure kept once".into()),
+        ];
+        changes.into_iter().flatten().chain(self.notes.iter().cloned())
+    }
+}

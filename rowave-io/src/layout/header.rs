@@ -1,0 +1,77 @@
+//! What is known of a table before its rows are read.
+
+use rowave_curve::ValueKind;
+
+use crate::ReadOptions;
+
+/// A column as a file declares it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Header {
+    /// With its parent, as in `sources.mjd`, if it has one.
+    pub name: String,
+    /// For a list: the struct that holds it, or nothing. Lists of one nest run side by side.
+    pub nest: Option<String>,
+    /// The bytes at the start of its name that only name its parent.
+    pub prefix: usize,
+    pub storage: Storage,
+    pub unit: String,
+    /// It is the index of a pandas frame.
+    pub is_index: bool,
+}
+
+/// How a column's cells are stored, as far as that matters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Storage {
+    Single,
+    Double,
+    Text,
+    #[default]
+    Other,
+}
+
+impl Header {
+    pub(crate) fn plain(name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    pub(super) fn leaf(&self) -> &str {
+        &self.name[self.prefix..]
+    }
+
+    /// Its unit in lower case: the declared one, or else that in its name's brackets.
+    pub(super) fn unit(&self) -> String {
+        let in_brackets = || self.leaf().split_once(['(', '[']).map_or("", |(_, unit)| unit);
+        if self.unit.is_empty() { in_brackets() } else { &self.unit }.to_lowercase()
+    }
+
+    /// What its unit says that it holds.
+    pub(super) fn kind(&self) -> Option<ValueKind> {
+        const FLUXES: &str =
+            "e electron electrons ct cts count counts adu dn ph photon photons erg w nmgy mgy";
+        let unit = self.unit();
+        let words = || unit.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
+        let is_flux = |word: &str| {
+            word.ends_with("jy")
+                || word.contains("magg")
+                || word.ends_with("jansky")
+                || FLUXES.split(' ').any(|own| own == word)
+        };
+        if words().any(|word| word.ends_with("mag") || word.starts_with("magnitude") || word == "mags") {
+            Some(ValueKind::Magnitude)
+        } else {
+            words().any(is_flux).then_some(ValueKind::Flux)
+        }
+    }
+}
+
+/// What a table's reader is told from outside.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Context {
+    /// The id of rows that have none.
+    pub file_id: String,
+    /// The names and values of the columns that its folders stand for.
+    pub folders: Vec<(String, String)>,
+    /// A FITS file's `TELESCOP`, in lower case.
+    pub telescope: String,
+    pub options: ReadOptions,
+}
