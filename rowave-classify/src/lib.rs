@@ -19,6 +19,7 @@
 //! # Ok::<(), rowave_classify::ClassifyError>(())
 //! ```
 
+mod classes;
 mod conformance;
 mod error;
 mod lda;
@@ -32,6 +33,7 @@ mod svm;
 mod trained;
 mod validation;
 
+pub use classes::{ClassModel, ClassSamples};
 pub use conformance::check_classifier;
 pub use error::ClassifyError;
 pub use lda::Lda;
@@ -49,6 +51,12 @@ pub use validation::{CrossValidation, cross_validate};
 pub trait Classifier: Send + Sync {
     /// The probability that a curve with these features is an event.
     fn probability(&self, features: &[f64]) -> f64;
+
+    /// The probability of each class. Unless it came from [`Trainer::train_classes`], those are no event and an event.
+    fn probabilities(&self, features: &[f64]) -> Vec<f64> {
+        let probability = self.probability(features);
+        vec![1.0 - probability, probability]
+    }
 
     /// All that [`Trainer::load`] needs to rebuild this classifier.
     fn parameters(&self) -> Value;
@@ -70,6 +78,22 @@ pub trait Trainer: Send + Sync {
     /// # Errors
     /// If the parameters are not those of such a classifier.
     fn load(&self, parameters: &Value, width: usize) -> Result<Box<dyn Classifier>, ClassifyError>;
+
+    /// Learns several classes. By default it trains each against the rest, and scales their probabilities to sum to 1.
+    ///
+    /// # Errors
+    /// If the samples cannot be learnt from.
+    fn train_classes(&self, samples: &ClassSamples) -> Result<Box<dyn Classifier>, ClassifyError> {
+        classes::train_each(samples, &|samples| self.train(samples))
+    }
+
+    /// Rebuilds what [`train_classes`](Self::train_classes) made. Replace both or neither.
+    ///
+    /// # Errors
+    /// If the parameters are not those of such a classifier.
+    fn load_classes(&self, parameters: &Value, width: usize) -> Result<Box<dyn Classifier>, ClassifyError> {
+        classes::load_each(parameters, &|parameters| self.load(parameters, width))
+    }
 }
 
 /// Every built-in trainer, the default first.

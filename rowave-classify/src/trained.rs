@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Classifier, ClassifyError, Samples, Trainer, Value, json, trainers};
+use crate::classes::StoredClasses;
+use crate::{ClassModel, Classifier, ClassifyError, Samples, Trainer, Value, json, trainers};
 
 const FORMAT_VERSION: u64 = 2;
 
@@ -16,6 +17,8 @@ pub struct TrainedModel {
     features: Vec<String>,
     trainer: String,
     classifier: Arc<dyn Classifier>,
+    classes: Option<ClassModel>,
+    threshold: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -28,6 +31,10 @@ struct Stored {
     features: Vec<String>,
     classifier: String,
     parameters: Value,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    classes: Option<StoredClasses>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    threshold: Option<f64>,
 }
 
 impl TrainedModel {
@@ -51,6 +58,8 @@ impl TrainedModel {
             features,
             trainer: trainer.name().into(),
             classifier,
+            classes: None,
+            threshold: None,
         })
     }
 
@@ -71,16 +80,21 @@ impl TrainedModel {
         if let Some(found) = value["format_version"].as_u64().filter(|&found| found > FORMAT_VERSION) {
             return Err(ClassifyError::Version { found, newest: FORMAT_VERSION });
         }
-        let Stored { preset, method, features, classifier: name, parameters, .. } =
+        let Stored { preset, method, features, classifier: name, parameters, classes, threshold, .. } =
             Stored::deserialize(value)?;
         let built_in = trainers();
         let all = || plugins.iter().copied().chain(built_in.iter().map(|trainer| &**trainer));
-        let Some(trainer) = all().find(|trainer| trainer.name() == name) else {
-            let known = all().map(Trainer::name).collect::<Vec<_>>().join(", ");
-            return Err(ClassifyError::UnknownClassifier { name, known });
+        let trainer = |name: &str| {
+            let known = || all().map(Trainer::name).collect::<Vec<_>>().join(", ");
+            all()
+                .find(|trainer| trainer.name() == name)
+                .ok_or_else(|| ClassifyError::UnknownClassifier { name: name.into(), known: known() })
         };
-        let classifier = trainer.load(&parameters, features.len())?.into();
-        Ok(Self { preset, method, features, trainer: name, classifier })
+        let classifier = trainer(&name)?.load(&parameters, features.len())?.into();
+        let classes = classes
+            .map(|stored| trainer(&stored.classifier).and_then(|trainer| ClassModel::load(stored, trainer)))
+            .transpose()?;
+        Ok(Self { preset, method, features, trainer: name, classifier, classes, threshold })
     }
 
     /// The model as JSON, which reads back to exactly the same classifier.
@@ -92,6 +106,8 @@ impl TrainedModel {
             features: self.features.clone(),
             classifier: self.trainer.clone(),
             parameters: self.classifier.parameters(),
+            classes: self.classes.as_ref().map(ClassModel::stored),
+            threshold: self.threshold,
         };
         format!("{:#}\n", json!(stored))
     }
@@ -110,6 +126,28 @@ impl TrainedModel {
     /// The settings with which its features were computed. It is empty if none were recorded, as in format 1.
     pub fn method(&self) -> &BTreeMap<String, String> {
         &self.method
+    }
+
+    /// Adds what tells one kind of event from another.
+    #[must_use]
+    pub fn with_classes(self, classes: ClassModel) -> Self {
+        Self { classes: Some(classes), ..self }
+    }
+
+    /// Its own classes, if it has any.
+    pub fn classes(&self) -> Option<&ClassModel> {
+        self.classes.as_ref()
+    }
+
+    /// Records the probability from which it takes an object for an event.
+    #[must_use]
+    pub fn with_threshold(self, threshold: f64) -> Self {
+        Self { threshold: Some(threshold), ..self }
+    }
+
+    /// That probability, if one was recorded.
+    pub fn threshold(&self) -> Option<f64> {
+        self.threshold
     }
 
     /// The names of its features, in the order in which the classifier takes them.

@@ -115,3 +115,26 @@ fn products_let_the_logistic_classifier_learn_what_no_line_can() {
         Ok(())
     );
 }
+
+#[test]
+fn every_trainer_learns_three_classes_and_stores_them() {
+    let (mut samples, centres) =
+        (ClassSamples::new(2), [("a", 0.0, 4.0), ("b", 4.0, 0.0), ("c", -4.0, -4.0)]);
+    for (i, (name, x, y)) in (0..150).zip(centres.into_iter().cycle()) {
+        samples.push(&[x + f64::from(i * i).sin(), y + f64::from(i * i * 3).cos()], name).unwrap();
+    }
+    for trainer in trainers() {
+        let classes = ClassModel::train(&*trainer, &samples, vec!["x".into(), "y".into()]).unwrap();
+        let json = TrainedModel::from_json(VERSION_1).unwrap().with_classes(classes).to_json();
+        let model = TrainedModel::from_json(&json).unwrap();
+        for (place, (_, x, y)) in centres.into_iter().enumerate() {
+            let each = model.classes().unwrap().classifier().probabilities(&[x, y]);
+            assert!(
+                each[place] > 0.7 && (each.iter().sum::<f64>() - 1.0).abs() < 1e-12,
+                "{}: {each:?}",
+                trainer.name()
+            );
+        }
+        assert!(TrainedModel::from_json(&json.replace("\"a\",", "")).is_err());
+    }
+}

@@ -128,15 +128,6 @@ impl RawObject {
     }
 
     pub(crate) fn finish(mut self) -> Result<Object> {
-        // A band of nothing but limits may have come in a chunk that had no real errors to tell them by.
-        if self.0.len() > 1 && self.0.iter().any(|band| band.rows.error.first() == Some(&-1.0)) {
-            let inputs: Vec<usize> =
-                self.0.iter().filter(|band| band.rows.has_real_errors()).map(|band| band.input).collect();
-            self.0
-                .iter_mut()
-                .filter(|band| inputs.contains(&band.input))
-                .for_each(|band| band.rows.take_marked_limits());
-        }
         // An empty file of an object adds no band to it.
         let is_blank = |band: &RawBand| {
             band.rows.band.is_empty() && band.rows.rows() == 0 && band.rows.dropped.total() == 0

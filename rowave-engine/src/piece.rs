@@ -82,6 +82,12 @@ impl Piece {
         self.keep(&kept);
     }
 
+    /// Forgets the points and limits whose times are not wanted. They do not count as dropped.
+    pub fn retain_times(&mut self, is_wanted: impl Fn(f64) -> bool) {
+        self.limits.retain(|limit| is_wanted(limit.0));
+        self.keep(&(0..self.time.len()).filter(|&row| is_wanted(self.time[row])).collect::<Vec<_>>());
+    }
+
     fn keep(&mut self, rows: &[usize]) {
         fn of<T: Copy>(column: &mut Vec<T>, rows: &[usize]) {
             *column = rows.iter().filter_map(|&row| column.get(row).copied()).collect();

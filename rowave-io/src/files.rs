@@ -4,12 +4,14 @@ use std::cell::Cell;
 use std::fs::File;
 use std::io::Seek;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rowave_curve::{Object, ValueKind};
 use rowave_engine::{Chunk, Engine, Piece, ReadReport, Reader, Rows, Source};
 
-use crate::error::{IoError, Result};
+use crate::cutoff::Cutoff;
+use crate::error::{IoError, Result, refuse};
+use crate::format::Format;
 use crate::inputs::Input;
 use crate::layout::{Context, Layout, hive};
 use crate::open::open;
@@ -71,14 +73,60 @@ struct Common {
     /// Its path, if its rows are named after it.
     file: String,
     warnings: Vec<String>,
+    cutoff: Option<Cutoff>,
+    /// The file again, and whether any of its rows has a real error, once that has been asked.
+    input: Input,
+    context: Context,
+    has_real_errors: OnceLock<bool>,
 }
 
 impl Common {
-    fn apply(&self, mut rows: Rows) -> Rows {
+    /// Reads the file from its start until a row has a real error.
+    fn find_real_errors(&self) -> bool {
+        let Ok(Opened { mut table, first, .. }) =
+            open_with_best_time(&self.context, |context| Ok(open_table(&self.input, context)?.0))
+        else {
+            return false;
+        };
+        let chunks = first.into_iter().chain(std::iter::from_fn(|| table.next_chunk().ok()?));
+        chunks
+            .map_while(|chunk| chunk.into_rows().ok())
+            .any(|rows| rows.pieces.iter().any(Piece::has_real_errors))
+    }
+
+    fn apply(&self, mut rows: Rows) -> Result<Rows> {
+        if rows.pieces.iter().any(|piece| piece.error.contains(&-1.0))
+            && (rows.pieces.iter().any(Piece::has_real_errors)
+                || *self.has_real_errors.get_or_init(|| self.find_real_errors()))
+        {
+            rows.pieces.iter_mut().for_each(Piece::take_marked_limits);
+        }
+        if let Some(cutoff) = self.cutoff {
+            if rows.pieces.iter().any(|piece| {
+                !piece.time.is_empty() && piece.time.iter().all(|&time| cutoff.is_foreign_to(time))
+            }) {
+                refuse!(
+                    "its times are neither Julian dates nor MJDs. Give --as-of as a number in their own system."
+                );
+            }
+            rows.pieces.iter_mut().for_each(|piece| piece.retain_times(|time| cutoff.admits(time)));
+        }
         rows.warnings.extend_from_slice(&self.warnings);
         rows.pieces.iter_mut().for_each(|piece| piece.file.clone_from(&self.file));
-        rows
+        Ok(rows)
     }
+}
+
+/// A table, and the file that it streams.
+type Streamed = (Box<dyn Format>, Option<Arc<File>>);
+
+fn open_table(input: &Input, context: &Context) -> Result<Streamed> {
+    #[cfg(feature = "parquet")]
+    if let Some(table) = &input.table {
+        return Ok((Box::new(crate::memory::MemorySource::open(table, context)?), None));
+    }
+    let file = Arc::new(input.open()?);
+    Ok((open(input, Box::new(file.clone()), context)?, Some(file)))
 }
 
 struct FileReader {
@@ -100,18 +148,24 @@ impl FileReader {
         };
         let file = Cell::new(None);
         let opened = open_with_best_time(&context, |context| {
-            #[cfg(feature = "parquet")]
-            if let Some(table) = &input.table {
-                return Ok(Box::new(crate::memory::MemorySource::open(table, context)?));
-            }
-            let own = Arc::new(input.open()?);
-            file.set(Some(own.clone()));
-            open(input, Box::new(own), context)
+            open_table(input, context).map(|(table, own)| {
+                file.set(own);
+                table
+            })
         })?;
         let (layout, has_ids) = (opened.table.layout(), opened.table.names_objects());
         let common = Common {
+            cutoff: options.as_of.as_deref().map(Cutoff::parse).transpose()?,
             file: if has_ids { String::new() } else { input.namesake() },
-            warnings: layout.map(|layout| layout.warnings.clone()).unwrap_or_default(),
+            warnings: layout
+                .iter()
+                .flat_map(|layout| &layout.warnings)
+                .chain(&opened.warning)
+                .cloned()
+                .collect(),
+            input: input.clone(),
+            context,
+            has_real_errors: OnceLock::new(),
         };
         let fallback = (!has_ids).then(|| {
             let mut piece = Piece::new(&input.id, layout.map_or(ValueKind::Magnitude, Layout::curve_kind));
@@ -132,7 +186,7 @@ impl Reader for FileReader {
             .map_or_else(|| self.opened.table.next_chunk(), |first| Ok(Some(first)))?;
         let (fallback, common) = (self.fallback.take(), self.common.clone());
         let chunk = chunk.or(fallback.map(|piece| Rows::new(vec![piece]).into()));
-        Ok(chunk.map(|chunk| chunk.and_then(move |rows| Ok(common.apply(rows)))))
+        Ok(chunk.map(|chunk| chunk.and_then(move |rows| common.apply(rows))))
     }
 
     fn describe(&self) -> Option<String> {
@@ -147,7 +201,7 @@ impl Reader for FileReader {
     fn next_section(&mut self) -> Option<Box<dyn Reader>> {
         let table = self.opened.first.is_none().then(|| self.opened.table.next_section())??;
         self.fallback = None;
-        let opened = Opened { table, first: None, note: None };
+        let opened = Opened { table, first: None, note: None, warning: None };
         Some(Box::new(Self { opened, file: None, common: self.common.clone(), fallback: None }))
     }
 }

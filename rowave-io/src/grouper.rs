@@ -25,7 +25,6 @@ pub(crate) struct Grouper<'a> {
     is_verbatim: Vec<bool>,
     /// For each of the folders' columns that is read as a number, that number, often enough for any run so far.
     constants: Vec<Vec<f64>>,
-    may_have_marks: bool,
 }
 
 impl<'a> Grouper<'a> {
@@ -39,8 +38,8 @@ impl<'a> Grouper<'a> {
             constants[column - layout.width()].push(number);
         }
         let is_verbatim = layout.channels.iter().map(|channel| is_verbatim(layout, channel)).collect();
-        let (parsed, places, id, bands, scratch, may_have_marks) = Default::default();
-        Ok(Self { layout, parsed, places, id, bands, scratch, is_verbatim, constants, may_have_marks })
+        let (parsed, places, id, bands, scratch) = Default::default();
+        Ok(Self { layout, parsed, places, id, bands, scratch, is_verbatim, constants })
     }
 
     /// Adds a row whose cells stand in `numbers` or `texts`, at their columns' places.
@@ -79,8 +78,7 @@ impl<'a> Grouper<'a> {
             let numbers = |column: usize| {
                 if column < width { numbers(column) } else { constants[column - width].get(..length) }
             };
-            self.may_have_marks |=
-                extend(piece, layout, (channel, self.is_verbatim[number]), length, numbers);
+            extend(piece, layout, (channel, self.is_verbatim[number]), length, numbers);
             if let Some(column) = layout.segment {
                 piece.end_segment(&String::from_utf8_lossy(text(column)));
             }
@@ -138,9 +136,6 @@ impl<'a> Grouper<'a> {
     }
 
     pub(crate) fn finish(mut self) -> Result<Rows> {
-        if self.may_have_marks && self.parsed.pieces.iter().any(Piece::has_real_errors) {
-            self.parsed.pieces.iter_mut().for_each(Piece::take_marked_limits);
-        }
         // 32-bit floats this large are more than a minute apart, if they count days.
         const COARSE: f64 = 8192.0;
         let times = || self.parsed.pieces.iter().flat_map(|curve| &curve.time);

@@ -22,6 +22,7 @@ mod binary;
 #[cfg(feature = "parquet")]
 mod columnar;
 mod curve_table;
+mod cutoff;
 mod error;
 mod files;
 #[cfg(feature = "fits")]
@@ -59,4 +60,4 @@ pub use rowave_engine::{IoError, Progress, ReadReport, Scanned};
 #[cfg(feature = "parquet")]
 pub use table::TableReader;
 pub use table::{AtomicFile, Cell, ColumnType, Destination, Schema, TableWriter};
-pub use text::{read_header, read_labels, read_matrix};
+pub use text::{read_classes, read_header, read_labels, read_matrix};

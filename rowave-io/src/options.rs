@@ -31,6 +31,8 @@ pub struct ReadOptions {
     pub values: Option<ValueKind>,
     /// The code page of text files that are not Unicode, such as `windows-1251` or `shift_jis`.
     pub encoding: Option<String>,
+    /// The last time that is read: a number, or an ISO date.
+    pub as_of: Option<String>,
     /// Keeps the rows that a survey's quality column flags.
     pub keep_flagged: bool,
 }
@@ -52,6 +54,7 @@ impl ReadOptions {
             ("zero_point_column", text(&self.zero_point_column)),
             ("values", self.values.map(|kind| kind.name().into())),
             ("encoding", text(&self.encoding)),
+            ("as_of", text(&self.as_of)),
             ("keep_flagged", self.keep_flagged.then(|| "true".into())),
         ];
         all.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect()

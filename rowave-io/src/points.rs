@@ -22,10 +22,10 @@ pub(crate) fn is_verbatim(layout: &Layout, channel: &Channel) -> bool {
         && layout.difference.is_none()
         && layout.profile.usual_error.is_none()
         && layout.time_zero == 0.0
+        && channel.scales == [1.0; 2]
 }
 
 /// Adds `length` rows whose cells `numbers` returns, a column at a time. A column without any is missing.
-/// Returns whether an error of -1 may be among them.
 #[inline]
 pub(crate) fn extend<'n>(
     piece: &mut Piece,
@@ -33,15 +33,21 @@ pub(crate) fn extend<'n>(
     (channel, is_verbatim): (&Channel, bool),
     length: usize,
     numbers: impl Fn(usize) -> Option<&'n [f64]>,
-) -> bool {
+) {
     let flags = || channel.flags.iter().filter_map(|flag| Some((flag.rule, numbers(flag.column)?)));
-    let [time, value, error, limit, depth] =
-        [Some(channel.time), Some(channel.value), channel.error, layout.limit, layout.depth]
-            .map(|column| column.and_then(&numbers));
-    let is_odd = |error: &f64| (*error > 98.0) & (*error < 101.0) | (*error == -1.0);
+    let [time, value, error, limit, depth] = [
+        Some(channel.time),
+        Some(channel.value),
+        channel.error,
+        channel.limit.or(layout.limit),
+        layout.depth,
+    ]
+    .map(|column| column.and_then(&numbers));
+    let is_odd = |error: &f64| (*error > 98.0) & (*error < 101.0);
     let is_plain = is_verbatim
         && !flags().any(|(rule, cells)| cells.iter().any(|&cell| rule.rejects(cell)))
         && !limit.iter().chain(&depth).any(|cells| cells.contains(&1.0))
+        && !layout.masks.iter().filter_map(|mask| numbers(mask.1)).flatten().any(|&cell| cell > 0.0)
         && error.is_some() == channel.error.is_some()
         && !error.unwrap_or_default().iter().fold(false, |any, error| any | is_odd(error));
     let largest = if limit.or(depth).is_some() && layout.kind == ValueKind::Magnitude {
@@ -55,19 +61,41 @@ pub(crate) fn extend<'n>(
         piece.time.extend_from_slice(time);
         piece.value.extend_from_slice(value);
         piece.error.extend_from_slice(error.unwrap_or_default());
-        return false;
+        return;
     }
     for row in 0..length {
-        let at = |cells: Option<&[f64]>| cells.map_or(f64::NAN, |cells| cells[row]);
-        let cell = |column: Option<usize>| at(column.and_then(&numbers));
+        let is_masked = |column: usize| {
+            layout
+                .masks
+                .iter()
+                .any(|&(own, mask)| own == column && numbers(mask).is_some_and(|mask| mask[row] > 0.0))
+        };
+        let cell = |column: Option<usize>| {
+            column
+                .filter(|&column| !is_masked(column))
+                .and_then(&numbers)
+                .map_or(f64::NAN, |cells| cells[row])
+        };
         if flags().any(|(rule, cells)| rule.rejects(cells[row])) || cell(layout.tag) == TAGGED_BAD {
             piece.dropped.flagged += 1;
             continue;
         }
-        let mut point = Point { time: at(time), value: at(value), error: at(error) };
+        let mut point = Point {
+            time: cell(Some(channel.time)),
+            value: cell(Some(channel.value)),
+            error: cell(channel.error),
+        };
         let is_marked =
             layout.has_only_limits || marks_limit(point.error, layout) || cell(layout.tag) == TAGGED_LIMIT;
-        let bound = upper_limit(point.value, layout.kind, is_marked, [at(limit), at(depth)]);
+        // Beside a flux, a column of depths is in magnitudes, and can only mark a limit.
+        let depth = Some(cell(layout.depth))
+            .filter(|&depth| layout.kind == ValueKind::Magnitude || depth == 1.0)
+            .unwrap_or(f64::NAN);
+        if is_marked && point.value == point.error {
+            point.value = f64::NAN;
+        }
+        let bound =
+            upper_limit(point.value, layout.kind, is_marked, [cell(channel.limit.or(layout.limit)), depth]);
         point.value = bound.unwrap_or(point.value);
         if !is_verbatim {
             point.convert(layout, channel, bound.is_some(), &cell);
@@ -84,7 +112,6 @@ pub(crate) fn extend<'n>(
             piece.reference.push(if is_same { flux_of(cell(difference.reference)) } else { f64::NAN });
         }
     }
-    true
 }
 
 struct Point {
@@ -102,6 +129,8 @@ impl Point {
         cell: &dyn Fn(Option<usize>) -> f64,
     ) {
         self.time += channel.time_rest.map_or(0.0, |column| cell(Some(column))) + layout.time_zero;
+        self.value *= channel.scales[0];
+        self.error *= if self.error > 0.0 { channel.scales[1] } else { 1.0 };
         if channel.error_of.is_some() {
             self.error *= 2.5 / LN_10 / cell(channel.error_of).abs();
         }

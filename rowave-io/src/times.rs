@@ -12,6 +12,7 @@ pub(crate) struct Opened {
     pub first: Option<Chunk>,
     /// What was done, for the summary.
     pub note: Option<String>,
+    pub warning: Option<String>,
 }
 
 /// How many points with a value there are, and how many of them have a time, unlike the one before.
@@ -40,9 +41,9 @@ pub(crate) fn open_with_best_time(
 ) -> Result<Opened> {
     let mut table = open(context)?;
     let Some(layout) = table.layout().filter(|layout| !layout.other_times.is_empty()).cloned() else {
-        return Ok(Opened { table, first: None, note: None });
+        return Ok(Opened { table, first: None, note: None, warning: None });
     };
-    let (mut rows, mut note) = (first_rows(&mut *table), None);
+    let (mut rows, mut note, mut warning) = (first_rows(&mut *table), None, None);
     for column in &layout.other_times {
         let (points, timed) = count(&rows);
         if rows.is_ok() && 50 * timed >= 49 * points {
@@ -52,10 +53,14 @@ pub(crate) fn open_with_best_time(
         other.options.time_column = Some(layout.names[*column].clone());
         let Ok(mut rival) = open(&other) else { continue };
         let found = first_rows(&mut *rival);
-        if 50 * count(&found).1 > 51 * timed {
+        // An unreadable column may hold the times of day, without which a column of dates is not enough.
+        let (others, least) = (count(&found), if rows.is_err() { 49 * count(&found).0 } else { 51 * timed });
+        if 50 * others.1 > least {
+            let (first, name) = (&layout.names[layout.time()], &layout.names[*column]);
+            warning = rows.is_err().then(|| format!("`{first}` holds no times that can be read, so `{name}` alone was taken. Name another with --time-column"));
             (table, rows) = (rival, found);
             note = Some(format!("{} passed over, for want of usable times", layout.names[layout.time()]));
         }
     }
-    Ok(Opened { table, first: Some(rows?).filter(|rows| !rows.is_empty()).map(Chunk::from), note })
+    Ok(Opened { table, first: Some(rows?).filter(|rows| !rows.is_empty()).map(Chunk::from), note, warning })
 }

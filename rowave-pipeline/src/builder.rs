@@ -6,9 +6,11 @@ use rowave_curve::Direction;
 use rowave_em::{ModelBuilder, NoiseModel};
 use rowave_features::Feature;
 use rowave_screen::{EventTest, MultipleTesting};
+use rowave_shapes::Shape;
 
 use crate::error::Result;
 use crate::method::{Bands, Method};
+use crate::physical::Explained;
 use crate::stages::Stages;
 use crate::{Detector, Preset, Screen, Settings};
 
@@ -96,6 +98,20 @@ impl DetectorBuilder {
     /// detector. Where bands are searched together, the model sees that of the band with the most evidence.
     pub fn feature(mut self, feature: impl Feature + 'static) -> Self {
         self.stages.features.push(Arc::new(feature));
+        self
+    }
+
+    /// Adds a shape that is fitted to every candidate. Its parameters become columns, and it can be the one that
+    /// gives the phase and is plotted.
+    pub fn shape(mut self, shape: impl Shape + 'static) -> Self {
+        self.stages.shapes.push(Arc::new(shape));
+        self
+    }
+
+    /// With `true`, shapes are fitted only where this detector's own screen and model could make a candidate. That is
+    /// quicker, and gives the same results unless the measurements are judged again by others.
+    pub fn fit_candidates_only(mut self, only: bool) -> Self {
+        self.stages.explained = if only { Explained::Candidates } else { Explained::All };
         self
     }
 

@@ -4,11 +4,13 @@ use rowave_classify::TrainedModel;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::{Error, Result, by_name};
-use crate::settings::{Settings, flag_of};
+use crate::physical::ClassesInUse;
+use crate::settings::{CLASSES, Settings, flag_of};
 
 #[derive(Clone)]
 pub(crate) struct ModelInUse {
     pub model: TrainedModel,
+    pub classes: Option<ClassesInUse>,
     /// Where each of its features stands among all.
     inputs: Vec<usize>,
 }
@@ -24,7 +26,11 @@ impl ModelInUse {
         }
         let computed: Vec<&str> = settings.features().collect();
         let place = |name: &String| by_name("feature", name, 0..computed.len(), |&i| computed[i].into());
-        Ok(Self { inputs: model.features().iter().map(place).collect::<Result<_>>()?, model })
+        Ok(Self {
+            inputs: model.features().iter().map(place).collect::<Result<_>>()?,
+            classes: ClassesInUse::of(&model)?,
+            model,
+        })
     }
 
     pub(crate) fn probability(&self, features: &[f64]) -> f64 {
@@ -33,10 +39,17 @@ impl ModelInUse {
         self.model.classifier().probability(&inputs)
     }
 
-    /// The kind of classifier, and a hash that tells one model from another.
-    pub(crate) fn name(&self) -> String {
-        let content = format!("{:?} {}", self.model.features(), self.model.classifier().parameters());
-        format!("{}-{:016x}", self.model.trainer(), xxh3_64(content.as_bytes()))
+    /// Records its classes, the kind of classifier, and a hash that tells one model from another.
+    pub(crate) fn record(&self, settings: &mut Settings) {
+        let classes = self
+            .model
+            .classes()
+            .map_or(String::new(), |classes| classes.classifier().parameters().to_string());
+        let content =
+            format!("{:?} {}{classes}", self.model.features(), self.model.classifier().parameters());
+        settings.set("model", format!("{}-{:016x}", self.model.trainer(), xxh3_64(content.as_bytes())));
+        settings
+            .set(CLASSES, self.classes.as_ref().map_or(String::new(), |classes| classes.names().join(",")));
     }
 
     /// A warning for each setting of the run that is not as the model was trained.

@@ -4,9 +4,11 @@
 use rowave_curve::{Direction, LightCurve};
 use rowave_io::ColumnType::{Boolean, Float, Integer, Text};
 use rowave_io::{Cell, ColumnType};
+use rowave_shapes::{Light, Phase};
 
 use crate::flags::Choice;
 use crate::measurement::{EventDescription, FitStatistics};
+use crate::physical::{Explanation, Fits};
 use crate::{BandMeasurement, Detection, Status, VetoReason};
 
 /// What a column can compute its value from, for a band that could pass the screen.
@@ -26,6 +28,13 @@ pub(crate) enum Content {
     Internal(fn(&BandMeasurement) -> Cell, Restore),
     /// A number that is computed with the features, in results and parts.
     Computed(fn(&Examination) -> Option<f64>),
+    /// A number that is computed from the shapes, for the band at this place, in results and parts.
+    Fitted(fn(&Fits, usize) -> Option<f64>),
+    /// The probability of each class, the parameters of the shapes but the lens, and in parts alone the features
+    /// of the classes.
+    Probabilities,
+    Parameters,
+    ClassFeatures,
     /// What the global stage adds, in results alone.
     Verdict(fn(&Detection) -> Cell),
     /// The features at these places, as far as there are any.
@@ -33,7 +42,7 @@ pub(crate) enum Content {
     Coefficients,
 }
 
-use Content::{Coefficients, Computed, Features, Field, Internal, Verdict};
+use Content::*;
 
 /// Each column's name, type and content, in the order of the tables.
 #[rustfmt::skip]
@@ -74,6 +83,23 @@ pub(crate) const COLUMNS: &[(&str, ColumnType, Content)] = &[
         let is_near = |t: &&f64| (*t - seen.event.t_peak).abs() <= seen.event.duration;
         Some(seen.curve.time().iter().filter(is_near).count() as f64)
     })),
+    ("class", Text, Field(|m| text(m.class()), |m, cell| put(&mut explanation(m).class, cell.text()))),
+    ("p_", Float, Probabilities),
+    ("phase", Text, Field(|m| text(m.phase().map(Phase::name)), |m, cell| put(&mut explanation(m).phase, Phase::ALL.iter().position(|own| Some(own.name()) == cell.text())))),
+    ("lens_t0", Float, Fitted(|fits, _| Some(fits.reported_lens().parameters()[0]))),
+    ("lens_t0_err", Float, Fitted(|fits, _| Some(fits.reported_lens().errors()[0]))),
+    ("lens_te", Float, Fitted(|fits, _| Some(fits.reported_lens().parameters()[1]))),
+    ("lens_te_err", Float, Fitted(|fits, _| Some(fits.reported_lens().errors()[1]))),
+    ("lens_u0", Float, Fitted(|fits, _| Some(fits.reported_lens().parameters()[2]))),
+    ("lens_u0_err", Float, Fitted(|fits, _| Some(fits.reported_lens().errors()[2]))),
+    ("lens_constrained", Boolean, Fitted(|fits, _| Some(fits.reported_lens().is_constrained().into()))),
+    ("lens_source_fraction", Float, Fitted(|fits, band| fits.reported_lens().light(band)?.source_fraction())),
+    ("lens_source_flux", Float, Fitted(|fits, band| fits.reported_lens().light(band).map(Light::source))),
+    ("lens_blend_flux", Float, Fitted(|fits, band| fits.reported_lens().light(band).map(Light::blend))),
+    ("anomaly", Float, Fitted(|fits, _| Some(fits.lens().anomaly()))),
+    ("colour_change", Float, Fitted(|fits, _| Some(fits.best().1.colour_change()))),
+    ("", Float, Parameters),
+    ("class_", Float, ClassFeatures),
     ("beta_", Float, Coefficients),
 ];
 
@@ -85,6 +111,14 @@ pub(crate) fn further(examination: &Examination) -> Vec<Option<f64>> {
         .collect()
 }
 
+/// The values of the [`Fitted`] columns, for the band at this place.
+pub(crate) fn fitted(fits: &Fits, band: usize) -> Vec<Option<f64>> {
+    COLUMNS
+        .iter()
+        .filter_map(|column| if let Fitted(compute) = column.2 { Some(compute(fits, band)) } else { None })
+        .collect()
+}
+
 /// Whether a fixed column has this name.
 pub(crate) fn is_reserved(name: &str) -> bool {
     name.starts_with("beta_") || COLUMNS.iter().any(|column| column.0 == name)
@@ -93,10 +127,24 @@ pub(crate) fn is_reserved(name: &str) -> bool {
 /// The event, which is there once any of its cells is.
 pub(crate) fn event(measurement: &mut BandMeasurement) -> &mut EventDescription {
     measurement.event.get_or_insert_with(|| {
-        let ([p_event, t_peak, amplitude, duration], (features, direction, span, further)) =
+        let ([p_event, t_peak, amplitude, duration], (features, direction, span, further, explanation)) =
             ([f64::NAN; 4], Default::default());
-        EventDescription { features, p_event, t_peak, amplitude, duration, direction, span, further }
+        EventDescription {
+            features,
+            p_event,
+            t_peak,
+            amplitude,
+            duration,
+            direction,
+            span,
+            further,
+            explanation,
+        }
     })
+}
+
+pub(crate) fn explanation(measurement: &mut BandMeasurement) -> &mut Explanation {
+    event(measurement).explanation.get_or_insert_default()
 }
 
 fn restore_status(measurement: &mut BandMeasurement, cell: Cell) -> Option<()> {

@@ -13,6 +13,8 @@ use crate::columns;
 use crate::error::{Error, Result};
 use crate::examine::Examiner;
 use crate::method::Method;
+use crate::physical::{Explained, parameter_columns};
+use crate::settings::FITS;
 use crate::stages::Stages;
 use crate::store::Kept;
 use crate::{Detection, MeasurementStore, ObjectMeasurement, Preset, Screen, Settings, Statistics};
@@ -33,13 +35,14 @@ pub struct Detector {
 impl Detector {
     pub(crate) fn assemble(stages: Stages) -> Result<Self> {
         stages.screen.check()?;
-        let names: Vec<&str> = stages.feature_names();
+        let (features, fits) = (stages.feature_names(), parameter_columns(&stages.shapes));
+        let names: Vec<&str> = features.iter().copied().chain(fits.iter().map(String::as_str)).collect();
         let clashes = |&(index, name): &(usize, &&str)| {
             columns::is_reserved(name) || name.contains(',') || names[..index].contains(name)
         };
         if let Some((_, name)) = names.iter().enumerate().find(clashes) {
             return Err(Error::Setting(format!(
-                "a feature cannot be called `{name}`: each column needs its own name"
+                "a feature or a shape's parameter cannot be called `{name}`: each column needs its own name"
             )));
         }
         let regression = stages.regression.clone().build()?;
@@ -48,13 +51,14 @@ impl Detector {
         method.record(&mut settings);
         stages.screen.record(&mut settings);
         settings.set("preset", stages.preset);
-        settings.set("features", names.join(","));
+        settings.set("features", features.join(","));
+        settings.set(FITS, fits.join(","));
         settings.set("all_features", stages.all_features);
         settings.set("coefficients", if stages.coefficients { method.shape.size() } else { 0 });
         settings.set("log10_reach", log10_reach);
         let model =
             ModelInUse::new(stages.model.clone().map_or_else(|| stages.preset.model(), Ok)?, &settings)?;
-        settings.set("model", model.name());
+        model.record(&mut settings);
         Ok(Self { stages, regression, method, model, settings, log10_reach })
     }
 
@@ -105,9 +109,33 @@ impl Detector {
         self.examiner().measure(object)
     }
 
+    /// The same without fitting shapes, for jobs that need only the verdict.
+    pub(crate) fn measure_briefly(&self, object: &Object) -> ObjectMeasurement {
+        Examiner { explained: Explained::None, ..self.examiner() }.measure(object)
+    }
+
     /// The statistics alone, if a band can be fitted.
     pub(crate) fn statistics(&self, object: &Object) -> Option<Statistics> {
         Examiner { log10_reach: f64::NEG_INFINITY, ..self.examiner() }.measure(object).statistics()
+    }
+
+    /// The p-value and the probability of the object's likeliest event, with no more work than those need. The
+    /// probability is zero unless it could pass the screen.
+    pub(crate) fn verdict(&self, object: &Object) -> (f64, f64) {
+        let probability =
+            |features: Option<Vec<f64>>| features.map_or(0.0, |features| self.model.probability(&features));
+        let all: Vec<(f64, f64)> = match self.examiner().visits_alone(object) {
+            Some(tests) => {
+                tests.into_iter().map(|(log10_p, features)| (log10_p, probability(features))).collect()
+            }
+            None => self
+                .measure_briefly(object)
+                .bands
+                .iter()
+                .filter_map(|band| Some((band.log10_p?, band.p_event().unwrap_or(0.0))))
+                .collect(),
+        };
+        all.into_iter().max_by(|a, b| a.1.total_cmp(&b.1).then(b.0.total_cmp(&a.0))).unwrap_or((0.0, 0.0))
     }
 
     /// The smallest p-value of the object's tests, times their number.
@@ -122,7 +150,7 @@ impl Detector {
 
     pub(crate) fn examiner(&self) -> Examiner<'_> {
         let Self { stages, regression, method, model, log10_reach, .. } = self;
-        Examiner { stages, regression, method, model, log10_reach: *log10_reach }
+        Examiner { stages, regression, method, model, log10_reach: *log10_reach, explained: stages.explained }
     }
 
     /// The first stage, on objects in memory.

@@ -6,12 +6,14 @@ use rowave_curve::{Band, LightCurve, Object};
 use rowave_em::{Fit, Model};
 use rowave_features::{FittedCurve, ObjectEvent};
 use rowave_screen::Test;
+use rowave_shapes::Phase;
 use rowave_visits::Visits;
 
 use crate::classifier::ModelInUse;
 use crate::columns::{self, Examination};
 use crate::measurement::{EventDescription, FitStatistics};
 use crate::method::{Bands, EventFit, Method};
+use crate::physical::{Explained, Explanation, Fits, class_features};
 use crate::stages::Stages;
 use crate::{BandMeasurement, ObjectMeasurement, Status};
 
@@ -24,6 +26,7 @@ pub(crate) struct Examiner<'a> {
     pub model: &'a ModelInUse,
     /// Nothing with a larger p-value gets features.
     pub log10_reach: f64,
+    pub explained: Explained,
 }
 
 impl Examiner<'_> {
@@ -85,12 +88,56 @@ impl Examiner<'_> {
             .then(|| self.stages.test.object_log10_p(&visits, &fitted, self.stages.direction));
         let Some(log10_p) = log10_p.flatten() else { return rows };
 
-        let leader =
-            if log10_p <= self.log10_reach { self.describe(&visits, &curves, &fits, &mut rows) } else { 0 };
+        let mut leader = 0;
+        if log10_p <= self.log10_reach {
+            let has_whole = self.stages.event_fit == EventFit::Visits;
+            let whole = has_whole.then(|| ObjectEvent::new(&visits, self.stages.direction)).flatten();
+            leader = self.describe(whole.as_ref(), &curves, &fits, &mut rows);
+            self.add_shapes(bands, whole, log10_p, &mut rows);
+        }
         for (place, row) in rows.iter_mut().enumerate() {
             (row.log10_p, row.shares_test) = (Some(log10_p), place != leader);
         }
         rows
+    }
+
+    /// Gives the rows their fits, class and phase, if they may be needed.
+    fn add_shapes(
+        self,
+        bands: &[Band],
+        whole: Option<ObjectEvent>,
+        log10_p: f64,
+        rows: &mut [BandMeasurement],
+    ) {
+        let (Stages { screen, shapes, .. }, use_errors) = (self.stages, self.method.use_errors);
+        let Some(event) = rows.first().and_then(|row| row.event.as_ref()) else { return };
+        let may_be_candidate = log10_p <= screen.log10_reach() && event.p_event >= screen.threshold;
+        if !(self.explained == Explained::All
+            || (self.explained == Explained::Candidates && may_be_candidate))
+        {
+            return;
+        }
+        let whole = whole.or_else(|| ObjectEvent::new(&Visits::of(bands, use_errors), event.direction));
+        let Some(fits) = whole.and_then(|whole| Fits::new(bands, whole, shapes, use_errors)) else { return };
+        let shared = self.explain(&fits);
+        for (place, event) in
+            rows.iter_mut().enumerate().filter_map(|(place, row)| Some((place, row.event.as_mut()?)))
+        {
+            event.explanation =
+                Some(Box::new(Explanation { numbers: columns::fitted(&fits, place), ..shared.clone() }));
+        }
+    }
+
+    /// What the fits say of all bands alike.
+    pub(crate) fn explain(self, fits: &Fits) -> Explanation {
+        let mut explanation = Explanation {
+            features: class_features(fits),
+            phase: Phase::ALL.iter().position(|&phase| phase == fits.best().1.phase()),
+            parameters: fits.parameters(&self.stages.shapes),
+            ..Explanation::default()
+        };
+        self.model.classes.iter().for_each(|classes| classes.classify(&mut explanation, fits.is_dip()));
+        explanation
     }
 
     fn fit<'c>(self, curve: &'c LightCurve, row: &mut BandMeasurement) -> Option<Fit<'c>> {
@@ -106,16 +153,16 @@ impl Examiner<'_> {
     /// Gives each row its event. Returns the place of the leading band, whose features the model sees.
     fn describe(
         self,
-        visits: &Visits,
+        whole: Option<&ObjectEvent>,
         curves: &[Cow<LightCurve>],
         fits: &[Option<Fit>],
         rows: &mut [BandMeasurement],
     ) -> usize {
-        let Stages { features, direction, event_fit, test, .. } = self.stages;
+        let Stages { features, direction, test, .. } = self.stages;
         let fitted: Vec<Option<FittedCurve>> =
             fits.iter().map(|fit| fit.as_ref().map(|fit| FittedCurve::new(fit, *direction))).collect();
-        let whole = (*event_fit == EventFit::Visits).then(|| ObjectEvent::new(visits, *direction)).flatten();
-        let evidence = |place: usize| match (&whole, &fits[place]) {
+
+        let evidence = |place: usize| match (whole, &fits[place]) {
             (Some(whole), fit) => (fit.is_some(), whole.evidence(place)),
             (None, Some(fit)) if fits.len() > 1 => (true, -test.band_log10_p(fit, *direction)),
             (None, fit) => (fit.is_some(), 0.0),
@@ -131,12 +178,12 @@ impl Examiner<'_> {
                 .iter()
                 .map(|feature| fitted[place].as_ref().map_or(f64::NAN, |fitted| feature.value(fitted)));
             let of_whole =
-                whole.iter().flat_map(ObjectEvent::features).copied().chain(std::iter::repeat(f64::NAN));
+                whole.into_iter().flat_map(ObjectEvent::features).copied().chain(std::iter::repeat(f64::NAN));
             own.chain(of_whole).take(width).collect::<Vec<f64>>()
         };
         let all: Vec<Vec<f64>> = (0..rows.len()).map(features_of).collect();
         let Some(peak) =
-            whole.as_ref().map(|whole| whole.peak(leader)).or_else(|| Some(fitted[leader].as_ref()?.peak()))
+            whole.map(|whole| whole.peak(leader)).or_else(|| Some(fitted[leader].as_ref()?.peak()))
         else {
             return leader;
         };
@@ -148,14 +195,10 @@ impl Examiner<'_> {
                 .flat_map(|time| time.first().into_iter().chain(time.last()))
         };
         let span = whole
-            .as_ref()
             .map(|_| ends().copied().fold(f64::MIN, f64::max) - ends().copied().fold(f64::MAX, f64::min));
 
         for (place, (row, features)) in rows.iter_mut().zip(all).enumerate() {
-            let own = whole
-                .as_ref()
-                .map(|whole| whole.peak(place))
-                .or_else(|| Some(fitted[place].as_ref()?.peak()));
+            let own = whole.map(|whole| whole.peak(place)).or_else(|| Some(fitted[place].as_ref()?.peak()));
             let mut event = EventDescription {
                 features,
                 p_event,
@@ -165,6 +208,7 @@ impl Examiner<'_> {
                 direction: peak.direction(),
                 span,
                 further: Vec::new(),
+                explanation: None,
             };
             event.further = columns::further(&Examination { curve: &curves[place], event: &event });
             row.event = Some(event);

@@ -35,6 +35,7 @@ impl Judge<'_> {
             let (log10_q, screened, is_event) = self.assess(&measurement);
             let veto = is_event.then(|| self.vetoes.reason(&measurement)).flatten();
             measurement.event.take_if(|_| !screened && !self.all_features);
+            measurement.event.iter_mut().filter(|_| !is_event).for_each(|event| event.explanation = None);
             Detection { measurement, n_bands, log10_q, screened, veto, candidate: is_event && veto.is_none() }
         })
     }

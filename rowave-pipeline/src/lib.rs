@@ -37,6 +37,7 @@ mod options;
 mod overwrite;
 #[cfg(feature = "parquet")]
 mod part;
+mod physical;
 mod population;
 mod preset;
 mod released;
@@ -61,6 +62,7 @@ pub use measurement::{BandMeasurement, ObjectMeasurement, Statistics, Status};
 pub use method::Bands;
 pub use options::Options;
 pub use overwrite::{Output, protect};
+pub use physical::{FittedShape, ObjectFit, Trace};
 pub use population::Population;
 pub use preset::Preset;
 pub use released::{Measured, Measurement};
@@ -77,5 +79,5 @@ pub use veto::{FieldCandidates, VetoReason};
 pub use {
     rowave_basis as basis, rowave_classify as classify, rowave_curve as curve, rowave_em as em,
     rowave_engine as engine, rowave_features as features, rowave_io as io, rowave_screen as screen,
-    rowave_sim as sim, rowave_visits as visits,
+    rowave_shapes as shapes, rowave_sim as sim, rowave_visits as visits,
 };

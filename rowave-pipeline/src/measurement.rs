@@ -2,7 +2,11 @@
 
 use rowave_curve::{Direction, Dropped, LightCurve, Object};
 use rowave_em::{Fit, FitError};
+use rowave_shapes::Phase;
 use serde::{Deserialize, Serialize};
+
+use crate::classifier::ModelInUse;
+use crate::physical::Explanation;
 
 /// Whether a curve was fitted, or why not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -101,6 +105,7 @@ pub(crate) struct EventDescription {
     pub span: Option<f64>,
     /// The values of the columns that compute their own, in their order.
     pub further: Vec<Option<f64>>,
+    pub explanation: Option<Box<Explanation>>,
 }
 
 /// All that is known of one object before it is compared with the others.
@@ -121,13 +126,16 @@ impl ObjectMeasurement {
     }
 
     /// Replaces each probability by what `model` makes of the features. Bands that share a test take the leader's.
-    pub(crate) fn classify(&mut self, model: impl Fn(&[f64]) -> f64) {
+    pub(crate) fn classify(&mut self, model: &ModelInUse) {
         let leader = self.bands.iter().filter(|band| !band.shares_test).find_map(|band| band.event.as_ref());
         let shared = leader
             .filter(|_| self.bands.iter().any(|band| band.shares_test))
-            .map(|event| model(&event.features));
+            .map(|event| model.probability(&event.features));
         for event in self.bands.iter_mut().filter_map(|band| band.event.as_mut()) {
-            event.p_event = shared.unwrap_or_else(|| model(&event.features));
+            event.p_event = shared.unwrap_or_else(|| model.probability(&event.features));
+            if let Some((explanation, classes)) = event.explanation.as_mut().zip(model.classes.as_ref()) {
+                classes.classify(explanation, event.direction == Direction::Fainter);
+            }
         }
     }
 
@@ -267,6 +275,21 @@ impl BandMeasurement {
     /// Whether the source gets brighter or fainter in that bump.
     pub fn direction(&self) -> Option<Direction> {
         self.event.as_ref().map(|event| event.direction)
+    }
+
+    /// The likeliest class. Like the phase, it is there for each candidate. [`Settings::columns`](crate::Settings::columns)
+    /// gives the fits.
+    pub fn class(&self) -> Option<&str> {
+        self.explanation().map(|own| own.class.as_str()).filter(|class| !class.is_empty())
+    }
+
+    /// How far the event has come at the last point.
+    pub fn phase(&self) -> Option<Phase> {
+        self.explanation()?.phase()
+    }
+
+    pub(crate) fn explanation(&self) -> Option<&Explanation> {
+        self.event.as_ref()?.explanation.as_deref()
     }
 
     /// The full fit's coefficients. Empty unless they were asked for.

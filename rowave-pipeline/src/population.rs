@@ -2,8 +2,8 @@ use std::sync::Arc;
 
 use rowave_sim::{
     ActiveGalaxy, BinaryLens, BriefFlare, DampedRandomWalk, Disruption, Eclipsing, Flare, Microlensing, Mira,
-    Periodic, Plateau, Quasar, Quiet, Recurrent, SemiRegular, ShortPeriod, Signal, Simulated, Simulator,
-    Supernova, signals,
+    Outburst, Periodic, Plateau, Quasar, Quiet, Recurrent, SemiRegular, ShortPeriod, Signal, Simulated,
+    Simulator, Supernova, signals,
 };
 
 use crate::error::{Result, by_name};
@@ -58,11 +58,12 @@ impl Population {
             Preset::Survey => Self::of(Microlensing::diverse())
                 .and_many(Microlensing::diverse(), 3)
                 .and_many(Supernova, 7)
-                .and_many(Flare, 7)
+                .and_many(Flare, 8)
                 .and_many(Disruption, 3)
                 .and(Plateau)
                 .and(BinaryLens)
-                .and(BriefFlare),
+                .and(BriefFlare)
+                .and_many(Microlensing::diverse().under_way(), 2),
             Preset::Paper => Self::of(Microlensing::default()),
         }
     }
@@ -82,6 +83,18 @@ impl Population {
                 .and_many(ActiveGalaxy, 17),
             Preset::Paper => variables,
         }
+    }
+
+    /// The built-in classes: each one's name, what it was trained on, and its share of the simulated sources. Few of
+    /// the others pass for events.
+    pub fn classes() -> [(&'static str, Self, f64); 5] {
+        [
+            ("lens", Self::of(BinaryLens).and_many(Microlensing::diverse(), 7), 0.2),
+            ("supernova", Self::of(Plateau).and(Disruption).and_many(Supernova, 4), 0.16),
+            ("flare", Self::of(Flare).and(BriefFlare), 0.05),
+            ("outburst", Self::of(Outburst), 0.29),
+            ("other", Self::others(Preset::Survey), 0.3),
+        ]
     }
 
     /// The kind of source number `index`.

@@ -79,7 +79,7 @@ impl Preset {
     /// How many events, and how many others, are simulated for the built-in model.
     pub fn simulated(self) -> [u64; 2] {
         match self {
-            Self::Survey => [52_800, 180_000],
+            Self::Survey => [59_400, 180_000],
             Self::Paper => [20_000; 2],
         }
     }

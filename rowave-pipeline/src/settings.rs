@@ -4,6 +4,9 @@ use std::str::FromStr;
 
 /// The start of the name of each option of reading.
 pub(crate) const READING: &str = "read.";
+/// The names of the classes, and the columns of the shapes' parameters. Parts of format 1 have neither.
+pub(crate) const CLASSES: &str = "classes";
+pub(crate) const FITS: &str = "fits";
 const KEEP_FLAGGED: &str = "read.keep_flagged";
 
 /// The flag that decides a setting, for messages.
@@ -33,7 +36,16 @@ impl Settings {
 
     /// The names of the features, in the order of [`Measurement::features`](crate::Measurement::features).
     pub fn features(&self) -> impl Iterator<Item = &str> {
-        self.get("features").unwrap_or_default().split_terminator(',')
+        self.list("features")
+    }
+
+    /// The names of the classes, each of which has a column of its probability.
+    pub fn classes(&self) -> impl Iterator<Item = &str> {
+        self.list(CLASSES)
+    }
+
+    pub(crate) fn list(&self, name: &str) -> impl Iterator<Item = &str> + use<'_> {
+        self.get(name).unwrap_or_default().split_terminator(',')
     }
 
     pub(crate) fn set(&mut self, name: &str, value: impl ToString) {

@@ -8,10 +8,12 @@ use rowave_curve::Direction;
 use rowave_em::{Model, ModelBuilder};
 use rowave_features::{Feature, ObjectEvent};
 use rowave_screen::{EventTest, Test};
+use rowave_shapes::Shape;
 
 use crate::error::Result;
 use crate::flags::Choice;
 use crate::method::{Bands, EventFit, Method};
+use crate::physical::{Explained, built_in_shapes};
 use crate::{Preset, Screen, Settings};
 
 #[derive(Clone)]
@@ -24,6 +26,8 @@ pub(crate) struct Stages {
     pub event_fit: EventFit,
     /// Those of single bands.
     pub features: Vec<Arc<dyn Feature>>,
+    pub shapes: Vec<Arc<dyn Shape>>,
+    pub explained: Explained,
     /// Without one, the preset's is used.
     pub model: Option<TrainedModel>,
     pub screen: Screen,
@@ -41,6 +45,8 @@ impl Stages {
             bands: if preset == Preset::Survey { Bands::Together } else { Bands::Apart },
             event_fit: if preset == Preset::Survey { EventFit::Visits } else { EventFit::Points },
             features: preset.features(),
+            shapes: built_in_shapes(),
+            explained: Explained::All,
             model: None,
             screen: Screen::default(),
             all_features: false,

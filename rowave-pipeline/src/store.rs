@@ -119,7 +119,7 @@ impl MeasurementStore {
     pub fn reclassify(&mut self, model: TrainedModel) -> Result<()> {
         let model = ModelInUse::new(model, &self.settings)?;
         self.warnings.extend(model.contradictions(&self.settings));
-        self.settings.set("model", model.name());
+        model.record(&mut self.settings);
         self.model = Some(model);
         Ok(())
     }
@@ -138,7 +138,7 @@ impl MeasurementStore {
     pub fn for_each_object(&mut self, mut visit: impl FnMut(ObjectMeasurement) -> Result<()>) -> Result<()> {
         let mut visit = |mut object: ObjectMeasurement| {
             self.stop.check()?;
-            self.model.iter().for_each(|model| object.classify(|features| model.probability(features)));
+            self.model.iter().for_each(|model| object.classify(model));
             visit(object)
         };
         match &mut self.kept {

@@ -2,7 +2,9 @@
 
 use rowave_io::{Cell, ColumnType, Schema};
 
-use crate::columns::{COLUMNS, Content, event};
+use crate::columns::{COLUMNS, Content, event, explanation};
+use crate::physical::class_feature_names;
+use crate::settings::FITS;
 use crate::{BandMeasurement, Detection, Settings};
 
 pub(crate) const SETTINGS_KEY: &str = "rowave.settings";
@@ -39,16 +41,22 @@ impl Column {
 
     /// Its cell before the global stage, which is null if that stage decides it.
     pub fn measured<'a>(&self, measurement: &'a BandMeasurement) -> Cell<'a> {
-        let event = measurement.event.as_ref();
+        let (event, fitted) = (measurement.event.as_ref(), measurement.explanation());
+        let listed = |values: Option<&Vec<f64>>| values?.get(self.place).copied();
         let number = match self.content {
             Content::Field(cell, _) | Content::Internal(cell, _) => return cell(measurement),
             Content::Verdict(_) => None,
             Content::Computed(_) => event.and_then(|event| *event.further.get(self.place)?),
-            Content::Features(..) => event.and_then(|event| event.features.get(self.place).copied()),
+            Content::Fitted(_) => fitted.and_then(|own| *own.numbers.get(self.place)?),
+            Content::Probabilities => listed(fitted.map(|own| &own.probabilities)),
+            Content::Parameters => listed(fitted.map(|own| &own.parameters)),
+            Content::ClassFeatures => listed(fitted.map(|own| &own.features)),
+            Content::Features(..) => listed(event.map(|event| &event.features)),
             Content::Coefficients => measurement.coefficients.get(self.place).copied(),
         };
         match number {
             Some(number) if self.kind == ColumnType::Integer => Cell::Integer(number as i64),
+            Some(number) if self.kind == ColumnType::Boolean => Cell::Boolean(number != 0.0),
             number => number.map_or(Cell::Null, Cell::Float),
         }
     }
@@ -60,12 +68,26 @@ impl Column {
             values.resize(values.len().max(place + 1), unknown);
             values[place] = value;
         }
-        let number = || cell.float().or(cell.integer().map(|whole| whole as f64));
+        let number = || {
+            cell.float()
+                .or(cell.integer().map(|whole| whole as f64))
+                .or(matches!(cell, Cell::Boolean(_)).then(|| f64::from(cell == Cell::Boolean(true))))
+        };
         match self.content {
             _ if cell == Cell::Null => return (!matches!(&*self.name, "id" | "status")).then_some(()),
             Content::Field(_, restore) | Content::Internal(_, restore) => return restore(measurement, cell),
             Content::Verdict(_) => (),
             Content::Computed(_) => set(&mut event(measurement).further, self.place, number(), None),
+            Content::Fitted(_) => set(&mut explanation(measurement).numbers, self.place, number(), None),
+            Content::Probabilities => {
+                set(&mut explanation(measurement).probabilities, self.place, number()?, f64::NAN)
+            }
+            Content::Parameters => {
+                set(&mut explanation(measurement).parameters, self.place, number()?, f64::NAN)
+            }
+            Content::ClassFeatures => {
+                set(&mut explanation(measurement).features, self.place, number()?, f64::NAN)
+            }
             Content::Features(..) => set(&mut event(measurement).features, self.place, number()?, f64::NAN),
             Content::Coefficients => set(&mut measurement.coefficients, self.place, number()?, f64::NAN),
         }
@@ -76,7 +98,7 @@ impl Column {
 impl Settings {
     /// The columns of the results of a run with these settings, in their order.
     pub fn columns(&self) -> Vec<Column> {
-        self.columns_where(|content| !matches!(content, Content::Internal(..)))
+        self.columns_where(|content| !matches!(content, Content::Internal(..) | Content::ClassFeatures))
     }
 
     #[cfg(feature = "parquet")]
@@ -85,10 +107,17 @@ impl Settings {
     }
 
     fn columns_where(&self, is_wanted: impl Fn(&Content) -> bool) -> Vec<Column> {
-        let (mut columns, mut computed) = (Vec::new(), 0);
+        let (mut columns, mut computed, mut fitted) = (Vec::new(), 0, 0);
         for &(name, kind, content) in COLUMNS.iter().filter(|column| is_wanted(&column.2)) {
             let column = |(place, name): (usize, String)| Column { name, kind, content, place };
+            let each = |names: Vec<&str>| {
+                names.iter().map(|own| format!("{name}{own}")).enumerate().map(column).collect::<Vec<_>>()
+            };
             match content {
+                Content::Probabilities => columns.extend(each(self.classes().collect())),
+                Content::Parameters => columns.extend(each(self.list(FITS).collect())),
+                Content::ClassFeatures => columns.extend(each(class_feature_names().collect())),
+                Content::Fitted(_) => columns.push(column((fitted, name.into()))),
                 Content::Features(first, end) => columns
                     .extend(self.features().map(String::from).enumerate().take(end).skip(first).map(column)),
                 Content::Coefficients => columns.extend(
@@ -96,6 +125,7 @@ impl Settings {
                 ),
                 _ => columns.push(column((computed, name.into()))),
             }
+            fitted += usize::from(matches!(content, Content::Fitted(_)));
             computed += usize::from(matches!(content, Content::Computed(_)));
         }
         columns

@@ -10,7 +10,7 @@ use rowave_pipeline::{Error, FieldCandidates, MeasurementStore, Output, Screen};
 
 use crate::data::Data;
 use crate::job::{Job, exception};
-use crate::{bytes, floats};
+use crate::single::{bytes, floats};
 
 /// Candidates cross to Python and back as JSON.
 fn parse(fields: &str) -> Result<FieldCandidates, Error> {

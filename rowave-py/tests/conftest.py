@@ -8,6 +8,7 @@ import pytest
 import rowave
 
 ROOT = Path(__file__).parents[2]
+BINARY = os.environ.get("ROWAVE", ROOT / "target/release/rowave")
 
 
 @pytest.fixture(scope="session")
@@ -19,10 +20,9 @@ def survey():
 @pytest.fixture
 def command(tmp_path):
     """Runs the `rowave` command, and returns the table that it writes."""
-    binary = os.environ.get("ROWAVE", ROOT / "target/release/rowave")
 
     def run(*arguments):
-        subprocess.run([binary, "--quiet", *arguments, "--out", tmp_path / "command.parquet"], check=True)
+        subprocess.run([BINARY, "--quiet", *arguments, "--out", tmp_path / "command.parquet"], check=True)
         return pq.read_table(tmp_path / "command.parquet")
 
     return run

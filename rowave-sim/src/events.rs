@@ -1,9 +1,11 @@
 //! Things that happen once.
 
+use rowave_shapes::{Bazin, PointLens, Shape};
+
 use crate::error::within;
 use crate::photometry::POGSON;
-use crate::signal::{extent, fill};
-use crate::{Class, Planted, Random, Signal, SimError};
+use crate::signal::{extent, fill_shape};
+use crate::{Class, Colour, Planted, Random, Signal, SimError};
 
 /// A point lens passing a point source (Paczyński's curve), blended with other light.
 ///
@@ -16,6 +18,7 @@ pub struct Microlensing {
     einstein_time: f64,
     einstein_time_spread: f64,
     min_source_fraction: f64,
+    is_under_way: bool,
 }
 
 impl Default for Microlensing {
@@ -25,6 +28,7 @@ impl Default for Microlensing {
             einstein_time: 40.0,
             einstein_time_spread: 0.6,
             min_source_fraction: 0.3,
+            is_under_way: false,
         }
     }
 }
@@ -38,7 +42,14 @@ impl Microlensing {
             einstein_time: 25.0,
             einstein_time_spread: 0.9,
             min_source_fraction: 0.05,
+            is_under_way: false,
         }
+    }
+
+    /// Puts each peak up to 0.6 Einstein times after the last point.
+    #[must_use]
+    pub fn under_way(self) -> Self {
+        Self { is_under_way: true, ..self }
     }
 
     /// The largest impact parameter, in Einstein radii.
@@ -83,6 +94,10 @@ impl Signal for Microlensing {
         "microlensing"
     }
 
+    fn colour(&self) -> Colour {
+        Colour::Constant
+    }
+
     fn class(&self) -> Class {
         Class::Event
     }
@@ -94,13 +109,14 @@ impl Signal for Microlensing {
         let impact_parameter = random.uniform(0.0, self.max_impact_parameter).max(1e-3);
         let einstein_time = self.einstein_time * (self.einstein_time_spread * random.normal()).exp();
         let source_fraction = random.uniform(self.min_source_fraction, 1.0);
-        let shape = |t: f64| {
-            let separation = impact_parameter.powi(2) + ((t - peak) / einstein_time).powi(2);
-            let magnification = (separation + 2.0) / (separation * (separation + 4.0)).sqrt();
-            POGSON * (source_fraction * (magnification - 1.0)).ln_1p()
-        };
-        fill(brightening, time, shape);
-        Some(Planted::new(peak, shape(peak), einstein_time))
+        let peak = if self.is_under_way { last + random.uniform(0.0, 0.6) * einstein_time } else { peak };
+        let lens = [peak, einstein_time, impact_parameter];
+        fill_shape(brightening, time, (&PointLens, &lens), source_fraction);
+        Some(Planted::new(
+            peak,
+            POGSON * (source_fraction * PointLens.excess(&lens, &[peak])[0]).ln_1p(),
+            einstein_time,
+        ))
     }
 }
 
@@ -127,9 +143,12 @@ impl Signal for Flare {
             ((last - first) * (random.log_uniform(2.0, 20.0) / time.len() as f64).min(1.0 / 30.0)).max(1e-3);
         let peak = time.get(random.index(time.len())).unwrap_or(&first) - random.uniform(0.0, 0.3) * decay;
         let (amplitude, rise) = (random.log_uniform(0.1, 3.0), decay * random.log_uniform(0.03, 0.3));
-        let excess = (amplitude / POGSON).exp_m1();
-        let exponent = |t: f64| if t < peak { 0.5 * ((t - peak) / rise).powi(2) } else { (t - peak) / decay };
-        fill(brightening, time, |t| POGSON * (excess * (-exponent(t)).exp()).ln_1p());
+        fill_shape(
+            brightening,
+            time,
+            (&rowave_shapes::Flare, &[peak, rise, decay]),
+            (amplitude / POGSON).exp_m1(),
+        );
         Some(Planted::new(peak, amplitude, decay))
     }
 }
@@ -144,6 +163,10 @@ impl Signal for Supernova {
         "supernova"
     }
 
+    fn colour(&self) -> Colour {
+        Colour::Cooling
+    }
+
     fn class(&self) -> Class {
         Class::Event
     }
@@ -152,10 +175,8 @@ impl Signal for Supernova {
         let (first, last) = extent(time);
         let (peak, amplitude) = (random.uniform(first, last), random.log_uniform(0.2, 4.0));
         let (rise, fall) = (random.uniform(1.5, 8.0), random.log_uniform(15.0, 80.0));
-        let shape = |t: f64| ((t / fall).exp() + (t / fall - t / rise).exp()).recip();
-        let delay = rise * (fall / rise - 1.0).ln();
-        let excess = (amplitude / POGSON).exp_m1() / shape(delay);
-        fill(brightening, time, |t| POGSON * (excess * shape(t - peak + delay)).ln_1p());
+        let growth = (rise.recip() - fall.recip()).recip();
+        fill_shape(brightening, time, (&Bazin, &[peak, growth, fall]), (amplitude / POGSON).exp_m1());
         Some(Planted::new(peak, amplitude, fall))
     }
 }

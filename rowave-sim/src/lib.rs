@@ -41,10 +41,10 @@ pub use events::{Flare, Microlensing, Supernova};
 pub use photometry::Photometry;
 pub use random::Random;
 pub use schedule::Schedule;
-pub use signal::{Class, Planted, Quiet, Signal, signals};
+pub use signal::{Class, Colour, Planted, Quiet, Signal, signals};
 pub use simulated::Simulated;
 pub use simulator::Simulator;
-pub use transients::{BinaryLens, BriefFlare, Disruption, Plateau};
+pub use transients::{BinaryLens, BriefFlare, Disruption, Outburst, Plateau};
 pub use troubles::Troubles;
 pub use variables::{
     ActiveGalaxy, DampedRandomWalk, Eclipsing, Mira, Periodic, Quasar, Recurrent, SemiRegular, ShortPeriod,

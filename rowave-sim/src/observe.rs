@@ -6,7 +6,7 @@ use crate::faults::{Faults, Nights};
 use crate::mixture::Setting;
 use crate::photometry::{Baseline, POGSON};
 use crate::schedule::Filter;
-use crate::{Random, Schedule, Signal, Simulated};
+use crate::{Colour, Planted, Random, Schedule, Signal, Simulated};
 
 /// A point is detected if it stands this many errors above nothing.
 const DETECTION: f64 = 3.0;
@@ -16,6 +16,9 @@ struct Exposures<'a> {
     setting: &'a Setting,
     time: Vec<f64>,
     brightening: Vec<f64>,
+    colour: Colour,
+    /// The peak of an event that cools, and by how much.
+    cooling: Option<(Planted, f64)>,
     faults: Faults,
     /// By how many errors the signal moves each.
     moved: Vec<f64>,
@@ -40,7 +43,12 @@ pub(crate) fn observe(
     let peak = signal.draw(&time, random, &mut brightening);
 
     let (faults, moved) = (troubles.draw(&time, other), vec![0.0; time.len()]);
-    let (mut exposures, mut bands) = (Exposures { setting, time, brightening, faults, moved }, Vec::new());
+    let colour = signal.colour();
+    let cooling = peak
+        .filter(|_| colour == Colour::Cooling && schedule.filters > 1)
+        .map(|peak| (peak, other.uniform(0.3, 1.5)));
+    let (mut exposures, mut bands) =
+        (Exposures { setting, time, brightening, colour, cooling, faults, moved }, Vec::new());
     for (place, filter) in schedule.draw_filters(other).iter().enumerate() {
         let rows: Vec<usize> = (0..filter_of.len()).filter(|&row| filter_of[row] == place).collect();
         if !rows.is_empty() {
@@ -82,7 +90,7 @@ impl Exposures<'_> {
         let largest = self.brightening.iter().fold(1e-9_f64, |largest, x| largest.max(x.abs()));
         let unit = star.kind.brightness_sign() * star.typical_error();
         for (i, (value, &row)) in value.iter_mut().zip(rows).enumerate() {
-            let brightening = filter.sees(self.brightening[row], largest);
+            let brightening = self.seen(filter, row, largest);
             let (truth, sigma) = photometry.truth(star, i, brightening);
             // Stray light matters less to a magnitude as the star brightens.
             let dilution =
@@ -99,11 +107,7 @@ impl Exposures<'_> {
         let mut limits = Vec::new();
         if troubles.limits {
             for (i, (row, point)) in std::mem::take(&mut points).into_iter().enumerate() {
-                match detect(
-                    star.kind,
-                    point,
-                    photometry.truth(star, i, filter.sees(self.brightening[row], largest)).0,
-                ) {
+                match detect(star.kind, point, photometry.truth(star, i, self.seen(filter, row, largest)).0) {
                     Ok(point) => points.push((row, point)),
                     Err(depth) => limits.push((point[0], depth)),
                 }
@@ -123,6 +127,24 @@ impl Exposures<'_> {
         observed.into_curve().expect("the columns were built with one length")
     }
 
+    /// A row's brightening in this filter, where that in the first reaches `largest`.
+    fn seen(&self, filter: &Filter, row: usize, largest: f64) -> f64 {
+        let brightening = self.brightening[row];
+        if brightening <= 0.0 || filter.gain == 1.0 {
+            return filter.gain * brightening;
+        }
+        let [excess, top] = [brightening, largest].map(|magnitudes| (magnitudes / POGSON).exp_m1());
+        let (gain, sharpness) = if self.colour == Colour::Constant {
+            (filter.gain.sqrt(), 1.0)
+        } else {
+            (filter.gain, filter.sharpness)
+        };
+        let cooled = self
+            .cooling
+            .map_or(0.0, |(peak, rate)| rate * ((self.time[row] - peak.time) / peak.timescale).tanh());
+        POGSON * (gain * (-filter.blueness * cooled).exp() * top * (excess / top).powf(sharpness)).ln_1p()
+    }
+
     /// The nights, and the most points within one night, that stand clear of the star's scatter.
     fn clear_counts(&self) -> (usize, usize) {
         let (nights, mut counts, mut start) = (Nights::of(&self.time), (0, 0), 0);
@@ -137,17 +159,6 @@ impl Exposures<'_> {
             start += night.len();
         }
         counts
-    }
-}
-
-impl Filter {
-    /// The brightening in this filter, where that in the first is `brightening` and reaches `largest`.
-    fn sees(&self, brightening: f64, largest: f64) -> f64 {
-        if brightening <= 0.0 || self.gain == 1.0 {
-            return self.gain * brightening;
-        }
-        let [excess, top] = [brightening, largest].map(|magnitudes| (magnitudes / POGSON).exp_m1());
-        POGSON * (self.gain * top * (excess / top).powf(self.sharpness)).ln_1p()
     }
 }
 

@@ -35,6 +35,8 @@ pub(crate) struct Filter {
     pub gain: f64,
     /// The power of its relative excess. Events are briefer in some filters than in others.
     pub sharpness: f64,
+    /// How much bluer it is than the first, where the bluest has 1.
+    pub blueness: f64,
 }
 
 impl Schedule {
@@ -52,18 +54,21 @@ impl Schedule {
 
     pub(crate) fn draw_filters(&self, random: &mut Random) -> Vec<Filter> {
         const SHALLOWNESS: [f64; 6] = [0.0, 0.0, 0.4, 1.0, 1.0, 1.9];
+        const BLUENESS: [f64; 6] = [0.0, 0.6, -0.3, -0.5, 1.0, -0.6];
         let filter = |place: usize| match place {
             0 => Filter {
                 name: if self.filters > 1 { NAMES[0] } else { "" },
                 shallowness: 0.0,
                 gain: 1.0,
                 sharpness: 1.0,
+                blueness: 0.0,
             },
             _ => Filter {
                 name: NAMES[place],
                 shallowness: SHALLOWNESS[place] + 0.3 * random.normal(),
                 gain: (0.4 * random.normal()).exp(),
                 sharpness: (0.25 * random.normal()).exp(),
+                blueness: BLUENESS[place],
             },
         };
         (0..self.filters).map(filter).collect()

@@ -1,8 +1,11 @@
 use std::sync::Arc;
 
+use rowave_shapes::Shape;
+
+use crate::photometry::POGSON;
 use crate::{
     ActiveGalaxy, BinaryLens, BriefFlare, DampedRandomWalk, Disruption, Eclipsing, Flare, Microlensing, Mira,
-    Periodic, Plateau, Quasar, Random, Recurrent, SemiRegular, ShortPeriod, Supernova,
+    Outburst, Periodic, Plateau, Quasar, Random, Recurrent, SemiRegular, ShortPeriod, Supernova,
 };
 
 /// What a source is, as far as a search for events cares.
@@ -47,6 +50,19 @@ impl Planted {
     }
 }
 
+/// How a source's change differs from filter to filter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Colour {
+    /// It is larger or briefer in some.
+    #[default]
+    Varied,
+    /// Only the blend differs, as for a lens.
+    Constant,
+    /// It also peaks earlier and fades sooner in the blue, as an explosion does.
+    Cooling,
+}
+
 /// A kind of source. Test an implementation with [`check_signal`](crate::check_signal).
 pub trait Signal: Send + Sync {
     /// A short name. It also selects the stream of random numbers.
@@ -59,6 +75,11 @@ pub trait Signal: Send + Sync {
     /// simulator then mostly observes them so.
     fn needs_depth(&self) -> bool {
         false
+    }
+
+    /// How it differs from filter to filter.
+    fn colour(&self) -> Colour {
+        Colour::Varied
     }
 
     /// Draws one source, using `random` alone. Writes by how many magnitudes it is brighter than its
@@ -106,12 +127,26 @@ pub fn signals() -> Vec<Arc<dyn Signal>> {
         Arc::new(Disruption),
         Arc::new(BinaryLens),
         Arc::new(BriefFlare),
+        Arc::new(Outburst),
     ]
 }
 
 /// Writes `shape` at each time.
 pub(crate) fn fill(brightening: &mut [f64], time: &[f64], shape: impl Fn(f64) -> f64) {
     brightening.iter_mut().zip(time).for_each(|(out, &t)| *out = shape(t));
+}
+
+/// Writes the brightening that `factor` times a shape gives, where the baseline's flux is 1.
+pub(crate) fn fill_shape(
+    brightening: &mut [f64],
+    time: &[f64],
+    (shape, parameters): (&dyn Shape, &[f64]),
+    factor: f64,
+) {
+    brightening
+        .iter_mut()
+        .zip(shape.excess(parameters, time))
+        .for_each(|(out, excess)| *out = POGSON * (factor * excess).ln_1p());
 }
 
 /// The first time and the last.

@@ -1,12 +1,14 @@
 //! More things that happen once, with the shapes that make real events differ from the textbook's.
 
+use rowave_shapes::Shape;
+
 use crate::photometry::POGSON;
-use crate::signal::{extent, fill};
-use crate::{Class, Microlensing, Planted, Random, Signal};
+use crate::signal::{extent, fill, fill_shape};
+use crate::{Class, Colour, Microlensing, Planted, Random, Signal};
 
 /// Implements [`Signal`] for an event whose `shape` method draws it.
 macro_rules! event {
-    ($($type:ident $name:literal),+) => {$(
+    ($($type:ident $name:literal $colour:ident),+) => {$(
         impl Signal for $type {
             fn name(&self) -> &str {
                 $name
@@ -16,6 +18,10 @@ macro_rules! event {
                 Class::Event
             }
 
+            fn colour(&self) -> Colour {
+                Colour::$colour
+            }
+
             fn draw(&self, time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
                 Self::shape(time, random, brightening)
             }
@@ -23,7 +29,8 @@ macro_rules! event {
     )+};
 }
 
-event!(Plateau "plateau", Disruption "disruption", BinaryLens "binary-lens", BriefFlare "brief-flare");
+event!(Plateau "plateau" Cooling, Disruption "disruption" Varied, BinaryLens "binary-lens" Constant);
+event!(BriefFlare "brief-flare" Varied, Outburst "outburst" Varied);
 
 /// Adds light of this `shape`, which is at most 1, so that the peak is `amplitude` magnitudes.
 fn add_light(time: &[f64], brightening: &mut [f64], amplitude: f64, shape: impl Fn(f64) -> f64) {
@@ -124,9 +131,74 @@ impl BriefFlare {
         let (peak, amplitude) =
             (time[place] - random.uniform(0.0, 0.3) * decay, random.log_uniform(0.03, 2.0));
         let rise = decay * random.log_uniform(0.03, 0.3);
-        add_light(time, brightening, amplitude, |t| {
-            (-if t < peak { 0.5 * ((t - peak) / rise).powi(2) } else { (t - peak) / decay }).exp()
-        });
+        fill_shape(
+            brightening,
+            time,
+            (&rowave_shapes::Flare, &[peak, rise, decay]),
+            (amplitude / POGSON).exp_m1(),
+        );
         Some(Planted::new(peak, amplitude, decay))
+    }
+}
+
+/// A dwarf nova that is seldom in outburst. Its largest one has 0.3 to 6 mag and lasts 2 to 35 days, over which it may
+/// fade by another two magnitudes. In a quarter of the stars outbursts rise as slowly as they fall. Three in four have
+/// further ones, and all flicker.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Outburst;
+
+impl Outburst {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+        let ((first, last), amplitude, length) = (
+            extent(time),
+            random.log_uniform(0.3, 6.0),
+            random.uniform(2.0_f64.sqrt(), 35.0_f64.sqrt()).powi(2),
+        );
+        let (start, flicker) = (
+            time.get(random.index(time.len()))? - random.uniform(0.0, length),
+            random.log_uniform(0.005, 0.15),
+        );
+        let (is_slow, fading, least) =
+            (random.chance(0.25), random.uniform(0.0, 2.0), random.uniform(0.1, 0.9));
+        let (mut flux, others) = (
+            vec![0.0; time.len()],
+            if random.chance(0.75) { random.log_uniform(1.0, 30.0) as usize } else { 0 },
+        );
+        for number in 0..=others {
+            let (start, length, height) = match number {
+                0 => (start, length, 1.0),
+                _ => (
+                    random.uniform(first, last),
+                    (length * random.log_uniform(least, 1.0)).max(1.0),
+                    random.uniform(least, 1.0),
+                ),
+            };
+            let edges = [
+                random.log_uniform(0.1, 0.8).min(0.25 * length),
+                random.log_uniform(0.3, 2.0),
+                length * random.uniform(0.1, 0.3),
+            ];
+            let (parameters, fading) = if is_slow {
+                ([start, edges[2], 0.5 * length, edges[2]], 0.0)
+            } else {
+                ([start, edges[0], length, edges[1]], fading)
+            };
+            let excess = rowave_shapes::Outburst.excess(&parameters, time);
+            let top = rowave_shapes::Outburst
+                .excess(&parameters, &[start + (2.0 * parameters[1]).min(0.2 * length)])[0];
+            for ((out, excess), t) in flux.iter_mut().zip(excess).zip(time) {
+                *out = (height * excess / top * (-fading * (t - start).max(0.0) / length).exp()).max(*out);
+            }
+        }
+        let factor = (amplitude / POGSON).exp_m1();
+        brightening
+            .iter_mut()
+            .zip(flux)
+            .for_each(|(out, flux)| *out = POGSON * (factor * flux).ln_1p() + flicker * random.normal());
+        Some(Planted::new(
+            start + 0.1 * length,
+            brightening.iter().fold(amplitude, |most, x| most.max(x.abs())),
+            length,
+        ))
     }
 }

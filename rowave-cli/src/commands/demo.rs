@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 use rowave_pipeline::io::{Destination, read_labels};
-use rowave_pipeline::sim::{Class, Quiet, Simulator};
+use rowave_pipeline::sim::{
+    Cadence, Class, Flare, Microlensing, Outburst, Photometry, Quiet, Schedule, Simulator, Supernova,
+};
 use rowave_pipeline::{Detection, Options, Output, Population, Preset, SimulatedSurvey, protect};
 
 use super::search::Search;
@@ -37,14 +39,23 @@ impl Demo {
             ["curves.parquet", "truth.csv", "results.csv", "report.html"].map(|name| self.out.join(name));
         protect(&options.files()?, &[&curves, &truth, &results, &report])?;
 
-        SimulatedSurvey::new(Simulator::macho(self.seed))
-            .with(Population::of(Quiet), NULLS)
-            .with(Population::events(Preset::Paper), EVENTS)
-            .with(Population::others(Preset::Paper), VARIABLES)
-            .write(&Destination::file(&curves)?, Some(&Destination::file(&truth)?))?;
+        let (mut schedule, mut photometry) = (Schedule::default(), Photometry::default());
+        (schedule.filters, photometry.magnitudes) = (3, (16.0, 19.5));
+        let events = Population::of(Microlensing::default())
+            .and(Supernova)
+            .and(Flare)
+            .and(Microlensing::default())
+            .and(Outburst);
+        SimulatedSurvey::new(
+            Simulator::new(Cadence::macho(), photometry, self.seed)?.with_schedule(schedule)?,
+        )
+        .with(Population::of(Quiet), NULLS)
+        .with(events, EVENTS)
+        .with(Population::others(Preset::Paper), VARIABLES)
+        .write(&Destination::file(&curves)?, Some(&Destination::file(&truth)?))?;
         terminal.line(
             "simulated",
-            format_args!("{NULLS} quiet stars, {VARIABLES} variables and {EVENTS} microlensing events"),
+            format_args!("{NULLS} quiet stars, {VARIABLES} variables, and {EVENTS} lenses, supernovae, flares and outbursts, in three bands"),
         );
         let labels = read_labels(&truth)?.into_iter();
         let planted: HashSet<String> =

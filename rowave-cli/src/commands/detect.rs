@@ -25,7 +25,7 @@ pub struct Detect {
     /// The results, as .csv, .csv.gz or .parquet [default: CSV on standard output]
     #[arg(long, short, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// A self-contained page with the counts, the feature plane and the top candidates
+    /// A self-contained page in which the best 500 candidates can be vetted
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
     /// Take over the inputs that a killed run for the same output had finished

@@ -4,12 +4,12 @@ use std::sync::OnceLock;
 use anyhow::{Result, bail, ensure};
 use clap::Args;
 use rowave_pipeline::io::{AtomicFile, Scan};
-use rowave_pipeline::{NamedCurve, Options, Output};
+use rowave_pipeline::{NamedCurve, Object, Options, Output, Preset};
 
 use super::search::{detector, inputs};
 use crate::Outcome;
 use crate::paths::require_extension;
-use crate::plots::{curve_figure, stack};
+use crate::plots::{PORTRAIT_SIZE, arrange, caption, curve_figure, portrait};
 use crate::terminal::Terminal;
 
 const EXAMPLES: &str = "\
@@ -17,7 +17,7 @@ Examples:
   rowave plot curves/ --id star42 --out curve.svg
   rowave plot phot.dat --preset paper --out curve.svg";
 
-/// Draw one object with its trend and its full fit, a panel for each band
+/// Draw one object in all its bands, with its event and the shape that fits it
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Plot {
@@ -30,6 +30,9 @@ pub struct Plot {
     /// Only this band
     #[arg(long)]
     band: Option<String>,
+    /// Add each band's trend and wavelet fit, as --preset paper does
+    #[arg(long)]
+    wavelet_fit: bool,
     /// The picture
     #[arg(long, short, value_name = "FILE.svg")]
     out: PathBuf,
@@ -67,14 +70,26 @@ impl Plot {
             ensure!(!curves.is_empty(), "the object has no band `{band}` (it has: {bands})");
         }
 
-        let figure = |named: &NamedCurve| {
-            curve_figure(
-                format!("{} {}", named.id(), named.band()).trim_end(),
-                named.curve(),
-                detector.regression(),
-            )
-        };
-        AtomicFile::save(&self.out, stack(&curves.iter().map(figure).collect::<Vec<_>>(), (900, 380))?)?;
+        let object = curves.iter().fold(Object::new(curves[0].id()), |object, named| {
+            object.with_band(named.band(), named.curve().clone())
+        });
+        let (fit, (width, mut height)) = (detector.fit_object(&object), PORTRAIT_SIZE);
+        let band = fit.measurement().bands().iter().find(|band| band.p_event().is_some());
+        let verdict = band.and_then(|band| Some((band.log10_p()?, band.p_event()?, fit.class()?))).map(|(log10_p, p_event, (class, p))| {
+            format!("log10_p = {log10_p:.1}, p_event = {p_event:.3}. If it is an event, its class is {class} ({:.0}%).", 100.0 * p)
+        });
+        let (words, room) = caption(&[Vec::from_iter(verdict), fit.reasons().to_vec()].concat());
+        let mut parts = vec![((0, 0), portrait(object.id(), &fit)?), ((0, height), words)];
+        height += room;
+        for named in curves.iter().filter(|_| self.wavelet_fit || detector.preset() == Preset::Paper) {
+            let title = format!("{} {}", named.id(), named.band());
+            parts.push((
+                (0, height),
+                curve_figure(title.trim_end(), named.curve(), detector.regression()).render((width, 380))?,
+            ));
+            height += 380;
+        }
+        AtomicFile::save(&self.out, arrange(parts, (width, height)))?;
         terminal.wrote(Some(&self.out));
         Ok(outcome)
     }

@@ -44,6 +44,8 @@ impl<'a> Search<'a> {
         report: Option<&'a Path>,
     ) -> Result<Self> {
         let (detector, read) = (detector(options)?, options.read_options()?);
+        let detector =
+            detector.to_builder().fit_candidates_only(matches!(output, Output::Results)).build()?;
         let inputs = inputs(paths, options, &[(output, out.regular_file()), (Output::Other, report)])?;
         // A report that cannot be written should be known before hours of fitting.
         report.map(AtomicFile::create).transpose()?;
@@ -79,7 +81,7 @@ impl<'a> Search<'a> {
 
     /// Writes the results and the report. `watch` sees the results of each object's bands.
     pub fn detect(&self, terminal: &Terminal, mut watch: impl FnMut(&[Detection])) -> Result<Outcome> {
-        let (mut report, mut failures) = (self.report.map(|_| Report::default()), 0);
+        let (mut report, mut failures) = (self.report.map(|_| Report::new(&self.detector)), 0);
         let (summary, outcome) = self.measure(terminal, |measured| {
             failures = measured.read_report().map_or(0, |report| report.failures.len());
             measured.write_objects(self.detector.screen(), &self.out, |bands| {
@@ -91,8 +93,8 @@ impl<'a> Search<'a> {
         terminal.wrote(self.out.regular_file());
 
         if let Some((path, report)) = self.report.zip(report) {
-            let curves = report.find_curves(&self.engine())?;
-            AtomicFile::save(path, report.render(&self.detector, &summary, failures, &curves)?)?;
+            let cards = report.cards(&self.engine(), &self.detector)?;
+            AtomicFile::save(path, report.render(&self.detector, &summary, failures, &cards)?)?;
             terminal.wrote(Some(path));
         }
         Ok(outcome)

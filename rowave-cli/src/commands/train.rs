@@ -3,8 +3,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 use rowave_pipeline::engine::Engine;
-use rowave_pipeline::io::{AtomicFile, Files, read_labels};
-use rowave_pipeline::{Options, Output, StopFlag, protect};
+use rowave_pipeline::io::{AtomicFile, Files, read_classes, read_labels};
+use rowave_pipeline::{Options, Output, StopFlag, Trained, protect};
 
 use super::search::inputs;
 use crate::Outcome;
@@ -24,7 +24,7 @@ pub struct Train {
     /// Labelled curves; without any, it trains on simulations alone
     #[arg(value_name = "INPUT", requires = "labels")]
     inputs: Vec<PathBuf>,
-    /// A text table with the columns `id` and `label`
+    /// A text table with the columns `id` and `label`, and perhaps `class`
     #[arg(long, value_name = "FILE", requires = "inputs")]
     labels: Option<PathBuf>,
     /// The model, as JSON
@@ -46,24 +46,38 @@ impl Train {
                 inputs.exclude(path);
                 let (labels, read, progress) =
                     (read_labels(path)?, options.read_options()?, terminal.progress(&inputs));
-                job.run(Some((&Engine::new(Files::new(&inputs, &read)).progress(&progress), &labels)), &stop)?
+                let engine = Engine::new(Files::new(&inputs, &read)).progress(&progress);
+                job.with_classes(read_classes(path)?).run(Some((&engine, &labels)), &stop)?
             }
         };
         let outcome =
             trained.read_report.as_ref().map_or(Ok(Outcome::Complete), |report| terminal.reading(report))?;
         warn(&trained.warnings);
 
-        let (events, all) = (trained.samples.events() as u64, trained.samples.len() as u64);
-        let (events, others) = (count(events, "event"), count(all - events, "other"));
-        terminal.line("trained", format_args!("{} on {events} and {others}", trained.model.trainer()));
-        terminal.line("AUC", format_args!("{:.4}, cross-validated", trained.cv_auc));
-        let [one, fifth] = [0.01, 0.002].map(|rate| trained.roc.recall_at(rate));
-        terminal.line(
-            "recall",
-            format_args!("{one:.3} at 1% false alarms and {fifth:.3} at 0.2%, with the screen's losses"),
-        );
+        if !trained.samples.is_empty() {
+            tell_of_events(&trained, terminal);
+        }
+        if let Some((classes, accuracy)) = trained.model.classes().zip(trained.class_accuracy) {
+            let (names, percent) = (classes.names().join(", "), 100.0 * accuracy);
+            terminal.line(
+                "classes",
+                format_args!("{names}; {percent:.1}% of held-out examples get the right one"),
+            );
+        }
         AtomicFile::save(&self.out, trained.model.to_json())?;
         terminal.wrote(Some(&self.out));
         Ok(outcome)
     }
+}
+
+fn tell_of_events(trained: &Trained, terminal: &Terminal) {
+    let (events, all) = (trained.samples.events() as u64, trained.samples.len() as u64);
+    let (events, others) = (count(events, "event"), count(all - events, "other"));
+    terminal.line("trained", format_args!("{} on {events} and {others}", trained.model.trainer()));
+    terminal.line("AUC", format_args!("{:.4}, cross-validated", trained.cv_auc));
+    let [one, fifth] = [0.01, 0.002].map(|rate| trained.roc.recall_at(rate));
+    terminal.line(
+        "recall",
+        format_args!("{one:.3} at 1% false alarms and {fifth:.3} at 0.2%, with the screen's losses"),
+    );
 }

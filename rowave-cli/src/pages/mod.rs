@@ -1,5 +1,6 @@
 //! Self-contained HTML pages.
 
+mod overview;
 mod report;
 mod study;
 
@@ -24,9 +25,8 @@ pub fn escape(text: &str) -> String {
 }
 
 /// A whole page around `body`, which is HTML.
-fn page(title: &str, body: &str) -> String {
-    let (style, script, version) =
-        (include_str!("style.css"), include_str!("sort.js"), env!("CARGO_PKG_VERSION"));
+fn page(title: &str, body: &str, script: &str) -> String {
+    let (style, version) = (include_str!("style.css"), env!("CARGO_PKG_VERSION"));
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

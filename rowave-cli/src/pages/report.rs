@@ -1,50 +1,25 @@
 //! The report of a run. It keeps a fixed number of results, however many it is shown.
 
 use std::cmp::Ordering;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;
 
 use anyhow::Result;
 use indicatif::HumanCount;
 use rowave_pipeline::engine::Engine;
-use rowave_pipeline::{BandMeasurement, Detection, Detector, NamedCurve, Summary};
+use rowave_pipeline::{BandMeasurement, Detection, Detector, Object, Summary};
 
+use super::overview::{Overview, funnel};
 use super::{escape, page, significant, table};
-use crate::plots::{Axis, BLUE, Figure, GREY, Mark, RED, curve_figure};
+use crate::plots::portrait;
 
-const TABLE_ROWS: usize = 500;
-const GALLERY: usize = 40;
-/// The most points of one kind in the feature plane.
-const PLANE_POINTS: usize = 4000;
+const CANDIDATES: usize = 500;
 const LONGEST_NAME: usize = 60;
 
-/// Every `2^halvings`-th point.
-#[derive(Default)]
-struct Thinned {
-    points: Vec<(f64, f64)>,
-    seen: u64,
-    halvings: u32,
-}
-
-impl Thinned {
-    fn add(&mut self, point: (f64, f64)) {
-        if self.seen.trailing_zeros() >= self.halvings {
-            self.points.push(point);
-        }
-        self.seen += 1;
-        if self.points.len() > PLANE_POINTS {
-            self.points = self.points.iter().copied().step_by(2).collect();
-            self.halvings += 1;
-        }
-    }
-}
-
-#[derive(Default)]
 pub struct Report {
     /// The best candidates, best first.
     top: Vec<Detection>,
-    candidates: Thinned,
-    vetoed: Thinned,
-    rejected: Thinned,
+    overview: Overview,
 }
 
 /// The likelier event first, and between equals the more significant.
@@ -57,43 +32,47 @@ fn short(name: &str) -> String {
     name.chars().take(LONGEST_NAME).chain(name.chars().nth(LONGEST_NAME).map(|_| '…')).collect()
 }
 
-fn is_curve_of(measurement: &BandMeasurement, curve: &NamedCurve) -> bool {
-    measurement.id() == curve.id() && measurement.band() == curve.band()
+fn phase(measurement: &BandMeasurement) -> &str {
+    measurement.phase().map_or("", |phase| phase.name())
 }
 
 impl Report {
+    pub fn new(detector: &Detector) -> Self {
+        Self { top: Vec::new(), overview: Overview::new(detector) }
+    }
+
     /// Adds the results of an object's bands. Its leading band stands for it.
     pub fn add(&mut self, bands: &[Detection]) {
         let Some(detection) =
-            &bands.iter().any(Detection::is_screened).then(|| Detection::of_object(bands)).flatten()
+            bands.iter().any(Detection::is_screened).then(|| Detection::of_object(bands)).flatten()
         else {
             return;
         };
-        let Some(&[cusum, dv, ..]) = detection.measurement().features().filter(|_| detection.is_screened())
-        else {
-            return;
-        };
-        if !detection.is_candidate() {
-            return if detection.is_vetoed() { &mut self.vetoed } else { &mut self.rejected }
-                .add((cusum, dv));
-        }
-        self.candidates.add((cusum, dv));
-        let place = self.top.partition_point(|other| rank(other, detection).is_le());
-        if place < TABLE_ROWS {
-            self.top.insert(place, detection.clone());
-            self.top.truncate(TABLE_ROWS);
+        self.overview.add(&detection);
+        let place = self.top.partition_point(|other| rank(other, &detection).is_le());
+        if detection.is_candidate() && place < CANDIDATES {
+            self.top.insert(place, detection);
+            self.top.truncate(CANDIDATES);
         }
     }
 
-    /// Reads the inputs again, for the curves of the gallery.
-    pub fn find_curves(&self, engine: &Engine) -> Result<Vec<NamedCurve>> {
+    /// Reads the inputs again, and draws each of the best candidates. Returns their cards, in order.
+    pub fn cards(&self, engine: &Engine, detector: &Detector) -> Result<Vec<String>> {
         if self.top.is_empty() {
             return Ok(Vec::new());
         }
-        let is_wanted = |curve: &NamedCurve| {
-            self.top.iter().take(GALLERY).any(|top| is_curve_of(top.measurement(), curve))
+        let places: HashMap<&str, usize> =
+            self.top.iter().enumerate().map(|(place, top)| (top.measurement().id(), place)).collect();
+        let draw = |object: Object| {
+            let place = *places.get(object.id())?;
+            Some((
+                place,
+                card(place + 1, &self.top[place], &object, detector).map_err(|error| error.to_string()),
+            ))
         };
-        Ok(engine.run("gallery", |object| object.into_curves().filter(is_wanted))?.records()?)
+        let mut cards = engine.run("report", draw)?.records()?;
+        cards.sort_by_key(|card| card.0);
+        cards.into_iter().map(|(_, card)| card.map_err(anyhow::Error::msg)).collect()
     }
 
     pub fn render(
@@ -101,7 +80,7 @@ impl Report {
         detector: &Detector,
         summary: &Summary,
         failures: usize,
-        curves: &[NamedCurve],
+        cards: &[String],
     ) -> Result<String> {
         let mut body = String::new();
         if failures > 0 {
@@ -110,112 +89,117 @@ impl Report {
                 "<p><strong>Input files that could not be read, and are left out: {failures}.</strong></p>"
             )?;
         }
-        let plane = self.plane().render((560, 380))?;
-        writeln!(
-            body,
-            "<div class=\"grid\"><div><h2>Counts</h2>{}</div><div><h2>Feature plane</h2>{plane}</div></div>",
-            funnel(summary)
-        )?;
-
         body += "<h2>Candidates</h2>\n";
         if self.top.is_empty() {
             body += "<p>There are none.</p>\n";
         } else {
-            let (shown, all) = (self.top.len(), HumanCount(summary.candidate_objects));
-            writeln!(
-                body,
-                "<p class=\"note\">The best {shown} of {all}. Click a heading to sort the table and the gallery.</p>"
-            )?;
-            body += &self.candidates_table();
-            body += "<h2>Gallery</h2>\n<div class=\"grid\">\n";
-            for (place, measurement) in self.top.iter().take(GALLERY).map(Detection::measurement).enumerate()
-            {
-                let Some(curve) = curves.iter().find(|curve| is_curve_of(measurement, curve)) else {
-                    continue;
-                };
-                let title = format!("{}. {} {}", place + 1, short(curve.id()), short(curve.band()));
-                let svg = curve_figure(&title, curve.curve(), detector.regression()).render((560, 290))?;
-                writeln!(body, "<figure id=\"curve-{}\">{svg}</figure>", place + 1)?;
-            }
-            body += "</div>\n";
+            body += &self.controls(summary);
+            body += &cards.concat();
+            body += &self.table();
         }
+        let (plane, dates) =
+            (self.overview.plane().render((560, 380))?, self.overview.dates().render((560, 380))?);
+        writeln!(
+            body,
+            "<h2>The search</h2>\n{}\n<div class=\"grid\"><div>{plane}</div><div>{dates}</div></div>",
+            funnel(summary)
+        )?;
         let settings = detector.settings();
         let rows = settings.iter().map(|(name, value)| [escape(name), escape(&value.replace(',', ", "))]);
         writeln!(body, "<h2>Settings</h2>\n{}", table("", &["Setting", "Value"], rows))?;
-        Ok(page("rowave report", &body))
+        Ok(page("rowave report", &body, &[include_str!("sort.js"), include_str!("vet.js")].concat()))
     }
 
-    fn plane(&self) -> Figure {
-        let layers = [
-            ("rejected", BLUE, &self.rejected),
-            ("vetoed", GREY, &self.vetoed),
-            ("candidate", RED, &self.candidates),
-        ];
-        let points = || layers.iter().flat_map(|(.., thinned)| &thinned.points);
-        let mark = if points().count() > 1500 { Mark::Dust } else { Mark::Dots };
-        let (x, y) = (
-            Axis::linear("cusum", points().map(|point| point.0)),
-            Axis::linear("dv", points().map(|point| point.1)),
-        );
-        layers.iter().fold(
-            Figure::new("Objects that passed the screen", x, y),
-            |figure, (name, colour, thinned)| {
-                let share = if thinned.halvings > 0 {
-                    format!(" (1 in {})", 1u64 << thinned.halvings)
-                } else {
-                    String::new()
-                };
-                figure.with(format!("{name}{share}"), mark, *colour, thinned.points.iter().copied())
-            },
+    fn controls(&self, summary: &Summary) -> String {
+        let filter = |name: &str, of: fn(&BandMeasurement) -> &str| {
+            let values: BTreeSet<&str> =
+                self.top.iter().map(|top| of(top.measurement())).filter(|value| !value.is_empty()).collect();
+            let options: String = values
+                .into_iter()
+                .map(|value| format!("<option value=\"{0}\">{0}</option>", escape(value)))
+                .collect();
+            format!(
+                "<label>{name} <select id=\"{name}\"><option value=\"\">all</option>{options}</select></label>"
+            )
+        };
+        format!(
+            "<p class=\"note\">The best {} of {}. Keys: <kbd>→</kbd> or <kbd>j</kbd> next, <kbd>←</kbd> or <kbd>k</kbd> previous, \
+             <kbd>y</kbd> an event, <kbd>n</kbd> none, <kbd>u</kbd> undecided. Click a row to see it, or a heading to sort. \
+             The saved file is for <code>rowave train --labels</code>.</p>\n\
+             <div id=\"controls\">{} {} <button id=\"previous\">Previous</button> <button id=\"next\">Next</button> \
+             <button id=\"yes\">Yes</button> <button id=\"no\">No</button> <span id=\"status\" role=\"status\"></span> \
+             <button id=\"save\">Save labels</button></div>\n",
+            self.top.len(),
+            HumanCount(summary.candidate_objects),
+            filter("class", |own| own.class().unwrap_or_default()),
+            filter("phase", phase),
         )
     }
 
-    fn candidates_table(&self) -> String {
+    fn table(&self) -> String {
         let row = |(place, detection): (usize, &Detection)| {
             let (measurement, rank) = (detection.measurement(), place + 1);
-            let id = escape(&short(measurement.id()));
             let number =
                 |value: Option<f64>, digits| value.map_or(String::new(), |value| significant(value, digits));
+            // As JSON, the id keeps every character.
+            let exact = escape(&serde_json::Value::from(measurement.id()).to_string());
             [
                 rank.to_string(),
-                if place < GALLERY { format!("<a href=\"#curve-{rank}\">{id}</a>") } else { id },
-                escape(&short(measurement.band())),
+                format!(
+                    "<a href=\"#curve-{rank}\" data-id=\"{exact}\">{}</a>",
+                    escape(&short(measurement.id()))
+                ),
+                String::new(),
+                escape(measurement.class().unwrap_or_default()),
+                phase(measurement).into(),
+                escape(&short(measurement.field())),
                 measurement.n_obs().to_string(),
                 number(measurement.p_event(), 5),
                 number(detection.log10_q(), 3),
-                number(measurement.statistics().map(|statistics| statistics.llr), 3),
                 number(measurement.t_peak(), 8),
                 number(measurement.amplitude(), 3),
                 number(measurement.duration(), 3),
             ]
         };
-        let header =
-            ["rank", "id", "band", "n_obs", "p_event", "log10_q", "llr", "t_peak", "amplitude", "duration"];
+        let header = [
+            "rank",
+            "id",
+            "mark",
+            "class",
+            "phase",
+            "field",
+            "n_obs",
+            "p_event",
+            "log10_q",
+            "t_peak",
+            "amplitude",
+            "duration",
+        ];
         table("sortable", &header, self.top.iter().enumerate().map(row))
     }
 }
 
-fn funnel(summary: &Summary) -> String {
-    let stages = [
-        ("Read", summary.objects),
-        ("Passed the screen", summary.screened_objects),
-        ("Classified as events", summary.candidate_objects + summary.vetoed_objects),
-        ("Left by the veto", summary.candidate_objects),
-    ];
-    let row = |(name, count): (&str, u64)| {
-        let width = 100.0 * count as f64 / summary.objects.max(1) as f64;
-        [
-            name.into(),
-            HumanCount(count).to_string(),
-            format!("<div class=\"bar\" style=\"width: {width:.2}%\"></div>"),
-        ]
-    };
-    let skipped: String = summary
-        .skipped
-        .iter()
-        .map(|(status, &n)| format!(" Curves not fitted ({}): {}.", status.name(), HumanCount(n)))
-        .collect();
-    let (points, dropped) = (HumanCount(summary.points), HumanCount(summary.dropped.total()));
-    table("funnel", &["Stage", "Objects", ""], stages.map(row))
-        + &format!("<p class=\"note\">Points used: {points}. Rows dropped: {dropped}.{skipped}</p>")
+fn card(rank: usize, detection: &Detection, object: &Object, detector: &Detector) -> Result<String> {
+    let measurement = detection.measurement();
+    // A band that was searched alone is shown alone.
+    let is_shown =
+        |name: &str| detector.settings().get("bands") != Some("apart") || name == measurement.band();
+    let bands = object.bands().iter().filter(|band| is_shown(band.name()));
+    let fit =
+        detector
+            .fit_object(&bands.fold(Object::new(object.id()), |own, band| {
+                own.with_band(band.name(), band.curve().clone())
+            }));
+    let mut classes: Vec<_> = fit.classes().iter().filter(|class| class.1 >= 0.05).collect();
+    classes.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let classes: Vec<String> =
+        classes.iter().map(|(name, probability)| format!("{name} {:.0}%", 100.0 * probability)).collect();
+    Ok(format!(
+        "<figure id=\"curve-{rank}\">{}<figcaption><strong>{}.</strong> It passed the screen with log10_q = {:.1}, and has p_event = {:.3}. {}</figcaption></figure>\n",
+        portrait(&format!("{rank}. {}", short(object.id())), &fit)?,
+        escape(&classes.join(", ")),
+        detection.log10_q().unwrap_or(0.0),
+        measurement.p_event().unwrap_or(0.0),
+        escape(&fit.reasons().join(" ")),
+    ))
 }

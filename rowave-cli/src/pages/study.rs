@@ -57,7 +57,7 @@ pub fn study_page(results: &StudyResults, plots: &[(String, String)]) -> Result<
         "Iterations and example fits",
         figures(&["iterations", "example_null", "example_variable", "example_event"]),
     );
-    Ok(page("rowave: the paper's study", &body))
+    Ok(page("rowave: the paper's study", &body, ""))
 }
 
 /// Both presets on the same curves.

@@ -35,6 +35,15 @@ impl Axis {
         Self { is_log: true, ..Self::linear(label, values.into_iter().map(f64::log10)) }
     }
 
+    /// The same range with other words.
+    pub fn labelled(&self, label: &str) -> Self {
+        Self { label: label.into(), ..self.clone() }
+    }
+
+    pub fn contains(&self, value: f64) -> bool {
+        (self.start.min(self.end)..=self.start.max(self.end)).contains(&value)
+    }
+
     pub fn reversed(self) -> Self {
         Self { start: self.end, end: self.start, ..self }
     }

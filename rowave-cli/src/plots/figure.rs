@@ -18,6 +18,8 @@ pub enum Mark {
     /// Small and pale, for thousands.
     Dust,
     Crosses,
+    /// Pointing down, for upper limits.
+    Wedges,
     /// Joined up. A NaN breaks the line.
     Line,
     Dashes,
@@ -61,13 +63,13 @@ impl Figure {
     pub fn render(&self, (width, height): (u32, u32)) -> Result<String> {
         const LEFT: u32 = 72;
         let (mut svg, mut marks) = (String::new(), String::new());
-        let (mut left, mut top) = (LEFT, 38);
+        let (mut left, mut top) = (LEFT, if self.title.is_empty() { -4 } else { 38 });
         for layer in self.layers.iter().filter(|layer| !layer.label.is_empty() && !layer.points.is_empty()) {
             let length = 34 + CHARACTER * layer.label.chars().count() as u32;
             if left + length > width + 20 && left > LEFT {
                 (left, top) = (LEFT, top + 16);
             }
-            let (x, y) = (left as i32, top as i32 - 4);
+            let (x, y) = (left as i32, top - 4);
             let sample = if matches!(layer.mark, Mark::Line | Mark::Dashes) {
                 vec![(x, y), (x + 16, y)]
             } else {
@@ -75,7 +77,7 @@ impl Figure {
             };
             let mark = if layer.mark == Mark::Dust { Mark::Dots } else { layer.mark };
             marks += &path(mark, layer.colour, sample.into_iter().map(Some));
-            marks += &text(left + 21, top, 12, "normal", &layer.label);
+            marks += &text(left + 21, top as u32, 12, "normal", &layer.label);
             left += length;
         }
         marks += &text(LEFT, 19, 14, "bold", &self.title);
@@ -97,12 +99,19 @@ impl Figure {
             }
             area.present()?;
         }
+        // A report holds over a thousand frames.
+        for default in
+            [" opacity=\"1\"", " fill=\"#000000\"", " stroke-width=\"1\"", " font-family=\"sans-serif\""]
+        {
+            svg = svg.replace(default, "");
+        }
+        svg = svg.replacen("<svg ", "<svg font-family=\"sans-serif\" ", 1);
         svg.insert_str(svg.rfind("</svg>").unwrap_or(svg.len()), &marks);
         Ok(svg)
     }
 }
 
-fn text(x: u32, y: u32, size: u32, weight: &str, content: &str) -> String {
+pub(super) fn text(x: u32, y: u32, size: u32, weight: &str, content: &str) -> String {
     format!(
         "<text x=\"{x}\" y=\"{y}\" font-family=\"{FONT}\" font-size=\"{size}\" font-weight=\"{weight}\">{}</text>\n",
         escape(content)
@@ -138,9 +147,13 @@ fn path(
                 kept.2 = if overlaps { kept.2.max(next.2) } else { kept.2 };
                 overlaps
             });
-            bars.into_iter().for_each(|(x, from, to)| add(format_args!("M{x} {from}V{to}")));
+            // A bar that its point would cover is left out.
+            bars.into_iter().filter(|bar| bar.2 - bar.1 > 3).fold((0, 0), |last, (x, from, to)| {
+                add(format_args!("m{} {}v{}", x - last.0, from - last.1, to - from));
+                (x, to)
+            });
         }
-        Mark::Dots | Mark::Dust | Mark::Crosses => {
+        Mark::Dots | Mark::Dust | Mark::Crosses | Mark::Wedges => {
             let mut distinct: BTreeSet<(i32, i32)> = pixels.flatten().collect();
             // So many points are a solid patch, and a coarser lattice looks the same.
             for lattice in 2..8 {
@@ -149,14 +162,26 @@ fn path(
                         distinct.into_iter().map(|(x, y)| (x - x % lattice, y - y % lattice)).collect();
                 }
             }
-            let shape = if mark == Mark::Crosses { "m-3-3l6 6m0-6l-6 6" } else { "h0" };
-            distinct.into_iter().for_each(|(x, y)| add(format_args!("M{x} {y}{shape}")));
+            // Each shape ends where it began, so the next is found by a short step.
+            let shape = match mark {
+                Mark::Crosses => "m-3-3l6 6m0-6l-6 6m3-3",
+                Mark::Wedges => "l-3-4h6z",
+                _ => "h0",
+            };
+            distinct.into_iter().fold((0, 0), |last, (x, y)| {
+                add(format_args!("m{} {}{shape}", x - last.0, y - last.1));
+                (x, y)
+            });
         }
+    }
+    if steps.is_empty() {
+        return steps;
     }
     let style = match mark {
         Mark::Dots => r#"stroke-width="3.5""#,
         Mark::Dust => r#"stroke-width="2.2" opacity="0.6""#,
         Mark::Crosses => r#"stroke-width="1.3""#,
+        Mark::Wedges => r#"stroke-width="1" opacity="0.6""#,
         Mark::Line => r#"stroke-width="1.8""#,
         Mark::Dashes => r#"stroke-width="1.8" stroke-dasharray="5 5""#,
         Mark::Bars => r#"stroke-width="1" opacity="0.3""#,
@@ -166,19 +191,13 @@ fn path(
     )
 }
 
-/// Several panels of one size, one below another.
-pub fn stack(figures: &[Figure], (width, height): (u32, u32)) -> Result<String> {
-    let total = height * figures.len() as u32;
-    let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{total}\" viewBox=\"0 0 {width} {total}\">\n"
-    );
-    for (row, figure) in figures.iter().enumerate() {
-        writeln!(
-            svg,
-            "<g transform=\"translate(0 {})\">{}</g>",
-            row as u32 * height,
-            figure.render((width, height))?
-        )?;
-    }
-    Ok(svg + "</svg>\n")
+/// One picture of several, each with the place of its top left corner.
+pub fn arrange(parts: impl IntoIterator<Item = ((u32, u32), String)>, (width, height): (u32, u32)) -> String {
+    let group =
+        |((x, y), part): ((u32, u32), String)| format!("<g transform=\"translate({x} {y})\">{part}</g>\n");
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
+         <rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{}</svg>\n",
+        parts.into_iter().map(group).collect::<String>()
+    )
 }

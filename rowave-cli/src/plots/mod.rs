@@ -3,13 +3,15 @@
 mod axis;
 mod curve;
 mod figure;
+mod portrait;
 mod study;
 
 use plotters::style::RGBColor;
 
 pub use self::axis::Axis;
 pub use self::curve::curve_figure;
-pub use self::figure::{Figure, Mark, stack};
+pub use self::figure::{Figure, Mark, arrange};
+pub use self::portrait::{PORTRAIT_SIZE, caption, portrait};
 pub use self::study::study_figure;
 
 // Okabe and Ito's colours, which stay apart for colour-blind readers.

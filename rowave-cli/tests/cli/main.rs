@@ -1,6 +1,7 @@
 //! The command, run as its users run it.
 
 mod cases;
+mod classes;
 mod detect;
 mod formats;
 mod objects;

@@ -20,8 +20,12 @@ fn events(ids: impl Iterator<Item = String>, points: u32) -> String {
 fn the_demo_counts_what_it_found() {
     let desk = Desk::new();
     let said = desk.ok("demo").stdout;
-    let (truth, results) =
+    let (truth, mut results) =
         (rows(&desk.read("rowave-demo/truth.csv")), rows(&desk.read("rowave-demo/results.csv")));
+    results.dedup_by(|a, b| a["id"] == b["id"]);
+    for class in ["lens", "supernova", "flare", "outburst"] {
+        assert!(results.iter().any(|row| row["class"] == class), "{class}");
+    }
     let found = truth
         .iter()
         .zip(&results)

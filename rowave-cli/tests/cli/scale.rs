@@ -84,7 +84,7 @@ fn a_killed_run_leaves_no_output_and_resumes_to_the_same_results() {
     });
     let mut child =
         desk.command("fit in --threads 1 --out part.parquet").stderr(Stdio::null()).spawn().unwrap();
-    while std::fs::metadata(desk.path(".part.parquet.resume")).map_or(0, |journal| journal.len()) < 40_000 {
+    while std::fs::metadata(desk.path(".part.parquet.resume")).map_or(0, |journal| journal.len()) < 200_000 {
         assert!(child.try_wait().unwrap().is_none(), "it finished before it could be killed");
         std::thread::sleep(Duration::from_millis(2));
     }

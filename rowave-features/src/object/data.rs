@@ -59,6 +59,8 @@ pub(super) struct Data {
     /// The time of the first point, and that from it to the last.
     pub start: f64,
     pub span: f64,
+    /// The times at which its series have been cut into stretches.
+    pub steps: Vec<f64>,
 }
 
 impl Data {
@@ -88,6 +90,7 @@ impl Data {
             nights: times.iter().map(|t| (t - start) / span).collect(),
             start,
             span,
+            steps: Vec::new(),
         })
     }
 
@@ -112,7 +115,13 @@ impl Data {
             })
         };
         let stretches = self.stretches.iter().flat_map(halves).filter(|half| !half.time.is_empty()).collect();
-        Self { stretches, nights: self.nights.clone(), scales: self.scales.clone(), ..*self }
+        Self {
+            stretches,
+            nights: self.nights.clone(),
+            scales: self.scales.clone(),
+            steps: [&self.steps[..], &[time]].concat(),
+            ..*self
+        }
     }
 
     /// For each night, the weighted sum of what `of` makes of each point's stretch and place, over the square root

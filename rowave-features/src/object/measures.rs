@@ -29,8 +29,10 @@ pub(super) struct Evidence<'a> {
     is_within_visit: bool,
 }
 
+type Formula = fn(&Evidence) -> f64;
+
 /// Each feature's name and formula. None depends on where the event lies, on time's direction, or on units.
-pub(super) const FEATURES: &[(&str, fn(&Evidence) -> f64)] = &[
+pub(super) const FEATURES: &[(&str, Formula)] = &[
     ("event_strength", |e| e.strength_without(0)),
     ("event_support", |e| e.strength_without(2)),
     ("event_first", |e| e.nth_highest(0).asinh()),

@@ -44,6 +44,7 @@ pub struct ObjectEvent {
     direction: Direction,
     /// For each series its band, its height in that band's units, and its share in the evidence.
     heights: Vec<(usize, f64, f64)>,
+    steps: Vec<f64>,
 }
 
 impl ObjectEvent {
@@ -88,6 +89,7 @@ impl ObjectEvent {
             time: data.start + template.centre * data.span,
             duration: template.duration() * data.span,
             direction,
+            steps: data.steps.iter().map(|step| data.start + step * data.span).collect(),
             heights: heights(&contest, exposures.as_deref().unwrap_or(visits.series()), sign),
         };
         Some((event, contest.flat - contest.cost))
@@ -96,6 +98,11 @@ impl ObjectEvent {
     /// The features. All are finite.
     pub fn features(&self) -> &[f64] {
         &self.features
+    }
+
+    /// The times at which the baseline was found to change its level, away from the event.
+    pub fn steps(&self) -> &[f64] {
+        &self.steps
     }
 
     /// The peak, with its height in the band at this place among the object's.

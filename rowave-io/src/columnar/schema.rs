@@ -77,9 +77,9 @@ pub(super) fn columns(schema: &Schema) -> Columns {
     let pandas: Option<Value> =
         schema.metadata().get("pandas").and_then(|text| serde_json::from_str(text).ok());
     match pandas.as_ref().and_then(|pandas| pandas["index_columns"].as_array()).map(Vec::as_slice) {
-        Some([Value::String(name)]) => {
-            headers.iter_mut().for_each(|header| header.is_index = header.name == *name)
-        }
+        Some(levels @ [Value::String(_), ..]) => headers
+            .iter_mut()
+            .for_each(|header| header.is_index = levels.iter().any(|name| *name == header.name)),
         // In a long table it only numbers the points.
         Some([range]) if headers.iter().any(|header| header.nest.is_some()) => {
             if let Some((start, step)) = range["start"].as_i64().zip(range["step"].as_i64()) {

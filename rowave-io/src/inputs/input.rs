@@ -3,6 +3,7 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::UNIX_EPOCH;
 
 use tempfile::TempPath;
@@ -46,7 +47,7 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
 }
 
 /// One file to read.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Input {
     /// As it is named in messages.
     pub path: PathBuf,
@@ -61,10 +62,10 @@ pub(crate) struct Input {
     /// It was found in a folder, and nothing says that it holds data.
     pub may_be_other: bool,
     /// What came through a pipe, which can be read only once.
-    copy: Option<TempPath>,
+    copy: Option<Arc<TempPath>>,
     /// A table in memory, which stands in for the file.
     #[cfg(feature = "parquet")]
-    pub table: Option<crate::memory::Table>,
+    pub table: Option<Arc<crate::memory::Table>>,
 }
 
 impl Input {
@@ -112,7 +113,7 @@ impl Input {
         let mut copy = tempfile::NamedTempFile::new()?;
         io::copy(&mut pipe, &mut copy)?;
         let input = Self::new(path.into(), copy.as_file().metadata().ok());
-        Ok(Self { copy: Some(copy.into_temp_path()), ..input })
+        Ok(Self { copy: Some(copy.into_temp_path().into()), ..input })
     }
 
     /// Its absolute path, if its id is its name, which a file in another shard may have too.
@@ -129,6 +130,6 @@ impl Input {
     }
 
     pub(crate) fn open(&self) -> io::Result<File> {
-        File::open(self.copy.as_deref().unwrap_or(&self.path))
+        File::open(self.copy.as_ref().map_or(&*self.path, |copy| copy))
     }
 }

@@ -76,7 +76,7 @@ impl Inputs {
     ) -> Self {
         let mut input = Input::new(name.into(), None);
         input.bytes = batches.iter().map(|batch| batch.get_array_memory_size() as u64).sum();
-        input.table = Some(crate::memory::Table { schema, batches });
+        input.table = Some(crate::memory::Table { schema, batches }.into());
         Self { files: vec![input], ..Self::default() }
     }
 

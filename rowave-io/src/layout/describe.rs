@@ -37,7 +37,18 @@ impl Layout {
             ("time", each(|channel| [Some(channel.time), channel.time_rest])),
             (kind, each(|channel| [Some(channel.value), None]).map(|names| names + doubt)),
             ("error", each(|channel| [channel.error, None]).or(Some("none".into()))),
-            ("limit", list([self.limit, self.depth, self.tag].into_iter().flatten().collect())),
+            (
+                "limit",
+                list(
+                    self.channels
+                        .iter()
+                        .map(|channel| channel.limit)
+                        .chain([self.limit, self.depth, self.tag])
+                        .flatten()
+                        .collect(),
+                ),
+            ),
+            ("masks", list(self.masks.iter().map(|mask| mask.1).collect())),
             ("flags", Some(flags.join(" + ")).filter(|_| !flags.is_empty())),
         ];
         let roles: Vec<String> =
@@ -57,6 +68,10 @@ impl Layout {
         };
         let changes = [
             (self.time_zero != 0.0).then(|| "TIMEZERO added to the times".into()),
+            self.channels
+                .iter()
+                .any(|channel| channel.scales != [1.0; 2])
+                .then(|| "values and errors brought to one unit".into()),
             self.zero_point.map(rescaled),
             self.difference
                 .filter(|_| self.kind == ValueKind::Magnitude)

@@ -4,7 +4,7 @@ use rowave_curve::ValueKind;
 
 use super::columns::{Columns, Scope};
 use super::names::{self, normalise};
-use super::{Channel, Difference, Finder, Flag, Layout};
+use super::{Difference, Finder, Flag, Layout};
 use crate::error::Result;
 use crate::notation::Rule;
 
@@ -23,14 +23,29 @@ impl Finder<'_> {
         layout.limit = self.columns.chosen(&options.limit_column, "limit", scope, || Ok(usual))?;
         if options.limit_column.as_deref() != Some("none") {
             layout.depth = spare(&[names::DIFFERENCE_DEPTH, names::MAGNITUDE_LIMIT].concat(), layout)
-                .filter(|_| !is_flux);
+                .filter(|&column| !is_flux || keys[column] == "limit");
             layout.tag = spare(names::TAG, layout);
         }
 
         // A flux in physical units has had its zero point applied.
-        let is_raw =
-            is_flux && names::RAW_FLUX.contains(&&*keys[value]) && !headers[value].unit().contains("jy");
-        let usual = spare(names::ZERO_POINT, layout).filter(|_| is_raw);
+        let (unit, key) = (headers[value].unit(), &*keys[value]);
+        let is_calibrated =
+            ["jy", "mgy", "magg", "erg"].iter().any(|word| unit.contains(word) || key.ends_with(word))
+                || key == "fluxcal";
+        let is_raw = headers[value].kind().is_some()
+            || names::RAW_FLUX.contains(&key)
+            || names::band_of(key, "flux").is_some();
+        let usual = spare(names::ZERO_POINT, layout).filter(|_| is_flux && !is_calibrated);
+        if let Some(name) = usual
+            .filter(|_| !is_raw && options.zero_point_column.is_none())
+            .map(|column| &layout.names[column])
+        {
+            let warning = format!(
+                "`{name}` is not used. If the fluxes need it, pass --zero-point-column {name}; if not, --zero-point-column none"
+            );
+            layout.warnings.push(warning);
+        }
+        let usual = usual.filter(|_| is_raw);
         layout.zero_point =
             self.columns.chosen(&options.zero_point_column, "zero point", scope, || Ok(usual))?;
 
@@ -42,11 +57,19 @@ impl Finder<'_> {
         }
 
         for place in 0..layout.channels.len() {
-            let mut flags = self.masks(layout, &layout.channels[place]);
+            let names = layout.id.iter().chain(&layout.band).filter_map(|&column| self.mask_of(column));
+            let mut flags: Vec<Flag> = names.map(|column| Flag { column, rule: Rule::Set }).collect();
             flags.extend(self.flags(&layout.channels[place].band, &|column| {
                 scope(column) && !layout.uses(column) || is_flag(layout, column)
             })?);
             layout.channels[place].flags = flags;
+        }
+        if keys.iter().any(|key| key.ends_with("mask")) {
+            layout.masks = layout
+                .numbers()
+                .into_iter()
+                .filter_map(|(column, _)| Some((column, self.mask_of(column)?)))
+                .collect();
         }
         if options.flag_column.is_none() && !options.keep_flagged && layout.channels[0].flags.is_empty() {
             let doubtful = spare(names::DOUBTFUL_FLAGS, layout).map(|column| &layout.names[column]);
@@ -92,24 +115,12 @@ impl Finder<'_> {
         }
     }
 
-    /// The masks that astropy writes as `flux.mask`.
-    fn masks(&self, layout: &Layout, channel: &Channel) -> Vec<Flag> {
+    /// The mask that astropy writes for a column, as `flux.mask`.
+    fn mask_of(&self, column: usize) -> Option<usize> {
         let headers = &self.columns.headers;
-        let own = [Some(channel.time), channel.time_rest, Some(channel.value), channel.error, layout.band];
-        let stems: Vec<String> = own
-            .into_iter()
-            .flatten()
-            .chain(layout.id.iter().copied())
-            .flat_map(|column| {
-                let name = headers[column].leaf();
-                [normalise(name), normalise(name.strip_suffix(".jd1").unwrap_or(name))]
-            })
-            .collect();
-        let is_mask =
-            |key: &str| key.strip_suffix("mask").is_some_and(|stem| stems.iter().any(|own| own == stem));
-        let masks =
-            self.columns.select(&|column| headers[column].nest == headers[channel.time].nest, is_mask);
-        masks.into_iter().map(|column| Flag { column, rule: Rule::Set }).collect()
+        let name = headers[column].leaf();
+        let names = [name, name.strip_suffix(".jd1").unwrap_or(name)].map(|stem| normalise(stem) + "mask");
+        self.columns.first_of(&[&names[0], &names[1]], &|other| headers[other].nest == headers[column].nest)
     }
 }
 

@@ -81,6 +81,7 @@ impl<'a> Finder<'a> {
             limit: None,
             depth: None,
             tag: None,
+            masks: Vec::new(),
             has_only_limits: values.are_limits,
             zero_point: None,
             difference: None,
@@ -105,8 +106,10 @@ impl<'a> Finder<'a> {
 
     fn warn_of_missing_id(&self, id: &[usize], time: usize) -> Vec<String> {
         let Columns { headers, own, .. } = &self.columns;
-        let suspects =
+        let mut suspects =
             self.columns.select(&|column| column < *own && headers[column].nest.is_none(), names::may_be_id);
+        let has_role = |key: &str| names::includes(names::TIME, key) || names::includes(names::BAND, key);
+        suspects.extend(self.columns.select(&|column| headers[column].is_index, |key| !has_role(key)));
         let remedy = match &headers[time].nest {
             _ if !id.is_empty() || self.options.id_column.is_some() => return Vec::new(),
             _ if !suspects.is_empty() => format!(

@@ -44,6 +44,19 @@ impl Header {
         if self.unit.is_empty() { in_brackets() } else { &self.unit }.to_lowercase()
     }
 
+    /// Its unit as a multiple of a magnitude or a jansky, if it is one.
+    pub(super) fn multiple(&self) -> Option<f64> {
+        let unit = self.unit();
+        let unit = unit.trim_matches([')', ']', ' ']);
+        match unit.strip_suffix("jy").or(unit.strip_suffix("mag"))? {
+            "" => Some(1.0),
+            "m" => Some(1e-3),
+            "u" | "µ" | "μ" | "micro" => Some(1e-6),
+            "n" => Some(1e-9),
+            _ => None,
+        }
+    }
+
     /// What its unit says that it holds.
     pub(super) fn kind(&self) -> Option<ValueKind> {
         const FLUXES: &str =

@@ -26,7 +26,7 @@ pub(crate) struct Flag {
 }
 
 /// A column of values, with the others that are its own.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Channel {
     /// The band that the column's name gives, where bands stand side by side.
     pub band: String,
@@ -37,6 +37,10 @@ pub(crate) struct Channel {
     pub error: Option<usize>,
     /// The flux, if the value is a magnitude and the error is that of this flux.
     pub error_of: Option<usize>,
+    /// The factors that bring the value and the error to one unit.
+    pub scales: [f64; 2],
+    /// What marks its own value as a limit, as VizieR's `l_Vmag` does.
+    pub limit: Option<usize>,
     pub flags: Vec<Flag>,
 }
 
@@ -68,6 +72,8 @@ pub(crate) struct Layout {
     pub limit: Option<usize>,
     pub depth: Option<usize>,
     pub tag: Option<usize>,
+    /// Each column that astropy has masked, with its mask.
+    pub masks: Vec<(usize, usize)>,
     /// Every value is a limit.
     pub has_only_limits: bool,
     pub zero_point: Option<usize>,
@@ -123,6 +129,7 @@ impl Layout {
                 .into_iter()
                 .chain(numbers.into_iter().flatten().map(|column| (column, Notation::Number)))
                 .chain(flags)
+                .chain(channel.limit.map(|column| (column, Notation::Limit)))
         };
         let [sign, reference, distance] =
             self.difference.map_or([None; 3], |own| [own.sign, own.reference, own.distance]);
@@ -139,6 +146,7 @@ impl Layout {
             .iter()
             .flat_map(of_channel)
             .chain(shared.into_iter().filter_map(|(column, notation)| Some((column?, notation))))
+            .chain(self.masks.iter().map(|mask| (mask.1, Notation::Flag(Rule::Set))))
     }
 
     /// The columns of numbers, each once, of the table and of the folders.

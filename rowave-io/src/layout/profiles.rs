@@ -66,10 +66,11 @@ pub(super) const PLAIN: Profile = Profile {
 };
 
 /// The cadences that lightkurve leaves out by default: attitude tweaks, safe mode, coarse and Earth pointing,
-/// momentum dumps and manual exclusions, and for Kepler also detector anomalies, missing data and thruster firings.
-/// The other bits mark cosmic rays and outliers, and so flares.
+/// momentum dumps and manual exclusions; for Kepler also detector anomalies, missing data and thruster firings; and
+/// for TESS Argabrightenings and bad calibrations. The bits of cosmic rays and outliers also mark flares, and drop
+/// nothing here.
 const KEPLER_BITS: Rule = Rule::Bits(1 | 2 | 4 | 8 | 32 | 256 | 16_384 | 65_536 | 1_048_576);
-const TESS_BITS: Rule = Rule::Bits(1 | 2 | 4 | 8 | 32 | 128);
+const TESS_BITS: Rule = Rule::Bits(1 | 2 | 4 | 8 | 16 | 32 | 128 | 16_384);
 
 /// Success, no reference source nearby, no reference catalogue, and a start date that was moved.
 const ZTF_HARMLESS: Rule = Rule::Codes(&[0.0, 57.0, 58.0, 62.0]);
@@ -111,7 +112,6 @@ pub(super) const PROFILES: &[Profile] = &[
     Profile {
         name: "ZTF alerts",
         signs: &[&["diffmaglim"], &["isdiffpos"], &["magpsf", "fid"]],
-        segment: &["rfid"],
         // Fink's `rate` is in magnitudes a day.
         false_values: &["rate"],
         prefers: Some(ValueKind::Magnitude),
@@ -167,7 +167,8 @@ pub(super) const PROFILES: &[Profile] = &[
     },
     Profile {
         name: "AAVSO",
-        signs: &[&["observercode"], &["validationflag"], &["hquncertainty"]],
+        signs: &[&["observercode"], &["validationflag"], &["hquncertainty"], &["fainterthan"]],
+        aliases: &[("uncert", "uncertainty"), ("val", "validationflag"), ("fainterthan", "upperlimit")],
         // T marks a discrepant observation.
         flags: &[("validationflag", Rule::Word("t"))],
         // That of a visual estimate.

@@ -40,7 +40,20 @@ impl Finder<'_> {
             let rest = headers[time].name.strip_suffix(".jd1").map(|stem| format!("{stem}.jd2"));
             let time_rest = rest.and_then(|rest| headers.iter().position(|header| header.name == rest));
             let (error, error_of) = self.error(value, kind, columns.len() == 1, scope)?;
+            // Fluxes stay in their own unit.
+            let own = headers[value].multiple();
+            let common = if kind == Some(ValueKind::Magnitude) { Some(1.0) } else { own };
+            let of_error =
+                error.filter(|_| error_of.is_none()).and_then(|error| headers[error].multiple()).or(own);
+            let scales = [own, of_error]
+                .map(|multiple| multiple.zip(common).map_or(1.0, |(multiple, common)| multiple / common));
+            let limit = self
+                .columns
+                .first_of(&[&format!("l{}", keys[value])], scope)
+                .filter(|_| self.options.limit_column.is_none());
             Ok(Channel {
+                scales,
+                limit,
                 band,
                 time,
                 time_rest,

@@ -18,7 +18,7 @@ use memchr::{memchr, memchr_iter, memrchr};
 
 use self::bytes::Stream;
 use self::rows::Dialect;
-pub use self::side_files::{read_header, read_labels, read_matrix};
+pub use self::side_files::{read_classes, read_header, read_labels, read_matrix};
 use self::sniff::{Sniffed, sniff};
 use crate::IoError;
 use crate::error::Result;

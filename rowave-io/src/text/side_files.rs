@@ -56,6 +56,22 @@ pub fn read_header(path: impl AsRef<Path>) -> Result<String> {
 /// # Errors
 /// If it cannot be read, lacks those columns, or has a row without them.
 pub fn read_labels(path: impl AsRef<Path>) -> Result<Vec<(String, String)>> {
+    let cause = || IoError::invalid(path.as_ref(), "it needs a header with the columns `id` and `label`");
+    read_pairs(&path, &["label", "class", "is_event", "event"])?.ok_or_else(cause)
+}
+
+/// Reads the pairs of id and class of such a table. There are none unless it has a column `class` beside `label`.
+///
+/// # Errors
+/// If it cannot be read, or has a row without those columns.
+pub fn read_classes(path: impl AsRef<Path>) -> Result<Vec<(String, String)>> {
+    Ok(read_pairs(&path, &["label", "is_event", "event"])?
+        .and(read_pairs(&path, &["class"])?)
+        .unwrap_or_default())
+}
+
+/// `None` if no header has an id and one of `columns`.
+fn read_pairs(path: impl AsRef<Path>, columns: &[&str]) -> Result<Option<Vec<(String, String)>>> {
     let read = || {
         let text = read_text(path.as_ref())?;
         let find = |cells: &Cells, names: &[&str]| {
@@ -66,11 +82,11 @@ pub fn read_labels(path: impl AsRef<Path>) -> Result<Vec<(String, String)>> {
         let header = DELIMITERS.into_iter().find_map(|delimiter| {
             rows(&text, delimiter).take(50).find_map(|(line, _, cells)| {
                 let id = find(&cells, &["id", "object_id", "objectid", "oid", "name"])?;
-                Some((delimiter, line, id, find(&cells, &["label", "class", "is_event", "event"])?))
+                Some((delimiter, line, id, find(&cells, columns)?))
             })
         });
         let Some((delimiter, header_line, id, label)) = header else {
-            refuse!("it needs a header with the columns `id` and `label`");
+            return Ok(None);
         };
         let is_note = |row: &[u8], cells: &Cells| {
             comment(row).is_some() && (cells.len() <= id.max(label) || row.starts_with(b"# "))
@@ -85,7 +101,8 @@ pub fn read_labels(path: impl AsRef<Path>) -> Result<Vec<(String, String)>> {
         rows(&text, delimiter)
             .filter(|(line, row, cells)| *line > header_line && !is_note(row, cells))
             .map(pair)
-            .collect()
+            .collect::<Result<_>>()
+            .map(Some)
     };
     read().map_err(|error: IoError| error.in_file(&path))
 }

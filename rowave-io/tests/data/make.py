@@ -1,4 +1,4 @@
-"""Writes the files of this folder with astropy and pyarrow, so that the readers are tested against other writers."""
+"""Writes this folder's files with astropy and pyarrow, to test the readers against other writers."""
 
 from pathlib import Path
 

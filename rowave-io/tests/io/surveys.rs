@@ -37,17 +37,47 @@ fn limits() {
         "s/ mag 1:17±0.1 2>20.5 3>19 -2",
     );
     check("t,mag,tag\n1,17,valid\n2,20,upperlim\n3,15,badquality\n4,18,1\n", "s/ mag 1:17 4:18 2>20 -2");
+    check("t,l_Vmag,Vmag,Bmag\n1,>,17,18\n", "s/V mag 1>17 -1 | s/B mag 1:18");
+    check("t,flux,limit\n1,5,True\n2,,18.5\n3,6,18.5\n", "s/ flux 3:6 1>5 -2");
+    check("t,flux,flux_err\n1,99.990,99.990\n2,3,99.990\n", "s/ flux 2>3 -2");
+    check("JD,mag,uncert,val,fainterThan\n1,9,0.1,V,0\n2,11,,Z,1\n3,5,0.1,T,0\n", "s/ mag 1:9±0.1 2>11 -2");
     check("mjd,fid,diffmaglim\n1,2,18.9\n", "s/2 flux 1>100 -1");
 }
 
 #[test]
-fn a_band_of_limits_is_known_by_the_errors_of_an_earlier_chunk() {
-    let rows = |band: &str, error: &str| {
-        (0..40_000).map(|i| format!("{i}.5,20.25,{error},{band}\n")).collect::<String>()
+fn an_object_of_limits_is_known_by_the_errors_of_any_other_chunk() {
+    let rows = |id: &str, error: &str| {
+        (0..40_000).map(|i| format!("{id},{i}.5,20.25,{error}\n")).collect::<String>()
     };
-    let curves =
-        crate::read_with(format!("t,mag,err,band\n{}{}", rows("g", "0.1"), rows("r", "-1")), |_| ()).unwrap();
-    assert_eq!([0, 1].map(|band| curves[band].curve().limits().len()), [0, 40_000]);
+    let table = format!("id,t,mag,err\n{}{}{}", rows("a", "-1"), rows("b", "0.1"), rows("c", "-1"));
+    let curves = crate::read_with(table, |_| ()).unwrap();
+    assert_eq!([0, 1, 2].map(|place| curves[place].curve().limits().len()), [40_000, 0, 40_000]);
+}
+
+#[test]
+fn a_mask_blanks_its_own_cell() {
+    check("t,mag,mag.mask,limmag\n1,17,False,20\n2,0,True,20.5\n", "s/ mag 1:17 2>20.5 -1");
+    check("t,mag,err,err.mask\n1,17,5,True\n2,18,5,True\n", "s/ mag 1:17 2:18");
+    check("t,flux,zp,zp.mask\n1,17,25,False\n2,19,0,True\n", "s/ flux 1:17 -1");
+}
+
+#[test]
+fn rows_after_a_time_are_not_read() {
+    let table = "t,mag\n2459000.5,17\n2459001.4,18\n2459001.6,>19\n";
+    check_with("s.csv", table, |options| options.as_of = Some("2459001".into()), "s/ mag 2459000.5:17");
+    check_with("s.csv", table, |options| options.as_of = Some("59000.5".into()), "s/ mag 2459000.5:17");
+    check_with(
+        "s.csv",
+        table,
+        |options| options.as_of = Some("2020-05-31".into()),
+        "s/ mag 2459000.5:17 2459001.4:18",
+    );
+    check_with(
+        "s.csv",
+        "t,mag\n9000,17\n",
+        |options| options.as_of = Some("2020-05-31".into()),
+        "as a number",
+    );
 }
 
 #[test]
@@ -77,6 +107,8 @@ fn flags() {
 #[test]
 fn zero_points_and_differences() {
     check("t,flux,fluxerr,zp\n1,5,1,25\n2,-990,10,27.5\n3,-99,1,20\n4,5,1,\n", "s/ flux 1:5±1 2:-99±1 -2");
+    check("t,psf_flux [adu],zp\n1,50,27.5\n", "s/ flux 1:5");
+    check("t,flux [nmgy],zp\n1,50,27.5\n", "s/ flux 1:50");
     check("t,psfFlux,zp\n1,5,20\n", "s/ flux 1:5");
     check_with(
         "s.csv",
@@ -95,6 +127,8 @@ fn units_come_before_names_and_after_flags() {
     let ecsv = "# %ECSV 1.0\n# ---\n# datatype:\n# - {name: t, datatype: float64}\n# - name: flux\n#   unit: mag(AB)\nt flux\n1 17\n";
     check(ecsv, "s/ mag 1:17");
     check_with("s.csv", ecsv, |options| options.values = Some(rowave_curve::ValueKind::Flux), "s/ flux 1:17");
+    check("t,mag [mag],e_mag [mmag]\n1,17,12\n", "s/ mag 1:17±0.012");
+    check("t,flux [mJy],flux_err [uJy]\n1,17,500\n", "s/ flux 1:17±0.5");
     check("t,mag [nanomaggies]\n1,17\n", "s/ flux 1:17");
     check("t,light (mJy),light_err (mJy)\n1,17,1\n", "s/ flux 1:17±1");
     check("| t | mag |\n| d | d   |\n| d | mJy |\n  1   17\n", "s/ flux 1:17");
@@ -108,6 +142,7 @@ fn times() {
     check("t,mag\n2459000.5,17\n59001,18\n9002.5,19\n", "s/ mag 2459000.5:17 2459001.5:18 2459002.5:19");
     check("t,mag\n2459000.5,17\n2001.5,18\n", "s/ mag 2001.5:18 2459000.5:17");
     check("t,mag\n2459000,17\n59001,18\n900000,19\n", "s/ mag 59001:18 900000:19 2459000:17");
+    check("date,time,mag\n2020-01-01,03:00,17\n2020-01-01,04:00,18\n", "`03:00` in column `time`");
     check("mjd_g,mag_g,mjd_r,mag_r\n1,17,2,18\n", "s/g mag 1:17 | s/r mag 2:18");
 }
 

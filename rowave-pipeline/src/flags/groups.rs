@@ -37,6 +37,8 @@ flags! {
         flag_column: Vec<String> = "COLUMN",
         /// Each row's zero point, which rescales a flux or is added to a magnitude
         zero_point_column: String = "COLUMN",
+        /// Use only the rows up to this time: a number, or an ISO date
+        as_of: String = "TIME",
         /// The code page of text that is not Unicode, such as windows-1251
         encoding: String = "NAME" advanced,
         /// Keep rows that the survey's quality columns flag
@@ -157,7 +159,7 @@ flags! {
 
     /// What a simulated survey observes.
     SignalFlags "Simulation" {
-        /// The kinds of event, which take turns: microlensing, flare, supernova, plateau, disruption, binary-lens, brief-flare
+        /// The kinds of event, which take turns: microlensing, flare, supernova, outburst, plateau, disruption, binary-lens, brief-flare
         event_kinds: Vec<String> = "KINDS",
         /// The kinds of variable: periodic, eclipsing, semi-regular, random-walk, mira, quasar, recurrent, short-period, active-galaxy
         variable_kinds: Vec<String> = "KINDS",
@@ -243,6 +245,8 @@ flags! {
         events: u64 = "N",
         /// Simulated non-events to add [default: none with INPUT, else as for the built-in model]
         variables: u64 = "N",
+        /// Simulated sources from which classes are learnt [default: as for the built-in model if nothing else is set, else none]
+        classes: u64 = "N",
         /// The kind of classifier: logistic, lda, knn, svm-linear or svm-radial [default: logistic]
         classifier: String = "NAME",
         /// The scales of the logistic classifier's Cauchy priors [default: 2.5 10]

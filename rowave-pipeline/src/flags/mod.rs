@@ -24,6 +24,7 @@ pub enum Task {
     Train,
     Study,
     FitCurve,
+    FitObject,
 }
 
 const SIMULATION: [&[Flag]; 6] = [
@@ -49,6 +50,7 @@ impl Task {
         ("train", Self::Train),
         ("study", Self::Study),
         ("fit_curve", Self::FitCurve),
+        ("fit_object", Self::FitObject),
     ];
 
     /// The flags that it takes. Those without a [heading](Flag::heading) are not for the command line.
@@ -62,7 +64,7 @@ impl Task {
             }
             Self::Fit => &[&DETECTOR, &[screen, ColumnFlags::FLAGS, reading]],
             Self::Convert => &[&[reading]],
-            Self::Plot => &[&DETECTOR, &[reading]],
+            Self::Plot | Self::FitObject => &[&DETECTOR, &[reading]],
             Self::Simulate => &[&[CountFlags::FLAGS], &SIMULATION, &[reading]],
             Self::Train => &[&[TrainingFlags::FLAGS], &DETECTOR, &[screen], &SIMULATION, &[reading]],
             Self::Study => &[&DETECTOR, &[screen], &SIMULATION, &[reading]],

@@ -82,6 +82,7 @@ impl Options {
         read.limit_column = flags.limit_column;
         read.flag_column = flags.flag_column.map(|columns| columns.join(","));
         read.zero_point_column = flags.zero_point_column;
+        read.as_of = flags.as_of;
         read.encoding = flags.encoding;
         Ok(read)
     }

@@ -6,10 +6,11 @@ use rowave_classify::{Logistic, Trainer, trainers};
 
 use super::Options;
 use super::simulation::Simulation;
+use crate::Preset;
 use crate::error::{Error, Result, by_name};
 use crate::flags::TrainingFlags;
 use crate::method::EventFit;
-use crate::training::{LabelRules, SimulatedSet, TrainingJob};
+use crate::training::{LabelRules, SIMULATED_FOR_CLASSES, SimulatedSet, TrainingJob};
 
 impl Options {
     /// The training that they describe. Unless it is to have labelled objects, it simulates by default what the
@@ -27,11 +28,17 @@ impl Options {
             events: (events, counts[0]),
             others: (variables, counts[1]),
         });
+        let is_built_in = !has_labelled && counts == usual && detector.preset() == Preset::Survey;
+        let classes = flags.classes.unwrap_or(if is_built_in { SIMULATED_FOR_CLASSES } else { 0 });
+        let simulated_classes = (classes > 0)
+            .then(|| self.simulation(Preset::Survey))
+            .transpose()?
+            .map(|own| (own.simulator, classes));
         let (trainer, labels) = (
             trainer(&flags, detector.method().event_fit == EventFit::Visits)?,
             LabelRules::new(flags.event_labels, flags.ignore_labels),
         );
-        Ok(TrainingJob { detector, trainer, labels, simulated })
+        Ok(TrainingJob { detector, trainer, labels, classes: Vec::new(), simulated, simulated_classes })
     }
 }
 

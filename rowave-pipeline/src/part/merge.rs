@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::format::{failures_of, for_each, settings_of};
 use crate::error::{Error, Result};
-use crate::settings::{READING, flag_of};
+use crate::settings::{CLASSES, FITS, READING, flag_of};
 use crate::{ObjectMeasurement, Settings};
 
 /// These options of reading choose the rows, so parts must agree in them. The others only say where things are in
@@ -94,11 +94,17 @@ impl Parts {
 /// The settings of the first part, and a warning for each option of reading in which another may differ.
 fn shared_settings(parts: &[TableReader]) -> Result<(Settings, Vec<String>)> {
     let first = parts.first().ok_or_else(|| Error::Setting("there is no part to screen".into()))?;
-    let (settings, mut warnings) = (settings_of(first)?, HashMap::new());
+    let (mut settings, mut warnings) = (settings_of(first)?, HashMap::new());
     // A part of format 1 does not say how it was read.
     let mut first_with_reading = None;
     for part in parts {
-        let own = settings_of(part)?;
+        let mut own = settings_of(part)?;
+        for name in [CLASSES, FITS] {
+            let known = settings.get(name).or(own.get(name)).map(String::from);
+            for all in [&mut settings, &mut own] {
+                known.iter().for_each(|known| _ = all.0.entry(name.into()).or_insert(known.clone()));
+            }
+        }
         if let Some((name, here, there)) =
             own.differences(&settings).find(|(name, ..)| !name.starts_with(READING))
         {

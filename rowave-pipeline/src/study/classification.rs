@@ -66,7 +66,7 @@ fn gather(
 ) -> Option<Vec<(u64, Vec<f64>)>> {
     let measure = |index| {
         let measurement =
-            study.detector.measure_object(&population.simulate(&study.simulator, index).into_object(""));
+            study.detector.measure_briefly(&population.simulate(&study.simulator, index).into_object(""));
         let mut passing = measurement
             .bands
             .into_iter()

@@ -61,7 +61,7 @@ pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResu
         let verdicts = |simulator: &Simulator, signal: &dyn Signal, arrange: fn(Simulated) -> Object| {
             let measure = |index| {
                 let simulated = simulator.simulate(signal, index);
-                (simulated.points_above_noise >= VISIBLE, detector.measure_object(&arrange(simulated)))
+                (simulated.points_above_noise >= VISIBLE, detector.measure_briefly(&arrange(simulated)))
             };
             let (visible, measured): (Vec<bool>, _) =
                 (0..study.sized(SOURCES)).into_par_iter().map(measure).unzip();

@@ -89,6 +89,8 @@ pub struct Trained {
     pub cv_auc: f64,
     /// The held-out ROC curve of all fitted curves, in which those that fail the screen score lowest.
     pub roc: Roc,
+    /// If the model has classes of its own, the share of held-out examples that get the right one.
+    pub class_accuracy: Option<f64>,
 }
 
 impl<'a> Training<'a> {
@@ -159,7 +161,7 @@ impl<'a> Training<'a> {
             let tests = detector.examiner().visits_alone(&object);
             Some((
                 tests.unwrap_or_else(|| {
-                    detector.measure_object(&object).bands.into_iter().filter_map(test_of).collect()
+                    detector.measure_briefly(&object).bands.into_iter().filter_map(test_of).collect()
                 }),
                 is_event,
             ))
@@ -174,6 +176,21 @@ impl<'a> Training<'a> {
                 is_event,
                 group,
             }));
+        }
+    }
+
+    /// The detector's own model, as the result of learning nothing.
+    pub(super) fn untrained(&self) -> Trained {
+        let model = self.detector.model().clone().with_method(self.detector.method().entries());
+        let (samples, roc) = (Samples::new(model.features().len()), Roc::new([]));
+        Trained {
+            model,
+            samples,
+            warnings: Vec::new(),
+            read_report: None,
+            cv_auc: f64::NAN,
+            roc,
+            class_accuracy: None,
         }
     }
 
@@ -223,6 +240,7 @@ impl<'a> Training<'a> {
             samples,
             warnings: Vec::from_iter((!screened_only).then(|| FEW_SCREENED.into())),
             read_report: None,
+            class_accuracy: None,
         })
     }
 }

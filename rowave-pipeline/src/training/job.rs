@@ -1,6 +1,6 @@
 //! Training on labelled objects, on simulations, or on both.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rowave_classify::Trainer;
@@ -8,6 +8,7 @@ use rowave_curve::Object;
 use rowave_engine::{Engine, ReadReport};
 use rowave_sim::Simulator;
 
+use super::classes::{ClassExamples, features_of};
 use super::examples::{Trained, Training};
 use super::labels::LabelRules;
 use crate::error::{Error, Result};
@@ -25,55 +26,86 @@ pub struct TrainingJob {
     pub(crate) detector: Detector,
     pub(crate) trainer: Arc<dyn Trainer>,
     pub(crate) labels: LabelRules,
+    pub(crate) classes: Vec<(String, String)>,
     pub(crate) simulated: Option<SimulatedSet>,
+    pub(crate) simulated_classes: Option<(Simulator, u64)>,
 }
 
 impl TrainingJob {
-    /// Trains on its simulations, and on the objects of an engine that have a label among pairs of id and label.
+    /// Gives the labelled events their classes, as pairs of id and class. Without them, labels that are no plain yes
+    /// are classes themselves.
+    #[must_use]
+    pub fn with_classes(self, classes: Vec<(String, String)>) -> Self {
+        Self { classes, ..self }
+    }
+
+    /// Trains on its simulations, and on the objects of an engine that have a label among pairs of id and label. If
+    /// it has examples of classes and of nothing else, the detector's own model keeps telling events from the rest.
     ///
     /// # Errors
     /// If there are too few examples of a class, no label matches an id, or `stop` is raised.
     pub fn run(&self, labelled: Option<(&Engine, &[(String, String)])>, stop: &StopFlag) -> Result<Trained> {
         // Too few of the labelled objects may pass the screen, and then the others' features are needed.
         let detector = self.detector.to_builder().all_features(labelled.is_some()).build()?;
-        let (mut training, mut warnings, mut read_report) =
-            (Training::new(&detector).stop_on(stop), Vec::new(), None);
+        let (mut training, mut examples) = (Training::new(&detector).stop_on(stop), ClassExamples::default());
+        let (mut warnings, mut read_report, mut has_others) = (Vec::new(), None, false);
         if let Some((engine, labels)) = labelled {
             let simulated = self.simulated.as_ref().map_or([0; 2], |set| [set.others.1, set.events.1]);
-            let classes = self.labels.classes(labels, simulated)?;
+            let known = self.labels.read(labels, &self.classes, simulated)?;
             let measure = |object: Object| {
-                classes.get(object.id()).map(|&is_event| (detector.measure_object(&object), is_event))
+                let &(is_event, class) = known.get(object.id())?;
+                let example =
+                    class.and_then(|class| Some((class.replace(',', " "), features_of(&detector, &object)?)));
+                Some((detector.measure_briefly(&object), is_event, example))
             };
             let mut scanned = engine.run("", measure)?;
-            let mut unmatched: BTreeSet<&str> = classes.keys().copied().collect();
-            for (measurement, is_event) in scanned.records()? {
+            let mut unmatched: BTreeSet<&str> = known.keys().copied().collect();
+            for (measurement, is_event, example) in scanned.records()? {
                 unmatched.remove(measurement.id());
                 training.add_object(measurement, is_event);
+                examples.0.extend(example);
             }
-            warnings.extend(account_for(&unmatched, &classes, scanned.report())?);
-            read_report = Some(scanned.report().clone());
+            warnings.extend(account_for(&unmatched, known.len(), scanned.report())?);
+            (read_report, has_others) = (Some(scanned.report().clone()), known.values().any(|own| !own.0));
         }
         if let Some(SimulatedSet { simulator, events, others }) = &self.simulated {
             training.simulate(simulator, &events.0, events.1);
             training.simulate(simulator, &others.0, others.1);
+            has_others |= others.1 > 0;
         }
-        let trained = training.train(&*self.trainer)?;
-        warnings.extend_from_slice(&trained.warnings);
+        let is_only_classes = !has_others && (!examples.0.is_empty() || self.simulated_classes.is_some());
+        let mut trained =
+            if is_only_classes { training.untrained() } else { training.train(&*self.trainer)? };
+        warnings.append(&mut trained.warnings);
+        if let Some((simulator, count)) = &self.simulated_classes {
+            examples.simulate(
+                &self.detector.to_builder().model(trained.model.clone()).build()?,
+                simulator,
+                *count,
+                stop,
+            );
+        }
+        stop.check()?;
+        match examples.train(&*self.trainer, &mut warnings)? {
+            Some((classes, accuracy)) => {
+                (trained.model, trained.class_accuracy) =
+                    (trained.model.with_classes(classes), Some(accuracy))
+            }
+            None if is_only_classes => {
+                return Err(Error::Setting("training needs two classes with five examples each".into()));
+            }
+            None => (),
+        }
         Ok(Trained { warnings, read_report, ..trained })
     }
 }
 
 /// A warning if some labelled ids have no object, and an error if none has.
-fn account_for(
-    unmatched: &BTreeSet<&str>,
-    classes: &HashMap<&str, bool>,
-    report: &ReadReport,
-) -> Result<Option<String>> {
+fn account_for(unmatched: &BTreeSet<&str>, labelled: usize, report: &ReadReport) -> Result<Option<String>> {
     let Some(example) = unmatched.first() else { return Ok(None) };
-    let message =
-        format!("no curve for {} of {} labelled ids, such as `{example}`", unmatched.len(), classes.len());
+    let message = format!("no curve for {} of {labelled} labelled ids, such as `{example}`", unmatched.len());
     match report.failures.first() {
-        _ if unmatched.len() < classes.len() => Ok(Some(message)),
+        _ if unmatched.len() < labelled => Ok(Some(message)),
         Some(failure) => Err(failure.clone().into()),
         None => Err(Error::Setting(format!("{message}. Do the ids match those of the input?"))),
     }

@@ -1,9 +1,11 @@
 //! Trains models.
 
+mod classes;
 mod examples;
 mod job;
 mod labels;
 
+pub(crate) use self::classes::SIMULATED as SIMULATED_FOR_CLASSES;
 pub use self::examples::{Trained, Training};
 pub(crate) use self::job::SimulatedSet;
 pub use self::job::TrainingJob;

@@ -2,17 +2,27 @@
 
 use rowave_pipeline::classify::TrainedModel;
 use rowave_pipeline::curve::Direction;
-use rowave_pipeline::{Detector, Population, Preset, Training};
+use rowave_pipeline::{Detector, Options, Preset};
 
 /// If this fails after a deliberate change, run `rowave train --preset P --out rowave-pipeline/models/P.json`.
 #[test]
 fn built_in_models_regenerate_from_their_seed() {
     for &preset in Preset::ALL {
-        let (detector, simulator) = (Detector::new(preset).unwrap(), Training::simulator(preset, 0));
-        let mut training = Training::new(&detector);
-        training.simulate(&simulator, &Population::events(preset), preset.simulated()[0]);
-        training.simulate(&simulator, &Population::others(preset), preset.simulated()[1]);
-        let trained = training.train(&preset.trainer()).unwrap();
+        let (detector, mut options) = (Detector::new(preset).unwrap(), Options::default());
+        let trained = options.set("preset", preset).unwrap().train(None, &Default::default()).unwrap();
+        let of_classes = |model: &TrainedModel, at: f64| {
+            model
+                .classes()
+                .map_or(vec![], |own| own.classifier().probabilities(&vec![at; own.features().len()]))
+        };
+        for at in [0.5, 1.0] {
+            let [fresh, built_in] = [&trained.model, detector.model()].map(|model| of_classes(model, at));
+            assert!(
+                fresh.len() == built_in.len()
+                    && fresh.iter().zip(&built_in).all(|(a, b)| (a - b).abs() < 0.1),
+                "{fresh:?} against {built_in:?}"
+            );
+        }
 
         assert_eq!(trained.model.features(), detector.model().features());
         for (features, _) in trained.samples.iter() {

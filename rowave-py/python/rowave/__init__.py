@@ -16,10 +16,24 @@ from typing import Any
 from ._curve import CurveFit, fit_curve
 from ._model import Model
 from ._native import VERSION
+from ._object import BandTrace, ObjectFit, ShapeFit, fit_object
 from ._survey import detect, fit, screen, simulate, train
 
 __version__ = VERSION
-__all__ = ["CurveFit", "Model", "detect", "fit", "fit_curve", "screen", "simulate", "train"]
+__all__ = [
+    "BandTrace",
+    "CurveFit",
+    "Model",
+    "ObjectFit",
+    "ShapeFit",
+    "detect",
+    "fit",
+    "fit_curve",
+    "fit_object",
+    "screen",
+    "simulate",
+    "train",
+]
 
 
 def __getattr__(name: str) -> Any:

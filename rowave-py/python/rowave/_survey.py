@@ -86,19 +86,25 @@ def simulate(
     return pa.Table.from_batches(curves), pa.Table.from_batches(truth)
 
 
-def _pairs(labels: Any) -> list[tuple[str, str]]:
+_Pairs = list[tuple[str, str]]
+
+
+def _labels(labels: Any) -> tuple[_Pairs, _Pairs]:
+    """The pairs of id and label, and of id and class."""
     if paths := as_paths(labels):
-        return [pair for path in paths for pair in _native.read_labels(path)]
+        files = [_native.read_labels(path) for path in paths]
+        return [pair for file in files for pair in file[0]], [pair for file in files for pair in file[1]]
     if isinstance(labels, Mapping):
-        pairs = list(labels.items())
-    else:
-        table = to_table(labels)
-        if not {"id", "label"} <= set(table.column_names):
-            raise ValueError(f"the labels need the columns id and label, and have {table.column_names}")
-        pairs = list(
-            zip(*(table[name].cast(pa.string()).to_pylist() for name in ("id", "label")), strict=True)
-        )
-    return [(str(name), str(label)) for name, label in pairs if label is not None]
+        return [(str(name), str(label)) for name, label in labels.items() if label is not None], []
+    table = to_table(labels)
+    if not {"id", "label"} <= set(table.column_names):
+        raise ValueError(f"the labels need the columns id and label, and have {table.column_names}")
+
+    def pairs(column: str) -> _Pairs:
+        cells = (table[name].cast(pa.string()).to_pylist() for name in ("id", column))
+        return [(str(name), text) for name, text in zip(*cells, strict=True) if text is not None]
+
+    return pairs("label"), pairs("class") if "class" in table.column_names else []
 
 
 def train(
@@ -113,11 +119,12 @@ def train(
     """Trains a classifier on labelled curves, on simulations, or with ``events=N`` on both.
 
     `labels` maps ids to labels, or is a table or a file with the columns ``id`` and ``label``. The labels
-    ``"event"``, 1 and True mean an event.
+    ``"event"``, 1 and True mean an event. A column ``class``, or labels that name kinds of event,
+    give the model classes of its own.
     """
     if (data is None) != (labels is None):
         raise ValueError("give both data and labels, or neither to train on simulations")
     job = make_job("train", {"preset": preset, **options}, threads, skip_unreadable)
-    json, figures, notes = _native.train(job, None if data is None else (to_source(data), _pairs(labels)))
+    json, figures, notes = _native.train(job, None if data is None else (to_source(data), *_labels(labels)))
     warn(notes)
     return Model(json, cv_auc=figures[0], recall={0.01: figures[1], 0.002: figures[2]})

@@ -11,6 +11,8 @@ use std::sync::LazyLock;
 /// The lengths of run, each with its share of the error rate.
 const RUNS: [(usize, f64); 9] =
     [(2, 0.05), (3, 0.25), (4, 0.2), (5, 0.15), (7, 0.15), (10, 0.08), (14, 0.05), (20, 0.04), (28, 0.03)];
+/// The part of the error rate that goes to the runs at the two ends. An event that is under way lies at one.
+const ENDS: f64 = 0.2;
 /// The degrees of freedom that each visit gives the noise scale. Simulated nulls of 15 visits or more bear it out.
 const FREEDOM: f64 = 1.2;
 /// Scores are whole multiples of this, from zero for the lowest.
@@ -85,23 +87,34 @@ pub(super) fn scan(z: &[f64], count: f64) -> (f64, Range<usize>) {
         RUNS.iter().zip(&TABLES.tails).take_while(|((length, _), _)| length + 2 <= z.len())
     {
         let sums = || running[length..].iter().zip(&running).map(|(end, start)| end.wrapping_sub(*start));
-        let (highest, trials) = (sums().max().unwrap_or(0), ((z.len() - length + 1) as f64 / share).log10());
-        if tail[highest as usize] + trials < best.0.min(0.0) {
-            // Of runs that tie, the one that is highest in fact.
-            let tied =
-                sums().enumerate().filter(|(_, sum)| *sum == highest).map(|(start, _)| start..start + length);
-            let run = tied
-                .max_by(|a, b| z[a.clone()].iter().sum::<f64>().total_cmp(&z[b.clone()].iter().sum()))
-                .unwrap_or(0..0);
-            let log10_p = trials
-                + if count.is_finite() {
-                    over_scales(&z[run.clone()], tail, count)
-                } else {
-                    tail[highest as usize]
-                };
-            if log10_p < best.0 {
-                best = (log10_p, run);
+        let (highest, places) = (sums().max().unwrap_or(0), z.len() - length + 1);
+        let mut offer = |sum: i16, trials: f64, run: &dyn Fn() -> Range<usize>| {
+            if tail[sum as usize] + trials < best.0.min(0.0) {
+                let run = run();
+                let log10_p = trials
+                    + if count.is_finite() {
+                        over_scales(&z[run.clone()], tail, count)
+                    } else {
+                        tail[sum as usize]
+                    };
+                if log10_p < best.0 {
+                    best = (log10_p, run);
+                }
             }
+        };
+        // Of runs that tie, the one that is highest in fact.
+        let tied =
+            || sums().enumerate().filter(|(_, sum)| *sum == highest).map(|(start, _)| start..start + length);
+        let height = |run: &Range<usize>| z[run.clone()].iter().sum::<f64>();
+        offer(highest, (places as f64 / (share * (1.0 - ENDS))).log10(), &|| {
+            tied().max_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or(0..0)
+        });
+        for start in [0, places - 1] {
+            offer(
+                running[start + length].wrapping_sub(running[start]),
+                (2.0 * RUNS.len() as f64 / ENDS).log10(),
+                &|| start..start + length,
+            );
         }
     }
     best

@@ -1,0 +1,53 @@
+//! The time after which rows are not read.
+
+use crate::error::{Result, refuse};
+use crate::number::{number, time};
+
+const MJD_ZERO: f64 = 2_400_000.5;
+
+/// A time as it was given, and as a Julian date if it is one, an MJD or a date.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cutoff {
+    given: f64,
+    julian: Option<f64>,
+    is_date: bool,
+}
+
+impl Cutoff {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
+        let Some(given) = time(text.as_bytes(), b'.').filter(|time| time.is_finite()) else {
+            refuse!("--as-of needs a number or an ISO date, not `{text}`");
+        };
+        // A date without a time of day includes that day.
+        let is_date = number(text.as_bytes(), b'.').is_none();
+        let given = if is_date && text.trim().len() == "2020-01-31".len() {
+            (given + 1.0).next_down()
+        } else {
+            given
+        };
+        let julian = match given {
+            2.4e6..2.5e6 => Some(given),
+            _ => (is_date || is_modified(given)).then_some(given + MJD_ZERO),
+        };
+        Ok(Self { given, julian, is_date })
+    }
+
+    /// Whether a row at `time` is read. Julian dates and MJDs are compared as what they are.
+    pub(crate) fn admits(self, time: f64) -> bool {
+        let last = match (self.julian, time) {
+            (Some(julian), 2.4e6..2.5e6) => julian,
+            (Some(julian), _) if is_modified(time) && !is_modified(self.given) => julian - MJD_ZERO,
+            _ => self.given,
+        };
+        !(time > last)
+    }
+
+    /// Whether it was given as a calendar date, and `time` cannot be compared with one.
+    pub(crate) fn is_foreign_to(self, time: f64) -> bool {
+        self.is_date && time.is_finite() && !is_modified(time) && !(2.4e6..2.5e6).contains(&time)
+    }
+}
+
+fn is_modified(time: f64) -> bool {
+    (15_000.0..100_000.0).contains(&time)
+}

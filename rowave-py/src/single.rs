@@ -1,0 +1,183 @@
+//! One curve, or one object.
+
+use std::collections::HashMap;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict};
+use rowave_pipeline::curve::{Observations, ValueKind};
+use rowave_pipeline::{Error, FittedShape, NamedCurve, Object, Trace};
+
+use crate::data::Data;
+use crate::job::{Job, exception};
+
+pub fn floats(bytes: &[u8]) -> Vec<f64> {
+    bytes.as_chunks().0.iter().map(|&number| f64::from_ne_bytes(number)).collect()
+}
+
+pub fn bytes(floats: &[f64]) -> Vec<u8> {
+    floats.iter().flat_map(|number| number.to_ne_bytes()).collect()
+}
+
+/// The numbers and the arrays of one curve's fit, by name.
+#[pyfunction]
+pub fn fit_curve<'py>(
+    py: Python<'py>,
+    job: Job,
+    time: &[u8],
+    value: &[u8],
+    error: Option<&[u8]>,
+) -> PyResult<Bound<'py, PyDict>> {
+    const MODEL_POINTS: u32 = 2048;
+    let detector = job.options.detector().and_then(|detector| {
+        detector.to_builder().all_features(true).coefficients(true).fit_candidates_only(true).build()
+    });
+    let (detector, read) = (detector.map_err(exception)?, job.options.read_options().map_err(exception)?);
+    let rows = Observations::new(read.values.unwrap_or(ValueKind::Magnitude), floats(time), floats(value));
+    let rows = error.into_iter().map(floats).fold(rows, Observations::errors);
+    let named =
+        NamedCurve::new("", rows.into_curve().map_err(|error| PyValueError::new_err(error.to_string()))?);
+
+    let curve = named.curve();
+    let (fit, measurement) = py.detach(|| (detector.regression().fit(curve), detector.measure(&named)));
+    let fit = fit.map_err(|error| PyValueError::new_err(error.to_string()))?;
+    let result = PyDict::new(py);
+    for (name, number) in [
+        ("llr", Some(fit.llr())),
+        ("lpr", Some(fit.lpr())),
+        ("sigma", Some(fit.full().sigma())),
+        ("log10_p", measurement.statistics().map(|statistics| statistics.log10_p)),
+        ("p_event", measurement.p_event()),
+        ("t_peak", measurement.t_peak()),
+        ("amplitude", measurement.amplitude()),
+        ("duration", measurement.duration()),
+    ] {
+        result.set_item(name, number)?;
+    }
+    result.set_item("notes", detector.warnings())?;
+    let settings = detector.settings();
+    result.set_item(
+        "features",
+        settings.features().zip(measurement.features().unwrap_or_default()).collect::<HashMap<_, _>>(),
+    )?;
+    result.set_item("direction", measurement.direction().map(|direction| direction.name()))?;
+    result.set_item("n_dropped", curve.dropped().total())?;
+    result.set_item("values", curve.kind().name())?;
+
+    let grid: Vec<f64> = (0..MODEL_POINTS)
+        .map(|i| curve.time()[0] + curve.span() * f64::from(i) / f64::from(MODEL_POINTS - 1))
+        .collect();
+    let trend = |times: &[f64]| times.iter().map(|&time| fit.trend_at(time)).collect::<Vec<_>>();
+    let full = |times: &[f64]| times.iter().map(|&time| fit.full_at(time)).collect::<Vec<_>>();
+    result.set_item("error", curve.error().map(|errors| PyBytes::new(py, &bytes(errors))))?;
+    for (name, array) in [
+        ("time", curve.time()),
+        ("value", curve.value()),
+        ("coefficients", measurement.coefficients()),
+        ("weights", &fit.full().weights()),
+        ("trend", &trend(curve.time())),
+        ("fitted", &full(curve.time())),
+        ("grid_time", &grid),
+        ("grid_trend", &trend(&grid)),
+        ("grid_fitted", &full(&grid)),
+    ] {
+        result.set_item(name, PyBytes::new(py, &bytes(array)))?;
+    }
+    Ok(result)
+}
+
+/// The fits of the object of this id, or of the only one, by name.
+#[pyfunction]
+pub fn fit_object<'py>(
+    py: Python<'py>,
+    job: Job,
+    data: Data,
+    id: Option<String>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (object, fit, notes) = job.run(py, |job| {
+        let detector = job.options.detector()?;
+        let mut scanned = data.stream(job, |engine| {
+            Ok(engine.run("", |object: Object| {
+                id.as_deref().is_none_or(|id| id == object.id()).then_some(object)
+            })?)
+        })?;
+        let notes = [detector.warnings(), job.notes(Some(scanned.report()), false)?].concat();
+        let mut objects = scanned.records()?;
+        let cause = match (objects.pop(), objects.first(), &id) {
+            (Some(object), None, _) => {
+                return Ok((object.id().to_owned(), detector.fit_object(&object), notes));
+            }
+            (Some(_), Some(other), _) => {
+                format!("the data have several objects, such as `{}`. Choose one with id=.", other.id())
+            }
+            (None, _, Some(id)) => format!("the data have no object `{id}`"),
+            (None, ..) => "the data have no object".into(),
+        };
+        Err(Error::Setting(cause))
+    })?;
+    let (result, leader) = (
+        PyDict::new(py),
+        fit.measurement()
+            .bands()
+            .iter()
+            .min_by(|a, b| a.log10_p().unwrap_or(1.0).total_cmp(&b.log10_p().unwrap_or(1.0))),
+    );
+    result.set_item("id", object)?;
+    result.set_item("notes", notes)?;
+    result.set_item("log10_p", leader.and_then(|band| band.log10_p()))?;
+    result.set_item("p_event", leader.and_then(|band| band.p_event()))?;
+    result.set_item("t_peak", leader.and_then(|band| band.t_peak()))?;
+    result.set_item("duration", leader.and_then(|band| band.duration()))?;
+    result.set_item("event_class", fit.class().map(|class| class.0))?;
+    result.set_item("probabilities", fit.classes())?;
+    result.set_item("phase", fit.phase().map(|phase| phase.name()))?;
+    result.set_item("reasons", fit.reasons())?;
+    result.set_item("values", fit.kind().name())?;
+    result.set_item("window", fit.window())?;
+    result.set_item("shown", fit.shown().map(FittedShape::name))?;
+    result.set_item(
+        "shapes",
+        fit.shapes().iter().map(|shape| shape_of(py, shape, fit.traces())).collect::<PyResult<Vec<_>>>()?,
+    )?;
+    result.set_item(
+        "bands",
+        fit.traces().iter().map(|trace| trace_of(py, trace)).collect::<PyResult<Vec<_>>>()?,
+    )?;
+    Ok(result)
+}
+
+fn shape_of<'py>(py: Python<'py>, shape: &FittedShape, traces: &[Trace]) -> PyResult<Bound<'py, PyDict>> {
+    let (result, fit) = (PyDict::new(py), shape.fit());
+    let lights =
+        || traces.iter().enumerate().filter_map(|(place, trace)| Some((&trace.band, fit.light(place)?)));
+    result.set_item("name", shape.name())?;
+    result.set_item("description", shape.describe())?;
+    result.set_item("parameters", shape.parameters().map(|own| (own.0, own.1)).collect::<Vec<_>>())?;
+    result.set_item("errors", shape.parameters().map(|own| (own.0, own.2)).collect::<Vec<_>>())?;
+    result
+        .set_item("source_flux", lights().map(|(band, light)| (band, light.source())).collect::<Vec<_>>())?;
+    result.set_item("blend_flux", lights().map(|(band, light)| (band, light.blend())).collect::<Vec<_>>())?;
+    result.set_item("constrained", fit.is_constrained())?;
+    result.set_item("cost", fit.cost())?;
+    result.set_item("anomaly", fit.anomaly())?;
+    Ok(result)
+}
+
+fn trace_of<'py>(py: Python<'py>, trace: &Trace) -> PyResult<Bound<'py, PyDict>> {
+    let Trace { band, time, value, error, residual, limit_time, limit, model_time, model, .. } = trace;
+    let result = PyDict::new(py);
+    result.set_item("band", band)?;
+    for (name, array) in [
+        ("time", time),
+        ("value", value),
+        ("error", error),
+        ("residual", residual),
+        ("limit_time", limit_time),
+        ("limit", limit),
+        ("model_time", model_time),
+        ("model", model),
+    ] {
+        result.set_item(name, PyBytes::new(py, &bytes(array)))?;
+    }
+    Ok(result)
+}
