@@ -36,7 +36,8 @@ class Curve:
 
 def magnification(times: Floats, t0: float, u0: float, te: float) -> Floats:
     square = u0**2 + ((times - t0) / te) ** 2
-    return np.asarray((square + 2) / np.sqrt(square * (square + 4)))
+    ratio: Floats = (square + 2) / np.sqrt(square * (square + 4))
+    return ratio
 
 
 def simulate(random: np.random.Generator) -> Curve:

@@ -16,7 +16,9 @@ use std::process::ExitCode;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use rowave_pipeline::io::IoError;
 
-use crate::commands::{completions, convert, demo, detect, fit, plot, screen, simulate, study, train};
+use crate::commands::{
+    completions, convert, demo, detect, efficiency, fit, inject, plot, screen, simulate, study, train,
+};
 use crate::terminal::{Terminal, say};
 
 const AFTER_HELP: &str = "\
@@ -51,6 +53,8 @@ enum Command {
     Plot(plot::Plot),
     Simulate(simulate::Simulate),
     Train(train::Train),
+    Inject(inject::Inject),
+    Efficiency(efficiency::EfficiencyCommand),
     Study(study::StudyCommand),
     Completions(completions::Completions),
 }
@@ -83,6 +87,8 @@ fn run(matches: &ArgMatches) -> anyhow::Result<Outcome> {
         Command::Plot(command) => command.run(options, &terminal),
         Command::Study(command) => command.run(options, &terminal),
         Command::Simulate(command) => command.run(options, &terminal),
+        Command::Inject(command) => command.run(options, &terminal),
+        Command::Efficiency(command) => command.run(options, &terminal),
         Command::Train(command) => command.run(options, &terminal),
     }
 }

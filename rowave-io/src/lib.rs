@@ -43,6 +43,7 @@ mod parquet_file;
 mod points;
 mod record;
 mod released;
+mod results;
 #[cfg(feature = "parquet")]
 mod shared_file;
 mod table;
@@ -55,6 +56,7 @@ pub use files::{Files, read_objects};
 pub use inputs::{Inputs, ListedFile, distinct_ids, is_same_file};
 pub use options::ReadOptions;
 pub use released::{Scan, read_curves};
+pub use results::read_columns;
 pub use rowave_curve::NamedCurve;
 pub use rowave_engine::{IoError, Progress, ReadReport, Scanned};
 #[cfg(feature = "parquet")]

@@ -137,7 +137,7 @@ impl DetectorBuilder {
     /// The whole global stage.
     pub fn screen(mut self, screen: Screen) -> Self {
         self.stages.screen = screen;
-        self
+        self.choose("screen")
     }
 
     /// Whether every fitted curve gets features, rather than only those that pass the screen.
@@ -160,6 +160,10 @@ impl DetectorBuilder {
     pub fn build(mut self) -> Result<Detector> {
         if let Some(model) = self.stages.model.clone().filter(|_| self.follows_model) {
             self.follow(&model)?;
+            self.stages.screen.threshold = model
+                .threshold()
+                .filter(|_| !self.chosen.contains(&"screen"))
+                .unwrap_or(self.stages.screen.threshold);
         }
         Detector::assemble(self.stages)
     }

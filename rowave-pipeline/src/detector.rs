@@ -119,23 +119,28 @@ impl Detector {
         Examiner { log10_reach: f64::NEG_INFINITY, ..self.examiner() }.measure(object).statistics()
     }
 
-    /// The p-value and the probability of the object's likeliest event, with no more work than those need. The
-    /// probability is zero unless it could pass the screen.
-    pub(crate) fn verdict(&self, object: &Object) -> (f64, f64) {
-        let probability =
-            |features: Option<Vec<f64>>| features.map_or(0.0, |features| self.model.probability(&features));
-        let all: Vec<(f64, f64)> = match self.examiner().visits_alone(object) {
-            Some(tests) => {
-                tests.into_iter().map(|(log10_p, features)| (log10_p, probability(features))).collect()
-            }
-            None => self
-                .measure_briefly(object)
+    /// The same detector, which fits no shapes.
+    pub(crate) fn without_shapes(&self) -> Self {
+        Self { stages: Stages { explained: Explained::None, ..self.stages.clone() }, ..self.clone() }
+    }
+
+    /// The object's smallest p-value, and if that is within reach its features, with no more work than those need.
+    pub(crate) fn best_test(&self, object: &Object, log10_reach: f64) -> Option<(f64, Option<Vec<f64>>)> {
+        let examiner = Examiner { log10_reach, explained: Explained::None, ..self.examiner() };
+        let of_bands = || {
+            examiner
+                .measure(object)
                 .bands
-                .iter()
-                .filter_map(|band| Some((band.log10_p?, band.p_event().unwrap_or(0.0))))
-                .collect(),
+                .into_iter()
+                .filter_map(|band| Some((band.counted_log10_p()?, band.event.map(|event| event.features))))
+                .collect()
         };
-        all.into_iter().max_by(|a, b| a.1.total_cmp(&b.1).then(b.0.total_cmp(&a.0))).unwrap_or((0.0, 0.0))
+        examiner.visits_alone(object).unwrap_or_else(of_bands).into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// What its model makes of all features of an object.
+    pub(crate) fn probability(&self, features: &[f64]) -> f64 {
+        self.model.probability(features)
     }
 
     /// The smallest p-value of the object's tests, times their number.

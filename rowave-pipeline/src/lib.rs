@@ -30,6 +30,7 @@ mod detector;
 mod error;
 mod examine;
 mod flags;
+mod injection;
 mod judge;
 mod measurement;
 mod method;
@@ -58,6 +59,7 @@ pub use detection::Detection;
 pub use detector::Detector;
 pub use error::Error;
 pub use flags::{Arity, Flag, SettingError, Task};
+pub use injection::{Efficiency, EfficiencyJob, Injection, InjectionSummary, RealSearch};
 pub use measurement::{BandMeasurement, ObjectMeasurement, Statistics, Status};
 pub use method::Bands;
 pub use options::Options;
@@ -74,7 +76,7 @@ pub use stop::StopFlag;
 pub use store::MeasurementStore;
 pub use summary::Summary;
 pub use table::Column;
-pub use training::{Trained, Training, TrainingJob};
+pub use training::{Adaptation, Trained, Training, TrainingJob};
 pub use veto::{FieldCandidates, VetoReason};
 pub use {
     rowave_basis as basis, rowave_classify as classify, rowave_curve as curve, rowave_em as em,

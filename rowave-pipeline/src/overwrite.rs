@@ -14,6 +14,8 @@ pub enum Output {
     Results,
     /// A part.
     Part,
+    /// A table of an efficiency.
+    Efficiency,
     /// Anything else, such as a page or a model.
     Other,
 }
@@ -38,11 +40,19 @@ impl Output {
             return match self {
                 Self::Results => table.metadata("rowave.version").is_some() && table.has_column("candidate"),
                 Self::Part => table.metadata(crate::part::VERSION_KEY).is_some(),
-                Self::Other => false,
+                Self::Efficiency | Self::Other => false,
             };
         }
-        self == Self::Results
-            && read_header(path).is_ok_and(|header| header.starts_with("id,band,status,n_obs,n_dropped,llr,"))
+        let starts: &[&str] = match self {
+            Self::Results => &["id,band,status,n_obs,n_dropped,llr,"],
+            Self::Efficiency => &[
+                "id,label,set,t_peak,amplitude,timescale,u0,",
+                "series,low,high,events,found,",
+                "series,events,found,",
+            ],
+            Self::Part | Self::Other => &[],
+        };
+        read_header(path).is_ok_and(|header| starts.iter().any(|start| header.starts_with(start)))
     }
 }
 

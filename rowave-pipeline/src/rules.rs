@@ -128,6 +128,10 @@ impl Screen {
         Adjustment::new(&*self.procedure, log10_p)
     }
 
+    pub(crate) fn adjust_smallest(&self, log10_p: Vec<f64>, total: u64) -> Adjustment {
+        Adjustment::of_smallest(&*self.procedure, log10_p, total)
+    }
+
     pub(crate) fn passes(&self, log10_q: f64) -> bool {
         log10_q <= self.fdr.log10()
     }

@@ -65,7 +65,8 @@ impl<'py> FromPyObject<'_, 'py> for Job {
 
 /// Why `function` does not take the keyword `name`.
 fn misplaced(name: &str, function: &str, task: Task) -> String {
-    const FUNCTIONS: [&str; 7] = ["detect", "fit", "screen", "simulate", "train", "fit_curve", "fit_object"];
+    const FUNCTIONS: [&str; 9] =
+        ["detect", "fit", "screen", "simulate", "train", "fit_curve", "fit_object", "inject", "efficiency"];
     let takes = |(other, task): &&(&str, Task)| FUNCTIONS.contains(other) && task.flag(name).is_some();
     let owners: Vec<String> = Task::ALL.iter().filter(takes).map(|(other, _)| format!("{other}()")).collect();
     let advice = match owners.is_empty() {

@@ -3,6 +3,7 @@
 //! Options cross as text under the names of the command's flags, tables as Arrow, and arrays as bytes.
 
 mod data;
+mod injection;
 mod job;
 mod messages;
 mod shards;
@@ -101,6 +102,8 @@ fn with_keywords(message: &str) -> String {
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::injection::{adapt, efficiency, inject, smallest_keys};
     #[pymodule_export]
     use super::shards::{
         adjust, candidates_by_field, horizons, list_inputs, merge_fields, screen_shard, set_aside,

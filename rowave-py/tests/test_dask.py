@@ -117,6 +117,14 @@ def test_the_date_veto_sees_all_partitions(client, tmp_path):
     assert same(results, rowave.detect(tmp_path / "in"))
 
 
+def test_a_sample_gives_the_whole_surveys_efficiency(survey, client, tmp_path):
+    frame = dd.from_pandas(survey[0].to_pandas().sort_values("time", ignore_index=True), npartitions=3)
+    results = rowave.dask.detect(frame, tmp_path / "out")
+    gathered = rowave.dask.sample(frame, tmp_path / "sample", 60, seed=5)
+    found = rowave.efficiency(gathered, 60, seed=5, results=results.paths)
+    assert found.events.sort_by("id").equals(rowave.efficiency(survey[0], 60, seed=5).events.sort_by("id"))
+
+
 def test_files_of_one_name_are_different_objects(client, command, tmp_path):
     for name in ("a", "b"):
         (tmp_path / "in" / name).mkdir(parents=True)

@@ -112,11 +112,11 @@ impl Signal for Microlensing {
         let peak = if self.is_under_way { last + random.uniform(0.0, 0.6) * einstein_time } else { peak };
         let lens = [peak, einstein_time, impact_parameter];
         fill_shape(brightening, time, (&PointLens, &lens), source_fraction);
-        Some(Planted::new(
-            peak,
-            POGSON * (source_fraction * PointLens.excess(&lens, &[peak])[0]).ln_1p(),
-            einstein_time,
-        ))
+        let amplitude = POGSON * (source_fraction * PointLens.excess(&lens, &[peak])[0]).ln_1p();
+        Some(Planted {
+            lens: Some((impact_parameter, source_fraction)),
+            ..Planted::new(peak, amplitude, einstein_time)
+        })
     }
 }
 

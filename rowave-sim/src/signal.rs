@@ -41,12 +41,14 @@ pub struct Planted {
     pub amplitude: f64,
     /// Its characteristic time in days, such as the Einstein time.
     pub timescale: f64,
+    /// For a lens: its impact parameter, and the source's share of the baseline light.
+    pub lens: Option<(f64, f64)>,
 }
 
 impl Planted {
     /// A peak with these properties.
     pub fn new(time: f64, amplitude: f64, timescale: f64) -> Self {
-        Self { time, amplitude, timescale }
+        Self { time, amplitude, timescale, lens: None }
     }
 }
 

@@ -87,3 +87,68 @@ fn the_check_passes_built_in_signals_and_rejects_one_with_its_own_state() {
     }
     assert!(check_signal(&Counting(0.into())).unwrap_err().to_string().contains("another source"));
 }
+
+/// Multiplies the light from day 500 on.
+struct Step(f64);
+
+impl Signal for Step {
+    fn name(&self) -> &str {
+        "step"
+    }
+    fn class(&self) -> Class {
+        Class::Variable
+    }
+    fn draw(&self, time: &[f64], _: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+        brightening
+            .iter_mut()
+            .zip(time)
+            .filter(|row| *row.1 >= 500.0)
+            .for_each(|row| *row.0 = 2.5 * self.0.log10());
+        None
+    }
+}
+
+fn injected(curve: LightCurve, factor: f64) -> LightCurve {
+    let object = rowave_curve::Object::new("").with_band("", curve);
+    inject(&object, &Step(factor), false, &mut Random::new(1, "", 0)).bands[0].curve().clone()
+}
+
+fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    (mean, (values.iter().map(|y| (y - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt())
+}
+
+#[test]
+fn injected_light_adds_in_flux_and_its_noise_follows_the_surveys_own_law() {
+    let (time, random): (Vec<f64>, _) = ((0..1000).map(f64::from).collect(), &mut Random::new(2, "", 0));
+    for floor in [0.01, 0.05] {
+        let law = |mag: f64| floor + (0.1 - floor) * 10f64.powf(0.4 * (mag - 20.0));
+        let mag: Vec<f64> = time.iter().map(|_| 20.0 + 0.1 * random.normal()).collect();
+        let before = LightCurve::with_errors(
+            ValueKind::Magnitude,
+            time.clone(),
+            mag.clone(),
+            mag.iter().map(|&m| law(m)).collect(),
+        );
+        let after = injected(before.unwrap(), 10.0);
+        let ((mean, scatter), (error, _)) =
+            (mean_and_deviation(&after.value()[500..]), mean_and_deviation(&after.error().unwrap()[500..]));
+        assert!(after.value()[..500] == mag[..500] && (mean - 17.5).abs() < 0.01);
+        assert!(
+            (error / law(17.5) - 1.0).abs() < 0.1 && (scatter / law(17.5) - 1.0).abs() < 0.15,
+            "{error} and {scatter}"
+        );
+    }
+    let flux = time.iter().map(|_| 100.0 + random.normal()).collect();
+    let after = injected(LightCurve::new(ValueKind::Flux, time, flux).unwrap(), 2.0);
+    assert!((mean_and_deviation(&after.value()[500..]).0 - 200.0).abs() < 0.3 && after.error().is_none());
+}
+
+#[test]
+fn a_limit_becomes_a_point_only_where_the_light_exceeds_it() {
+    let limits = rowave_curve::Observations::new(ValueKind::Magnitude, vec![], vec![])
+        .limits((0..1000).map(f64::from).collect(), vec![20.0; 1000]);
+    let after = injected(limits.into_curve().unwrap(), 10.0);
+    assert_eq!((after.limits().len(), after.len(), after.time()[0]), (500, 500, 500.0));
+    assert!((mean_and_deviation(after.value()).0 - (20.0 - 2.5 * 4f64.log10())).abs() < 0.02);
+}

@@ -1,9 +1,11 @@
 //! Self-contained HTML pages.
 
+mod efficiency;
 mod overview;
 mod report;
 mod study;
 
+pub use self::efficiency::{efficiency_lines, efficiency_page};
 pub use self::report::Report;
 pub use self::study::study_page;
 

@@ -159,9 +159,20 @@ fn the_survey_preset_finds_real_events_with_few_false_alarms() {
 fn every_command_has_examples_and_completes() {
     let desk = Desk::new();
     let script = desk.ok("completions bash").stdout;
-    for command in
-        ["demo", "detect", "fit", "screen", "convert", "plot", "simulate", "train", "study", "completions"]
-    {
+    for command in [
+        "demo",
+        "detect",
+        "fit",
+        "screen",
+        "convert",
+        "plot",
+        "simulate",
+        "train",
+        "inject",
+        "efficiency",
+        "study",
+        "completions",
+    ] {
         assert!(
             desk.ok(&format!("{command} --help")).stdout.contains("Examples:") && script.contains(command),
             "{command}"

@@ -4,6 +4,7 @@ mod cases;
 mod classes;
 mod detect;
 mod formats;
+mod injection;
 mod objects;
 mod overwriting;
 mod pictures;

@@ -105,7 +105,7 @@ flags! {
         fdr: f64 = "RATE",
         /// The multiple-testing procedure: by (Benjamini-Yekutieli), bh (Benjamini-Hochberg), holm or bonferroni [default: by]
         procedure: String = "NAME",
-        /// The probability from which a screened object is a candidate [default: 0.5]
+        /// The probability from which a screened object is a candidate [default: the model's, or else 0.5]
         threshold: f64 = "P",
         /// The candidate objects from which a field is vetoed; 0 turns both vetoes off [default: 20]
         veto_count: u64 = "N",
@@ -135,6 +135,18 @@ flags! {
         events: u64 = "N",
         /// The number of variable stars [default: 0]
         variables: u64 = "N",
+    }
+
+    /// How many events are injected.
+    InjectionFlags "Injection" {
+        /// The number of events: in a sample of the objects, or in several copies of each [default: one for each]
+        events: u64 = "N",
+    }
+
+    /// Where the real search's threshold comes from.
+    EfficiencyFlags "Injection" {
+        /// The results of the real search, for its threshold and vetoes [default: the input is searched as it is]
+        results: Vec<PathBuf> = "FILE",
     }
 
     /// The simulation's seed.
@@ -237,13 +249,19 @@ flags! {
 
     /// What a model learns from, and how.
     TrainingFlags "Training" {
+        /// Train on the input without labels: its objects against events that are injected into them
+        inject: bool = "",
+        /// With --inject: the share of ordinary objects that may become candidates [default: 0.0005]
+        false_rate: f64 = "RATE",
+        /// With --inject: the most objects that are used [default: 200000]
+        sample: u64 = "N",
         /// The labels that mean an event; all others mean none [default: event,1,true,yes]
         event_labels: Vec<String> = "LABELS",
         /// The labels that count as neither [default: recurrent,unknown]
         ignore_labels: Vec<String> = "LABELS",
-        /// Simulated events to add [default: none with INPUT, else as for the built-in model]
+        /// Events to simulate, or to inject [default: none with --labels, 30000 with --inject, else as for the built-in model]
         events: u64 = "N",
-        /// Simulated non-events to add [default: none with INPUT, else as for the built-in model]
+        /// Non-events to simulate [default: none with --labels, a quarter of the built-in model's with --inject, else all those]
         variables: u64 = "N",
         /// Simulated sources from which classes are learnt [default: as for the built-in model if nothing else is set, else none]
         classes: u64 = "N",

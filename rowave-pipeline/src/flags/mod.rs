@@ -25,6 +25,8 @@ pub enum Task {
     Study,
     FitCurve,
     FitObject,
+    Inject,
+    Efficiency,
 }
 
 const SIMULATION: [&[Flag]; 6] = [
@@ -35,6 +37,7 @@ const SIMULATION: [&[Flag]; 6] = [
     PhotometryFlags::FLAGS,
     TroubleFlags::FLAGS,
 ];
+const INJECTION: [&[Flag]; 3] = [InjectionFlags::FLAGS, SeedFlags::FLAGS, SignalFlags::FLAGS];
 const DETECTOR: [&[Flag]; 2] = [MethodFlags::FLAGS, ProgramFlags::FLAGS];
 
 impl Task {
@@ -51,6 +54,8 @@ impl Task {
         ("study", Self::Study),
         ("fit_curve", Self::FitCurve),
         ("fit_object", Self::FitObject),
+        ("inject", Self::Inject),
+        ("efficiency", Self::Efficiency),
     ];
 
     /// The flags that it takes. Those without a [heading](Flag::heading) are not for the command line.
@@ -67,6 +72,8 @@ impl Task {
             Self::Plot | Self::FitObject => &[&DETECTOR, &[reading]],
             Self::Simulate => &[&[CountFlags::FLAGS], &SIMULATION, &[reading]],
             Self::Train => &[&[TrainingFlags::FLAGS], &DETECTOR, &[screen], &SIMULATION, &[reading]],
+            Self::Inject => &[&INJECTION, &[&MethodFlags::FLAGS[2..3], reading]],
+            Self::Efficiency => &[&INJECTION, &[EfficiencyFlags::FLAGS], &DETECTOR, &[screen, reading]],
             Self::Study => &[&DETECTOR, &[screen], &SIMULATION, &[reading]],
             Self::FitCurve => &[&DETECTOR, &[&ReadingFlags::FLAGS[..1]]],
         };

@@ -32,6 +32,8 @@ impl Options {
         let mut method =
             model.as_ref().map_or_else(|| Method::of(preset), |model| Method::of_model(preset, model))?;
         let matrix = change(&mut method, &flags)?;
+        let screen =
+            model.iter().filter_map(TrainedModel::threshold).fold(Screen::default(), Screen::threshold);
 
         let mut builder =
             model.into_iter().fold(Detector::builder(preset), |builder, model| builder.model(model));
@@ -46,7 +48,7 @@ impl Options {
                     .into_iter()
                     .fold(regression, |regression, set| regression.instructions(set))
             })
-            .screen(self.screen(Screen::default())?)
+            .screen(self.screen(screen)?)
             .all_features(columns.all_features.unwrap_or(false))
             .coefficients(columns.coefficients.unwrap_or(false))
             .build()

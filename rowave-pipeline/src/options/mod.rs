@@ -1,6 +1,7 @@
 //! From the text of flags to the jobs that they describe.
 
 mod detector;
+mod injection;
 mod screen;
 mod simulation;
 mod training;
@@ -11,7 +12,7 @@ use std::path::PathBuf;
 use rowave_io::ReadOptions;
 
 use crate::error::{Error, Result};
-use crate::flags::{CadenceFlags, Flag, MethodFlags, ReadingFlags, Task};
+use crate::flags::{CadenceFlags, EfficiencyFlags, Flag, MethodFlags, ReadingFlags, Task};
 
 /// Settings as they were given, under the names of the command's flags with underscores for hyphens. It is how
 /// both front ends set up a job, and suits any program that reads its settings from a file. Each method takes
@@ -98,6 +99,7 @@ impl Options {
             .into_iter()
             .chain(method.basis_file)
             .chain(cadence.cadence_from.unwrap_or_default())
+            .chain(EfficiencyFlags::parse(&self.0)?.results.unwrap_or_default())
             .collect())
     }
 }

@@ -24,8 +24,15 @@ impl Options {
         let recorded = |name| Some((name, vec![measured.settings().get(name)?.to_owned()]));
         let mut rules: BTreeMap<_, _> =
             ScreenFlags::FLAGS.iter().filter_map(|flag| recorded(flag.name)).collect();
+        let model = self.model()?;
+        rules.extend(
+            model
+                .as_ref()
+                .and_then(|model| model.threshold())
+                .map(|threshold| ("threshold", vec![threshold.to_string()])),
+        );
         rules.extend(self.0.clone());
-        self.model()?.into_iter().try_for_each(|model| measured.reclassify(model))?;
+        model.into_iter().try_for_each(|model| measured.reclassify(model))?;
         Self(rules).screen(Screen::default())
     }
 

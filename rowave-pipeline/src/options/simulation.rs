@@ -75,14 +75,17 @@ impl Options {
                 .with_schedule(self.schedule(calendar)?)?
                 .with_troubles(self.troubles()?)?,
         };
-        let population =
-            |kinds: &Option<Vec<String>>, usual| kinds.as_deref().map_or(Ok(usual), Population::named);
-        let events = population(&signals.event_kinds, Population::events(preset))?;
-        Ok(Simulation {
-            simulator,
-            events: lens(&signals)?.into_iter().fold(events, Population::replacing),
-            variables: population(&signals.variable_kinds, Population::others(preset))?,
-        })
+        let variables =
+            signals.variable_kinds.as_deref().map_or(Ok(Population::others(preset)), Population::named)?;
+        Ok(Simulation { simulator, events: self.events(preset)?, variables })
+    }
+
+    /// The events that train `preset`, with whatever the options change in them.
+    pub(super) fn events(&self, preset: Preset) -> Result<Population> {
+        let signals = SignalFlags::parse(&self.0)?;
+        let events =
+            signals.event_kinds.as_deref().map_or(Ok(Population::events(preset)), Population::named)?;
+        Ok(lens(&signals)?.into_iter().fold(events, Population::replacing))
     }
 
     fn cadence(&self) -> Result<Cadence> {

@@ -6,11 +6,11 @@ use rowave_classify::{Logistic, Trainer, trainers};
 
 use super::Options;
 use super::simulation::Simulation;
-use crate::Preset;
 use crate::error::{Error, Result, by_name};
 use crate::flags::TrainingFlags;
 use crate::method::EventFit;
-use crate::training::{LabelRules, SIMULATED_FOR_CLASSES, SimulatedSet, TrainingJob};
+use crate::training::{Adapting, LabelRules, SIMULATED_FOR_CLASSES, SimulatedSet, TrainingJob};
+use crate::{Detector, Preset};
 
 impl Options {
     /// The training that they describe. Unless it is to have labelled objects, it simulates by default what the
@@ -20,8 +20,14 @@ impl Options {
     /// As [`study`](Self::study).
     pub fn training(&self, has_labelled: bool) -> Result<TrainingJob> {
         let (flags, detector) = (TrainingFlags::parse(&self.0)?, self.detector()?);
-        let usual = if has_labelled { [0; 2] } else { detector.preset().simulated() };
-        let counts = [flags.events.unwrap_or(usual[0]), flags.variables.unwrap_or(usual[1])];
+        let adapting = self.adapting(&flags, &detector)?;
+        let usual = if has_labelled && adapting.is_none() { [0; 2] } else { detector.preset().simulated() };
+        let mut counts = [flags.events.unwrap_or(usual[0]), flags.variables.unwrap_or(usual[1])];
+        if adapting.is_some() {
+            // Simulated events keep the balance that the built-in model has with its variables.
+            counts[1] = flags.variables.unwrap_or(usual[1] / 4);
+            counts[0] = counts[1].saturating_mul(usual[0]) / usual[1];
+        }
         let simulated = (counts != [0; 2]).then(|| self.simulation(detector.preset())).transpose()?;
         let simulated = simulated.map(|Simulation { simulator, events, variables }| SimulatedSet {
             simulator,
@@ -38,7 +44,38 @@ impl Options {
             trainer(&flags, detector.method().event_fit == EventFit::Visits)?,
             LabelRules::new(flags.event_labels, flags.ignore_labels),
         );
-        Ok(TrainingJob { detector, trainer, labels, classes: Vec::new(), simulated, simulated_classes })
+        Ok(TrainingJob {
+            detector,
+            trainer,
+            labels,
+            adapting,
+            classes: Vec::new(),
+            simulated,
+            simulated_classes,
+        })
+    }
+
+    fn adapting(&self, flags: &TrainingFlags, detector: &Detector) -> Result<Option<Adapting>> {
+        let (false_rate, sample) = (flags.false_rate.unwrap_or(0.0005), flags.sample.unwrap_or(200_000));
+        match flags.inject.unwrap_or(false) {
+            false if flags.false_rate.is_some() || flags.sample.is_some() => {
+                Err(Error::Setting("--false-rate and --sample are for --inject".into()))
+            }
+            false => Ok(None),
+            true if !(false_rate > 0.0 && false_rate < 1.0) || sample == 0 => {
+                Err(Error::Setting("--false-rate must be between 0 and 1, and --sample at least 1".into()))
+            }
+            true => {
+                let injection = self
+                    .injection_of(detector.preset())?
+                    .dips(detector.stages.direction == rowave_curve::Direction::Fainter);
+                Ok(Some(Adapting {
+                    injection: injection.events(flags.events.unwrap_or(30_000)),
+                    sample,
+                    false_rate,
+                }))
+            }
+        }
     }
 }
 

@@ -14,11 +14,11 @@ pub struct Table {
 }
 
 impl Table {
-    pub(super) fn new(name: &'static str, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+    pub(crate) fn new(name: &'static str, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { name, columns: columns.into_iter().map(Into::into).collect(), rows: Vec::new() }
     }
 
-    pub(super) fn push(&mut self, series: &str, values: impl Into<Vec<f64>>) {
+    pub(crate) fn push(&mut self, series: &str, values: impl Into<Vec<f64>>) {
         self.rows.push((series.into(), values.into()));
     }
 
@@ -37,7 +37,7 @@ impl Table {
         self.rows.iter().map(|(series, values)| (series.as_str(), &values[..]))
     }
 
-    fn write(&self, folder: &Path) -> Result<()> {
+    pub(crate) fn write(&self, folder: &Path) -> Result<()> {
         let schema =
             Schema::default().with(ColumnType::Text, ["series"]).with(ColumnType::Float, &self.columns);
         let mut writer =

@@ -44,8 +44,8 @@ impl ClassExamples {
             let example = |index: u64| {
                 // Others than those that the events were learnt from.
                 let object = population.simulate(simulator, u64::from(u32::MAX) + index).into_object("");
-                let (log10_p, p_event) = detector.verdict(&object);
-                (log10_p < NEARLY_A_CANDIDATE.0 && p_event > NEARLY_A_CANDIDATE.1).then_some(())?;
+                let features = detector.best_test(&object, NEARLY_A_CANDIDATE.0)?.1?;
+                (detector.probability(&features) > NEARLY_A_CANDIDATE.1).then_some(())?;
                 Some((name.to_owned(), features_of(detector, &object)?))
             };
             let indices =

@@ -7,6 +7,7 @@ use rowave_engine::ReadReport;
 use rowave_sim::{Class, Planted, Random, Signal, Simulator};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::Adaptation;
 use crate::error::Result;
 use crate::method::EventFit;
 use crate::{BandMeasurement, Detector, ObjectMeasurement, Population, Preset, StopFlag};
@@ -91,6 +92,8 @@ pub struct Trained {
     pub roc: Roc,
     /// If the model has classes of its own, the share of held-out examples that get the right one.
     pub class_accuracy: Option<f64>,
+    /// If it was trained on a survey without labels, how it does there.
+    pub adaptation: Option<Adaptation>,
 }
 
 impl<'a> Training<'a> {
@@ -179,6 +182,17 @@ impl<'a> Training<'a> {
         }
     }
 
+    /// The inputs of each example that passes the screen, and whether it is an event.
+    pub(super) fn screened_examples(&self) -> Vec<(&[f64], bool)> {
+        let (screen, unused) = (self.detector.screen(), self.detector.stages.model_inputs().start);
+        let adjustment = screen.adjust(self.examples.iter().map(|example| example.log10_p).collect());
+        let passed =
+            self.examples.iter().filter(|example| screen.passes(adjustment.log10_q(example.log10_p)));
+        let all = passed
+            .filter_map(|example| Some((example.features.as_deref()?.get(unused..)?, example.is_event)));
+        all.filter(|(inputs, _)| inputs.iter().all(|x| x.is_finite())).collect()
+    }
+
     /// The detector's own model, as the result of learning nothing.
     pub(super) fn untrained(&self) -> Trained {
         let model = self.detector.model().clone().with_method(self.detector.method().entries());
@@ -191,6 +205,7 @@ impl<'a> Training<'a> {
             cv_auc: f64::NAN,
             roc,
             class_accuracy: None,
+            adaptation: None,
         }
     }
 
@@ -241,6 +256,7 @@ impl<'a> Training<'a> {
             warnings: Vec::from_iter((!screened_only).then(|| FEW_SCREENED.into())),
             read_report: None,
             class_accuracy: None,
+            adaptation: None,
         })
     }
 }

@@ -8,6 +8,7 @@ use rowave_curve::Object;
 use rowave_engine::{Engine, ReadReport};
 use rowave_sim::Simulator;
 
+use super::Adapting;
 use super::classes::{ClassExamples, features_of};
 use super::examples::{Trained, Training};
 use super::labels::LabelRules;
@@ -26,6 +27,7 @@ pub struct TrainingJob {
     pub(crate) detector: Detector,
     pub(crate) trainer: Arc<dyn Trainer>,
     pub(crate) labels: LabelRules,
+    pub(crate) adapting: Option<Adapting>,
     pub(crate) classes: Vec<(String, String)>,
     pub(crate) simulated: Option<SimulatedSet>,
     pub(crate) simulated_classes: Option<(Simulator, u64)>,
@@ -39,12 +41,44 @@ impl TrainingJob {
         Self { classes, ..self }
     }
 
+    /// Whether it is to learn from a survey without labels, by [`run_on_survey`](Self::run_on_survey).
+    pub fn injects(&self) -> bool {
+        self.adapting.is_some()
+    }
+
+    /// Trains on the objects of an engine as non-events, against events that are injected into them, and on its
+    /// simulations. It reads them twice, and keeps only a sample in memory.
+    ///
+    /// # Errors
+    /// If it was not set up with `inject`, there is no object, no injected event passes the screen, or `stop` is raised.
+    pub fn run_on_survey(&self, engine: &Engine, stop: &StopFlag) -> Result<Trained> {
+        let adapting = self
+            .adapting
+            .as_ref()
+            .ok_or_else(|| Error::Setting("curves need --labels, or --inject to do without".into()))?;
+        let mut training = Training::new(&self.detector).stop_on(stop);
+        if let Some(SimulatedSet { simulator, events, others }) = &self.simulated {
+            training.simulate(simulator, &events.0, events.1);
+            training.simulate(simulator, &others.0, others.1);
+        }
+        stop.check()?;
+        let mut trained = adapting.train(engine, &self.detector, &training, &*self.trainer)?;
+        // Classes that the earlier model had of its own stay.
+        if let Some(classes) = self.detector.stages.model.as_ref().and_then(|model| model.classes()) {
+            trained.model = trained.model.with_classes(classes.clone());
+        }
+        Ok(trained)
+    }
+
     /// Trains on its simulations, and on the objects of an engine that have a label among pairs of id and label. If
     /// it has examples of classes and of nothing else, the detector's own model keeps telling events from the rest.
     ///
     /// # Errors
     /// If there are too few examples of a class, no label matches an id, or `stop` is raised.
     pub fn run(&self, labelled: Option<(&Engine, &[(String, String)])>, stop: &StopFlag) -> Result<Trained> {
+        if self.injects() {
+            return Err(Error::Setting("--inject needs curves, and no labels".into()));
+        }
         // Too few of the labelled objects may pass the screen, and then the others' features are needed.
         let detector = self.detector.to_builder().all_features(labelled.is_some()).build()?;
         let (mut training, mut examples) = (Training::new(&detector).stop_on(stop), ClassExamples::default());

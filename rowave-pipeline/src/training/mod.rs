@@ -1,10 +1,13 @@
 //! Trains models.
 
+mod adapt;
 mod classes;
 mod examples;
 mod job;
 mod labels;
 
+pub use self::adapt::Adaptation;
+pub(crate) use self::adapt::Adapting;
 pub(crate) use self::classes::SIMULATED as SIMULATED_FOR_CLASSES;
 pub use self::examples::{Trained, Training};
 pub(crate) use self::job::SimulatedSet;

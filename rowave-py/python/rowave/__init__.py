@@ -14,6 +14,7 @@ import importlib
 from typing import Any
 
 from ._curve import CurveFit, fit_curve
+from ._injection import Efficiency, efficiency, inject
 from ._model import Model
 from ._native import VERSION
 from ._object import BandTrace, ObjectFit, ShapeFit, fit_object
@@ -23,13 +24,16 @@ __version__ = VERSION
 __all__ = [
     "BandTrace",
     "CurveFit",
+    "Efficiency",
     "Model",
     "ObjectFit",
     "ShapeFit",
     "detect",
+    "efficiency",
     "fit",
     "fit_curve",
     "fit_object",
+    "inject",
     "screen",
     "simulate",
     "train",

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
+from ._figures import new_figure
 from ._options import make_job, warn
 from ._tables import Floats, to_floats
 
@@ -60,13 +61,7 @@ class CurveFit:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the points and both models on `ax` or in a new figure. Magnitudes run upside down."""
-        if ax is None:
-            try:
-                import matplotlib.pyplot as plt
-            except ImportError as error:
-                raise ImportError("plotting needs matplotlib: pip install matplotlib") from error
-            ax = plt.subplots(figsize=(9, 4), layout="constrained")[1]
-
+        ax = ax or new_figure(9, 4).add_subplot()
         low = self.weights < _LOW_WEIGHT
         ax.errorbar(self.time, self.value, self.error, fmt="none", ecolor="#5f6770", alpha=0.3, lw=0.8)
         ax.plot(self.time[~low], self.value[~low], ".", color="#5f6770", ms=3, label="data")

@@ -14,7 +14,12 @@ class Model:
     cv_auc: float
     """The mean area under the ROC curve of ten held-out folds."""
     recall: dict[float, float]
-    """The held-out recall at false-alarm rates of 0.01 and 0.002, with the screen's losses."""
+    """The held-out recall at false-alarm rates of 0.01 and 0.002, with the screen's losses. After
+    ``inject=True``, that of clear injected events at each false rate that the survey can tell."""
+    built_in_recall: dict[float, float] = field(default_factory=dict)
+    """After ``inject=True``, the same for the built-in model."""
+    threshold: float | None = None
+    """After ``inject=True``, the probability from which it takes an object for an event."""
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the model to a file that ``rowave detect --model`` reads."""

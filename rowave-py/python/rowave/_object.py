@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _native
+from ._figures import new_figure
 from ._options import make_job, warn
 from ._tables import Floats, to_source
 
@@ -82,12 +83,7 @@ class ObjectFit:
 
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draws the whole curve, the event with its fit, and the residuals, as ``rowave plot`` does."""
-        if figure is None:
-            try:
-                import matplotlib.pyplot as plt
-            except ImportError as error:
-                raise ImportError("plotting needs matplotlib: pip install matplotlib") from error
-            figure = plt.figure(figsize=(12, 5.5), layout="constrained")
+        figure = figure or new_figure(12, 5.5)
         grid = figure.add_gridspec(2, 2, height_ratios=(3, 1))
         whole, near = figure.add_subplot(grid[:, 0]), figure.add_subplot(grid[0, 1])
         left = figure.add_subplot(grid[1, 1], sharex=near)

@@ -120,11 +120,19 @@ def train(
 
     `labels` maps ids to labels, or is a table or a file with the columns ``id`` and ``label``. The labels
     ``"event"``, 1 and True mean an event. A column ``class``, or labels that name kinds of event,
-    give the model classes of its own.
+    give the model classes of its own. With ``inject=True`` it needs no labels, and sets the objects of `data`
+    against events that are injected into them.
     """
-    if (data is None) != (labels is None):
-        raise ValueError("give both data and labels, or neither to train on simulations")
     job = make_job("train", {"preset": preset, **options}, threads, skip_unreadable)
+    if options.get("inject") and data is not None and labels is None:
+        json, figures, curve, notes = _native.adapt(job, to_source(data))
+        warn(notes)
+        own, built_in = ({row[0]: row[place] for row in curve} for place in (1, 2))
+        return Model(json, cv_auc=figures[0], recall=own, built_in_recall=built_in, threshold=figures[1])
+    if (data is None) != (labels is None):
+        raise ValueError(
+            "give both data and labels, data and inject=True, or neither to train on simulations"
+        )
     json, figures, notes = _native.train(job, None if data is None else (to_source(data), *_labels(labels)))
     warn(notes)
     return Model(json, cv_auc=figures[0], recall={0.01: figures[1], 0.002: figures[2]})

@@ -1,5 +1,6 @@
 """Runs across machines, on Dask and LSDB. Needs the extra ``rowave[dask]`` or ``rowave[lsdb]``."""
 
+import heapq
 import itertools
 import os
 import shutil
@@ -20,9 +21,9 @@ except ImportError as error:
 
 from . import _native, _partitions, _split
 from ._options import Job, make_job, warn
-from ._tables import Listed, SetAside, as_paths
+from ._tables import Listed, SetAside, as_paths, to_source
 
-__all__ = ["Results", "detect"]
+__all__ = ["Results", "detect", "sample"]
 
 _FAN_IN = 32
 _HASHES_PER_TASK = 20_000_000
@@ -166,3 +167,43 @@ def detect(
         stale.unlink()
     shutil.rmtree(work)
     return Results(paths, *(sum(column) for column in zip(*totals, strict=True)))
+
+
+def sample(
+    data: Any,
+    out: str | os.PathLike[str],
+    objects: int,
+    *,
+    seed: int = 0,
+    files_per_partition: int = 1,
+    skip_unreadable: bool = False,
+    **options: Any,
+) -> SetAside:
+    """Gathers in the folder `out` the whole objects that an injection of this seed would choose first.
+
+    Pass what it returns, with the same `seed`, to :func:`rowave.inject`, to :func:`rowave.efficiency` with
+    ``results=``, or to :func:`rowave.train` with ``inject=True``. As long as they use no more than `objects`
+    objects, they give what they would on the whole survey. `options` say how the data are read.
+    """
+    job, sources = (
+        make_job("inject", {"seed": seed, **options}, 1, skip_unreadable),
+        _partition(data, files_per_partition, []),
+    )
+    if not sources or objects < 1:
+        raise ValueError("there is no object to gather")
+    folder = Path(out).absolute()
+    folder.mkdir(parents=True, exist_ok=True)
+
+    def first(source: Any) -> list[tuple[int, str]]:
+        return _native.smallest_keys(job, to_source(source), objects)
+
+    def merge(*lists: list[tuple[int, str]]) -> list[tuple[int, str]]:
+        return heapq.nsmallest(objects, set().union(*lists))
+
+    def gather(source: Any, chosen: list[tuple[int, str]], file: Path) -> None:
+        _native.set_aside(job, to_source(source), {name: 0 for _, name in chosen}, [file])
+
+    chosen = delayed(_reduce(merge, [delayed(first)(source) for source in sources]).compute(), traverse=False)
+    files = [folder / f"sample-{index:06}" for index in range(len(sources))]
+    compute(*(delayed(gather)(source, chosen, file) for source, file in zip(sources, files, strict=True)))
+    return SetAside([str(file) for file in files])

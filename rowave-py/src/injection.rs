@@ -1,0 +1,99 @@
+//! Events in real curves.
+
+use std::collections::BinaryHeap;
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use rowave_pipeline::io::Inputs;
+use rowave_pipeline::{Efficiency, Object};
+
+use crate::data::Data;
+use crate::job::{Batches, Job, Notes, Output};
+
+/// The curves and the truth.
+#[pyfunction]
+pub fn inject(py: Python, job: Job, data: Data) -> PyResult<(Batches, Batches, Notes)> {
+    job.run(py, |job| {
+        let (injection, curves, truth) = (job.options.injection()?, Output::new(None)?, Output::new(None)?);
+        let summary = data.stream(job, |engine| {
+            injection.write(engine, &curves.destination, Some(&truth.destination), &job.stop)
+        })?;
+        Ok((curves.into_batches(), truth.into_batches(), job.notes(Some(&summary.read_report), false)?))
+    })
+}
+
+/// A table's name, its columns, and each row's series and numbers.
+type Table = (String, Vec<String>, Vec<(String, Vec<f64>)>);
+
+/// The summary as JSON, the events, and the tables. With `out`, they are written there too.
+#[pyfunction]
+pub fn efficiency(
+    py: Python,
+    job: Job,
+    data: Data,
+    out: Option<PathBuf>,
+) -> PyResult<(String, Batches, Vec<Table>, Notes)> {
+    job.run(py, |job| {
+        if let (Data::Paths(paths), Some(out)) = (&data, &out) {
+            let mut inputs = Inputs::find(paths)?;
+            Efficiency::FILES.iter().try_for_each(|name| {
+                rowave_pipeline::Output::Other.make_room(&out.join(name), &mut inputs)
+            })?;
+        }
+        let (measurement, events) = (job.options.efficiency()?, Output::new(None)?);
+        let found = data.stream(job, |engine| measurement.run(engine, &job.stop))?;
+        let notes = [
+            job.options.detector()?.warnings(),
+            job.notes(Some(found.read_report()), false)?,
+            found.warnings().into(),
+        ]
+        .concat();
+        found.write_events(&events.destination)?;
+        out.iter().try_for_each(|folder| found.write(folder))?;
+        let tables = found.tables().iter().map(|table| {
+            (
+                table.name().into(),
+                table.columns().into(),
+                table.rows().map(|(series, row)| (series.into(), row.into())).collect(),
+            )
+        });
+        Ok((found.summary().to_string(), events.into_batches(), tables.collect(), notes))
+    })
+}
+
+/// The model as JSON, its AUC and its threshold, and its recall and the built-in model's at some false rates.
+type Adapted = (String, [f64; 2], Vec<[f64; 3]>, Notes);
+
+#[pyfunction]
+pub fn adapt(py: Python, job: Job, data: Data) -> PyResult<Adapted> {
+    job.run(py, |job| {
+        let training = job.options.training(true)?;
+        let trained = data.stream(job, |engine| training.run_on_survey(engine, &job.stop))?;
+        let notes = [job.notes(trained.read_report.as_ref(), false)?, trained.warnings].concat();
+        let figures = [trained.cv_auc, trained.model.threshold().unwrap_or(f64::NAN)];
+        Ok((
+            trained.model.to_json(),
+            figures,
+            trained.adaptation.map_or_else(Vec::new, |own| own.curve),
+            notes,
+        ))
+    })
+}
+
+/// The keys and ids of the `count` objects that come first in the order of sampling.
+#[pyfunction]
+pub fn smallest_keys(py: Python, job: Job, data: Data, count: usize) -> PyResult<Vec<(u64, String)>> {
+    job.run(py, |job| {
+        let (injection, mut smallest) = (job.options.injection()?, BinaryHeap::new());
+        let keyed = |object: Object| {
+            (object.points() > 0).then(|| (injection.key(object.id()), object.id().to_owned()))
+        };
+        let mut scanned = data.stream(job, |engine| Ok(engine.run("", keyed)?))?;
+        job.notes(Some(scanned.report()), true)?;
+        for batch in scanned.batches()? {
+            smallest.extend(batch?);
+            (count..smallest.len()).for_each(|_| drop(smallest.pop()));
+        }
+        Ok(smallest.into_sorted_vec())
+    })
+}
