@@ -116,8 +116,15 @@ class Bench:
         for index in range(count):
             pyarrow.csv.write_csv(rounded.slice(index * POINTS, POINTS), folder / f"small/{index}.csv", bare)
 
-    def run(self, arguments: str) -> None:
-        subprocess.run([self.rowave, "--quiet", *arguments.split()], cwd=self.folder, check=True)
+    def run(self, arguments: str, program: Path | None = None) -> None:
+        subprocess.run([program or self.rowave, "--quiet", *arguments.split()], cwd=self.folder, check=True)
+
+    def detect_with(self, program: Path, source: str, flags: str = "--preset paper") -> float:
+        """The same as `detect` on one thread, by another build."""
+        return (
+            seconds(lambda: self.run(f"detect {source} {flags} --threads 1 --out 0.parquet", program))
+            / self.count
+        )
 
     def detect(self, source: str, flags: str = "--preset paper", threads: int = 1, copies: int = 1) -> float:
         """The seconds that whole processes take, side by side, for each curve of the usual workload."""
@@ -137,10 +144,13 @@ class Bench:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rowave", type=Path, default=Path(__file__).parents[1] / "target/release/rowave")
+    target = Path(__file__).parents[1] / "target"
+    parser.add_argument("--rowave", type=Path, default=target / "release/rowave")
+    parser.add_argument("--released", type=Path, default=target / "released/target/release/rowave")
     parser.add_argument("--curves", type=int, default=10_000)
     parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
+    released = options.released.resolve()
 
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         bench = Bench(options.rowave.resolve(), Path(folder), options.curves)
@@ -158,14 +168,17 @@ def main() -> None:
             "light-curve": lambda: (
                 seconds(lambda: [features(*c) for c in 100 * curves]) / (100 * len(curves))
             ),
+            "released, survey": lambda: bench.detect_with(released, "usual.parquet", ""),
             "survey": lambda: bench.detect("usual.parquet", ""),
             "baseline": lambda: seconds(lambda: [dense_llr(basis, curve) for curve in curves]) / len(curves),
             "paper": lambda: bench.detect("usual.parquet"),
+            "released, paper": lambda: bench.detect_with(released, "usual.parquet"),
             "two threads": lambda: bench.detect("usual.parquet", threads=2),
             "two processes": lambda: bench.detect("usual.parquet", copies=2),
             "CSV": lambda: bench.detect("usual.csv"),
             "rounded Parquet": lambda: bench.detect("rounded.parquet"),
             "rounded CSV": lambda: bench.detect("rounded.csv"),
+            "released, rounded CSV": lambda: bench.detect_with(released, "rounded.csv"),
             "small files": lambda: bench.detect("small"),
             "small files, two threads": lambda: bench.detect("small", threads=2),
             "a tenth of the curves": lambda: bench.detect("fewer.parquet"),
@@ -182,9 +195,12 @@ def main() -> None:
     for name in timers:
         print(f"{1e3 * statistics.median(times[name] for times in rounds):9.4f} ms  {name}")
     print()
-    for slow, fast, target in [
-        ("baseline", "paper", "at least 200"),
-        ("baseline", "survey", "at least 80"),
+    for slow, fast, aim in [
+        ("baseline", "paper", "at least 330"),
+        ("baseline", "survey", "at least 150"),
+        ("released, paper", "paper", "at least 1.4"),
+        ("released, survey", "survey", "at least 1.15"),
+        ("released, rounded CSV", "rounded CSV", "at least 1"),
         ("baseline", "paper, AVX2", ""),
         ("light-curve", "paper", ""),
         ("light-curve", "survey", ""),
@@ -199,7 +215,7 @@ def main() -> None:
         if fast in timers:
             ratios = sorted(times[slow] / times[fast] for times in rounds)
             spread = f"({ratios[0]:.2f} to {ratios[-1]:.2f})"
-            print(f"{statistics.median(ratios):7.2f} {spread:20}{slow} / {fast}   {target}")
+            print(f"{statistics.median(ratios):7.2f} {spread:20}{slow} / {fast}   {aim}")
 
 
 if __name__ == "__main__":

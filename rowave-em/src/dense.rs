@@ -14,17 +14,13 @@ use crate::system::{Renewal, Smoother, Subtract, System};
 /// Faer's own threads stay off: curves run in parallel, and results must not depend on the thread count.
 const ONE_THREAD: Par = Par::Seq;
 
-pub(crate) fn cholesky_scratch(size: usize) -> MemBuffer {
+fn cholesky_scratch(size: usize) -> MemBuffer {
     MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(size, ONE_THREAD, Default::default()))
 }
 
 /// Turns the lower triangle of `matrix` into its Cholesky factor, and `right_side` into the solution.
 /// `None` if the matrix is not positive definite.
-pub(crate) fn solve_in_place(
-    matrix: &mut Mat<f64>,
-    right_side: &mut [f64],
-    scratch: &mut MemBuffer,
-) -> Option<()> {
+fn solve_in_place(matrix: &mut Mat<f64>, right_side: &mut [f64], scratch: &mut MemBuffer) -> Option<()> {
     let stack = MemStack::new(scratch);
     llt::factor::cholesky_in_place(
         matrix.as_mut(),

@@ -125,8 +125,8 @@ impl<'a> State<'a> {
     fn new(problem: &'a Problem<'a>, system: &'a mut dyn System, pulls: &'a mut Pulls) -> Self {
         Self {
             weigher: Weigher::new(problem.noise, problem.values.len(), problem.engine),
-            coordinates: vec![0.0; system.size()],
-            step: vec![0.0; system.size()],
+            coordinates: vec![0.0; system.unknowns()],
+            step: vec![0.0; system.unknowns()],
             residual: Column::zeros(problem.values.len()),
             variance: 1.0,
             problem,
@@ -227,7 +227,7 @@ impl<'a> State<'a> {
         Solution {
             log_density: self.weigher.log_density(at),
             penalty: self.system.penalty(&self.coordinates),
-            coordinates: self.coordinates,
+            coordinates: self.system.coordinates(self.coordinates),
             residual: self.residual,
             variance: self.variance,
             iterations,

@@ -146,7 +146,7 @@ impl Model {
         drop(system);
 
         let values = if settings.trend == Trend::Basis { &design.values } else { &null_fit.residual };
-        let full_fit = solve(&mut *full.system(&design, settings, *engine), values, &*noise)?;
+        let full_fit = solve(&mut *full.quickest_system(&design, settings, *engine), values, &*noise)?;
         Ok(Fit { model: self.clone(), curve, design, noise, null: null_fit, full: full_fit })
     }
 }

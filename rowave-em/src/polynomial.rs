@@ -1,10 +1,6 @@
 //! The fast solver for a polynomial trend. Entry `(a, b)` of its matrix is `Σ c x^(a + b)`, so one sum for each
 //! power gives them all.
 
-use faer::Mat;
-use faer::dyn_stack::MemBuffer;
-
-use crate::dense::{cholesky_scratch, solve_in_place};
 use crate::design::Grid;
 use crate::simd::{Column, Cpu, Engine, Kernel, Pack};
 use crate::system::{Renewal, System};
@@ -33,8 +29,7 @@ pub(crate) struct PolynomialSystem {
     /// `Σ c x^k`, and `Σ g x^k`.
     moments: Vec<f64>,
     right_side: Vec<f64>,
-    matrix: Mat<f64>,
-    scratch: MemBuffer,
+    matrix: Vec<f64>,
 }
 
 impl PolynomialSystem {
@@ -44,8 +39,7 @@ impl PolynomialSystem {
             engine,
             moments: vec![0.0; 2 * terms - 1],
             right_side: vec![0.0; terms],
-            matrix: Mat::zeros(terms, terms),
-            scratch: cholesky_scratch(terms),
+            matrix: vec![0.0; terms * terms],
         }
     }
 }
@@ -63,21 +57,42 @@ impl System for PolynomialSystem {
         let variable = &self.variable;
         self.engine.run(PowerSums { variable, weights: curvature, sums: &mut self.moments });
         self.engine.run(PowerSums { variable, weights: gradient, sums: &mut self.right_side });
-        for a in 0..at.len() {
-            self.matrix.col_as_slice_mut(a).copy_from_slice(&self.moments[a..][..at.len()]);
+        let size = at.len();
+        for (row, moments) in self.matrix.chunks_exact_mut(size).zip(self.moments.windows(size)) {
+            row.copy_from_slice(moments);
         }
         for (a, coefficient) in at.iter().enumerate().skip(1) {
-            self.matrix[(a, a)] += RIDGE;
+            self.matrix[a * (size + 1)] += RIDGE;
             self.right_side[a] -= RIDGE * coefficient;
         }
         step.copy_from_slice(&self.right_side);
-        solve_in_place(&mut self.matrix, step, &mut self.scratch)?;
+        eliminate(&mut self.matrix, step)?;
         Some(self.right_side.iter().zip(step).map(|(g, d)| g * *d).sum())
     }
 
     fn renew(&mut self, at: &[f64], residuals: Renewal) -> f64 {
         self.engine.run(Horner { variable: &self.variable, coefficients: at, residuals })
     }
+}
+
+/// Solves a symmetric system so small that a library's call would cost more than the arithmetic. `None` unless it
+/// is positive definite.
+fn eliminate(matrix: &mut [f64], right_side: &mut [f64]) -> Option<()> {
+    let size = right_side.len();
+    for a in 0..size {
+        let inverse = Some(matrix[a * size + a]).filter(|&pivot| pivot > 0.0)?.recip();
+        for b in a + 1..size {
+            let multiplier = matrix[a * size + b] * inverse;
+            (b..size).for_each(|c| matrix[b * size + c] -= multiplier * matrix[a * size + c]);
+            right_side[b] -= multiplier * right_side[a];
+        }
+        matrix[a * size + a] = inverse;
+    }
+    for a in (0..size).rev() {
+        let known: f64 = (a + 1..size).map(|b| matrix[a * size + b] * right_side[b]).sum();
+        right_side[a] = (right_side[a] - known) * matrix[a * size + a];
+    }
+    Some(())
 }
 
 /// Writes `Σ weight x^k` for each `k`.

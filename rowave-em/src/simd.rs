@@ -80,6 +80,7 @@ impl Engine {
         }
     }
 
+    #[inline(never)]
     pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self {
             Self::Scalar => Simd::vectorize(pulp::Scalar::new(), Launch::<K, 8>(kernel)),
@@ -195,6 +196,7 @@ impl DerefMut for Column {
 
 /// Makes packs.
 pub(crate) trait Cpu: Copy {
+    const HAS_VECTORS: bool;
     type Pack: Pack;
     fn splat(self, value: f64) -> Self::Pack;
     fn load(self, block: &Block) -> Self::Pack;
@@ -263,6 +265,7 @@ struct Machine<S, const N: usize>(S);
 struct Registers<S: Simd, const N: usize>(S, [S::f64s; N]);
 
 impl<S: Simd, const N: usize> Cpu for Machine<S, N> {
+    const HAS_VECTORS: bool = N < LANES;
     type Pack = Registers<S, N>;
 
     #[inline(always)]

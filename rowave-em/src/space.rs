@@ -3,11 +3,11 @@
 use faer::Mat;
 use rowave_basis::Basis;
 
-use crate::band::{BandSystem, ScalingTable};
+use crate::band::{BandSystem, FewPoints, ScalingTable};
 use crate::dense::DenseSystem;
 use crate::design::Design;
 use crate::simd::Engine;
-use crate::system::Smoother;
+use crate::system::{Smoother, System};
 use crate::{ModelBuilder, ModelError, Solver};
 
 /// The span of a basis's first columns, with all that the curves share.
@@ -51,6 +51,21 @@ impl Space {
                 Box::new(DenseSystem::new(design, tau, settings.solver == Solver::DenseQr, engine))
             }
         }
+    }
+
+    /// The same, in whichever unknowns are quickest to solve for.
+    pub(crate) fn quickest_system<'a>(
+        &'a self,
+        design: &'a Design,
+        settings: &ModelBuilder,
+        engine: Engine,
+    ) -> Box<dyn System + 'a> {
+        if let Self::Banded(table) = self
+            && let Some(system) = FewPoints::new(table, design, settings.prior_precision, engine)
+        {
+            return Box::new(system);
+        }
+        self.system(design, settings, engine)
     }
 
     pub(crate) fn value(&self, coordinates: &[f64], cell: usize) -> f64 {

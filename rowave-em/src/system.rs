@@ -7,9 +7,18 @@ pub(crate) trait System {
     /// The number of coordinates.
     fn size(&self) -> usize;
 
+    /// The length of `at` and of a step, if they are something else than the coordinates.
+    fn unknowns(&self) -> usize {
+        self.size()
+    }
+
+    fn coordinates(&self, at: Vec<f64>) -> Vec<f64> {
+        at
+    }
+
     fn prior_precision(&self) -> f64;
 
-    /// `tau b'Pb`
+    /// `tau b'Pb`, where `at` is that of the last [`renew`](Self::renew).
     fn penalty(&self, at: &[f64]) -> f64 {
         self.prior_precision() * at[1..].iter().map(|b| b * b).sum::<f64>()
     }

@@ -81,6 +81,14 @@ proptest! {
     }
 
     #[test]
+    fn banded_equals_dense_for_few_points(seed: u64, height in 0.0..30.0, use_errors: bool) {
+        for (n, trend) in (10..70).step_by(3).zip([Trend::Basis, Trend::Polynomial(2)].into_iter().cycle()) {
+            let (curve, model) = (curve(seed, n, height, 3.0), Model::builder().trend(trend).use_errors(use_errors));
+            assert_same(&model, &model.clone().solver(Solver::Dense), &curve, 1e-7);
+        }
+    }
+
+    #[test]
     fn a_polynomial_from_its_moments_equals_the_dense_one(seed: u64, n in 40..700usize, use_errors: bool) {
         let curve = curve(seed, n, 5.0, 4.0);
         for degree in 0..=6 {

@@ -26,7 +26,7 @@ pub fn set_aside(
         let lengths = writers.iter_mut().map(Seek::stream_position).collect::<Result<Vec<_>, _>>()?;
         let Ok(mut reader) = source.open(index) else { continue };
         while let Some(rows) =
-            reader.next_chunk().and_then(|chunk| chunk.map(Chunk::parse).transpose()).transpose()
+            reader.next_chunk().and_then(|chunk| chunk.map(Chunk::into_rows).transpose()).transpose()
         {
             let Ok(rows) = rows else {
                 for (writer, &length) in writers.iter_mut().zip(&lengths) {

@@ -164,7 +164,7 @@ impl<'a> Feed<'a> {
 pub(crate) fn read_whole(source: &dyn Source, index: usize) -> Result<(Rows, Option<String>)> {
     let (mut reader, mut all) = (source.open(index)?, Rows::default());
     while let Some(chunk) = reader.next_chunk()? {
-        all.absorb(chunk.parse()?);
+        all.absorb(chunk.parse()?)?;
     }
     Ok((all, reader.describe()))
 }

@@ -1,10 +1,10 @@
 //! Puts objects together from their pieces.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use rowave_curve::{Object, ValueKind};
 
 use crate::error::{IoError, Result, excerpt};
+use crate::packed::{self, Points, Unpacked};
 use crate::piece::{MAX_POINTS, Piece};
 use crate::source::Source;
 use crate::times;
@@ -149,19 +149,39 @@ impl RawObject {
 #[derive(Default)]
 pub(crate) struct Joiner {
     objects: Vec<RawObject>,
-    places: HashMap<String, usize>,
+    places: HashMap<Vec<u8>, usize>,
 }
 
 impl Joiner {
     /// Adds a piece that has passed its check.
     pub(crate) fn add(&mut self, input: usize, piece: Piece) {
-        match self.places.get(&piece.id) {
+        match self.places.get(piece.id.as_bytes()) {
             Some(&place) => self.objects[place].add(input, piece),
             None => {
-                self.places.insert(piece.id.clone(), self.objects.len());
+                self.places.insert(piece.id.clone().into(), self.objects.len());
                 self.objects.push(RawObject::new(input, piece));
             }
         }
+    }
+
+    /// Adds the pieces of a [`Packed`](crate::Packed).
+    pub(crate) fn add_packed(&mut self, input: usize, bytes: &[u8]) -> Result<()> {
+        packed::for_each(bytes, |piece, _| {
+            if !matches!(&piece, Unpacked::Points(points) if self.add_points(points).is_some()) {
+                self.add(input, piece.into_piece());
+            }
+        })
+    }
+
+    /// `None` unless they simply continue a curve.
+    #[inline]
+    fn add_points(&mut self, points: &Points) -> Option<()> {
+        let bands = &mut self.objects[*self.places.get(points.id)?].0;
+        let band = bands.iter_mut().find(|band| band.rows.band.bytes().eq(points.band.iter().copied()))?;
+        points.simply_continue(&band.rows).then(|| {
+            points.add_to(&mut band.rows);
+            band.enforce();
+        })
     }
 
     pub(crate) fn into_objects(self) -> Vec<RawObject> {

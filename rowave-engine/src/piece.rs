@@ -4,6 +4,8 @@ use rowave_curve::{CurveError, Dropped, LightCurve, Observations, ValueKind};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::error::{IoError, excerpt};
+
 /// The most points of one curve: far above real use, and low enough not to exhaust the machine.
 pub const MAX_POINTS: usize = 20_000_000;
 
@@ -162,7 +164,12 @@ impl Piece {
         self.time.len() + self.limits.len()
     }
 
-    pub(crate) fn check(&self) -> Result<(), CurveError> {
+    pub(crate) fn check_named(&self) -> Result<(), IoError> {
+        self.check()
+            .map_err(|why| IoError::cause(format!("in a piece of `{}`, {why}", excerpt(self.id.as_bytes()))))
+    }
+
+    fn check(&self) -> Result<(), CurveError> {
         let times = self.time.len();
         for (column, actual, may_lack) in [
             ("values", self.value.len(), false),

@@ -15,7 +15,7 @@ use crate::join::RawObject;
 use crate::journal::Journal;
 use crate::keys::KeySet;
 use crate::report::{Doubts, Outcome, Progress, ReadReport};
-use crate::spill::{MAX_BYTES, Spill};
+use crate::spill::{Dealt, MAX_BYTES, Spill};
 use crate::work::{Records, Stretch, Worker};
 
 /// Where an object that had seemed finished came again.
@@ -271,24 +271,32 @@ impl<'a> Run<'a> {
         let (mut feed, mut spill) =
             (Feed::new(self.worker.source, inputs.clone()), Spill::new(self.scratch_folder, MAX_BYTES));
         let (mut outcomes, mut doubts) = (Vec::new(), Doubts::default());
-        while inputs.start + outcomes.len() < inputs.end {
-            let (events, outcome) = read(self.worker, feed.next_batch(), Ok);
-            outcome?;
+        let deal = |Parsed { mut rows, input, .. }| Ok((Doubts::of(&mut rows), Dealt::new(input, &rows)?));
+        let (worker, mut tasks, mut dealt) = (self.worker, feed.next_batch(), Vec::new());
+        while !tasks.is_empty() {
+            let ((next, written), (events, outcome)) = rayon::join(
+                || rayon::join(|| feed.next_batch(), || spill.add(&dealt)),
+                || read(worker, tasks, deal),
+            );
+            written.and(outcome)?;
+            dealt.clear();
             for (index, event) in events {
                 match event {
                     _ if index < inputs.start + outcomes.len() => (),
-                    Event::Rows(mut parsed) => {
-                        doubts.absorb(Doubts::of(&mut parsed.rows));
-                        parsed.rows.pieces.into_iter().try_for_each(|piece| spill.add(&(index, piece)))?;
+                    Event::Rows((more, rows)) => {
+                        doubts.absorb(more);
+                        dealt.push(rows);
                     }
                     Event::End(columns) => {
                         outcomes.push(self.outcome(index, columns, std::mem::take(&mut doubts)))
                     }
                 }
             }
+            tasks = next;
             feed.skip_to(inputs.start + outcomes.len());
             self.show_progress(feed.position())?;
         }
+        spill.add(&std::mem::take(&mut dealt))?;
 
         let mut is_new = true;
         spill.drain(&|index| outcomes[index - inputs.start].columns.is_ok(), &mut |objects| {

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::error::{IoError, Result, excerpt};
+use crate::error::Result;
+use crate::packed::{self, Packed};
 use crate::piece::Piece;
 use crate::report::ReadReport;
 
@@ -117,28 +118,24 @@ impl Chunk {
         Self::new(self.bytes, move || (self.parse)().and_then(change))
     }
 
-    /// Parses it now.
+    /// Parses it now. Nothing stays packed.
     ///
     /// # Errors
     /// If its rows cannot be parsed, or a piece's columns differ in length.
     pub fn into_rows(self) -> Result<Rows> {
-        self.parse()
+        self.parse()?.unpacked()
     }
 
     pub(crate) fn parse(self) -> Result<Rows> {
         let rows = (self.parse)()?;
-        for piece in &rows.pieces {
-            piece.check().map_err(|why| {
-                IoError::cause(format!("in a piece of `{}`, {why}", excerpt(piece.id.as_bytes())))
-            })?;
-        }
+        rows.pieces.iter().try_for_each(Piece::check_named)?;
         Ok(rows)
     }
 }
 
 impl From<Rows> for Chunk {
     fn from(rows: Rows) -> Self {
-        Self::new(rows.pieces.iter().map(Piece::bytes).sum(), || Ok(rows))
+        Self::new(rows.pieces.iter().map(Piece::bytes).sum::<usize>() + rows.packed.0.len(), || Ok(rows))
     }
 }
 
@@ -148,6 +145,8 @@ impl From<Rows> for Chunk {
 pub struct Rows {
     /// The rows, in pieces of one id and band each.
     pub pieces: Vec<Piece>,
+    /// Further pieces, which follow those. Packing is quicker where each has only a row or two.
+    pub packed: Packed,
     /// What is doubtful about them. The summary counts the inputs that give each warning.
     pub warnings: Vec<String>,
     /// The rows that were left out because they have no id.
@@ -162,14 +161,34 @@ impl Rows {
 
     /// Whether there is nothing in them, not even a warning.
     pub fn is_empty(&self) -> bool {
-        self.pieces.is_empty() && self.warnings.is_empty() && self.without_id == 0
+        self.pieces.is_empty() && self.packed.is_empty() && self.warnings.is_empty() && self.without_id == 0
+    }
+
+    /// The same rows, all in `pieces`.
+    ///
+    /// # Errors
+    /// If the packed ones cannot be read back.
+    pub fn unpacked(mut self) -> Result<Self> {
+        packed::for_each(&std::mem::take(&mut self.packed).0, |piece, _| {
+            self.pieces.push(piece.into_piece())
+        })?;
+        Ok(self)
     }
 
     /// Adds further rows.
-    pub fn absorb(&mut self, more: Self) {
-        self.pieces.extend(more.pieces);
+    ///
+    /// # Errors
+    /// If they must be packed to stay in order, and a piece's columns differ in length.
+    pub fn absorb(&mut self, more: Self) -> Result<()> {
+        if self.packed.is_empty() {
+            self.pieces.extend(more.pieces);
+        } else {
+            more.pieces.iter().try_for_each(|piece| self.packed.push(piece))?;
+        }
+        self.packed.0.extend(more.packed.0);
         self.warnings.extend(more.warnings);
         self.without_id += more.without_id;
+        Ok(())
     }
 
     /// A reader of these rows and no others.

@@ -5,10 +5,13 @@ use std::fs::File;
 use std::io::{BufReader, BufWriter, Seek, Write};
 use std::path::Path;
 
+use rayon::prelude::*;
+
 use crate::error::Result;
 use crate::frames;
 use crate::join::{Joiner, RawObject};
-use crate::piece::Piece;
+use crate::packed::{self, Packed};
+use crate::source::Rows;
 
 /// Each round deals by this many more bits of the key.
 const BITS: u32 = 6;
@@ -17,8 +20,32 @@ pub(crate) const MAX_BYTES: u64 = 24 << 20;
 /// One large object cannot be dealt any further, so the rounds must end.
 const MAX_ROUNDS: u32 = 4;
 
-/// The number of an input, and a piece that came from it.
-type Entry = (usize, Piece);
+/// The most files that are joined side by side.
+const AT_ONCE: usize = 8;
+
+/// Some rows of one input, as a frame for each file: the input's number, and then its packed pieces.
+pub(crate) struct Dealt(Vec<Vec<u8>>);
+
+impl Dealt {
+    pub(crate) fn new(input: usize, rows: &Rows) -> Result<Self> {
+        let mut first = Packed::default();
+        rows.pieces.iter().try_for_each(|piece| first.push(piece))?;
+        Self::of_bytes(input, &[&first.0, &rows.packed.0], 0)
+    }
+
+    fn of_bytes(input: usize, all: &[&[u8]], round: u32) -> Result<Self> {
+        let usual = all.iter().map(|bytes| bytes.len()).sum::<usize>() >> BITS;
+        let mut hands: Vec<Vec<u8>> = (0..1 << BITS).map(|_| Vec::with_capacity(usual + usual / 4)).collect();
+        for bytes in all {
+            packed::for_each(bytes, |piece, own| {
+                hands[(piece.key() >> (BITS * round)) as usize % (1 << BITS)].extend_from_slice(own)
+            })?;
+        }
+        let frame =
+            |hand: Vec<u8>| if hand.is_empty() { Ok(Vec::new()) } else { frames::encode(&input, &[hand]) };
+        Ok(Self(hands.into_iter().map(frame).collect::<Result<_, _>>()?))
+    }
+}
 
 pub(crate) struct Spill<'a> {
     folder: &'a Path,
@@ -28,46 +55,72 @@ pub(crate) struct Spill<'a> {
     files: Vec<Option<(BufWriter<File>, u64)>>,
 }
 
+/// Visits the input's number and the pieces of each frame that `keep` accepts.
+fn read_back(
+    file: BufWriter<File>,
+    keep: &(dyn Fn(usize) -> bool + Sync),
+    mut visit: impl FnMut(usize, &[u8]) -> Result<()>,
+) -> Result<()> {
+    let mut file = BufReader::with_capacity(64 << 10, file.into_inner().map_err(|error| error.into_error())?);
+    file.rewind()?;
+    while let Some(frame) = frames::read::<usize>(&mut file)? {
+        if keep(frame.value) {
+            visit(frame.value, frame.tail())?;
+        }
+    }
+    Ok(())
+}
+
 impl<'a> Spill<'a> {
     pub(crate) fn new(folder: &'a Path, max_bytes: u64) -> Self {
         Self { folder, round: 0, max_bytes, files: (0..1 << BITS).map(|_| None).collect() }
     }
 
-    pub(crate) fn add(&mut self, piece: &Entry) -> Result<()> {
-        let (file, bytes) =
-            match &mut self.files[(piece.1.key() >> (BITS * self.round)) as usize % (1 << BITS)] {
-                Some(open) => open,
-                unopened => unopened
-                    .insert((BufWriter::with_capacity(64 << 10, tempfile::tempfile_in(self.folder)?), 0)),
-            };
-        let frame = frames::encode(piece, &[])?;
-        file.write_all(&frame)?;
-        *bytes += frame.len() as u64;
-        Ok(())
+    pub(crate) fn add(&mut self, all: &[Dealt]) -> Result<()> {
+        let folder = self.folder;
+        self.files.par_iter_mut().enumerate().try_for_each(|(place, file)| {
+            for frame in all.iter().map(|dealt| &dealt.0[place]).filter(|frame| !frame.is_empty()) {
+                let (file, bytes) = match &mut *file {
+                    Some(open) => open,
+                    unopened => unopened
+                        .insert((BufWriter::with_capacity(64 << 10, tempfile::tempfile_in(folder)?), 0)),
+                };
+                file.write_all(frame)?;
+                *bytes += frame.len() as u64;
+            }
+            Ok(())
+        })
     }
 
     /// Hands out whole objects, from the inputs that `keep` accepts, in an order that only the data decide.
     pub(crate) fn drain(
         self,
-        keep: &dyn Fn(usize) -> bool,
+        keep: &(dyn Fn(usize) -> bool + Sync),
         visit: &mut dyn FnMut(Vec<RawObject>) -> Result<()>,
     ) -> Result<()> {
-        for (file, bytes) in self.files.into_iter().flatten() {
-            let mut file =
-                BufReader::with_capacity(64 << 10, file.into_inner().map_err(|error| error.into_error())?);
-            file.rewind()?;
-            let is_large = bytes > self.max_bytes && self.round + 1 < MAX_ROUNDS;
-            let (mut joiner, mut finer) =
-                (Joiner::default(), Self { round: self.round + 1, ..Self::new(self.folder, self.max_bytes) });
-            while let Some(piece) = frames::read::<Entry>(&mut file)?.map(|frame| frame.value) {
-                match keep(piece.0) {
-                    true if is_large => finer.add(&piece)?,
-                    true => joiner.add(piece.0, piece.1),
-                    false => (),
-                }
+        let is_small = |file: &(_, u64)| file.1 <= self.max_bytes || self.round + 1 == MAX_ROUNDS;
+        let mut files = self.files.into_iter().flatten().peekable();
+        while let Some(first) = files.next() {
+            if !is_small(&first) {
+                let mut finer = Self { round: self.round + 1, ..Self::new(self.folder, self.max_bytes) };
+                read_back(first.0, keep, |input, bytes| {
+                    finer.add(&[Dealt::of_bytes(input, &[bytes], finer.round)?])
+                })?;
+                finer.drain(keep, visit)?;
+                continue;
             }
-            drop(file);
-            if is_large { finer.drain(keep, visit)? } else { visit(joiner.into_objects())? }
+            let some = std::iter::once(first).chain(std::iter::from_fn(|| files.next_if(is_small)));
+            let some: Vec<_> = some.take(rayon::current_num_threads().min(AT_ONCE)).collect();
+            let join = |(file, _)| {
+                let mut joiner = Joiner::default();
+                read_back(file, keep, |input, bytes| joiner.add_packed(input, bytes))
+                    .map(|()| joiner.into_objects())
+            };
+            some.into_par_iter()
+                .map(join)
+                .collect::<Result<Vec<_>>>()?
+                .into_iter()
+                .try_for_each(&mut *visit)?;
         }
         Ok(())
     }
@@ -78,15 +131,20 @@ mod tests {
     use rowave_curve::ValueKind;
 
     use super::*;
+    use crate::Piece;
 
     /// How many points each object has, in groups as they are handed out, from 30 rounds over 3,000 objects.
     fn groups(max_bytes: u64) -> Vec<Vec<(String, usize)>> {
         let folder = tempfile::tempdir().unwrap();
         let (mut spill, mut groups) = (Spill::new(folder.path(), max_bytes), Vec::new());
-        for (night, id) in (0..30).flat_map(|night| (0..3000).map(move |id| (night, id))) {
-            let mut piece = Piece::new(format!("s{id}"), ValueKind::Flux);
-            (piece.band, piece.time, piece.value) = ((night % 3).to_string(), vec![night as f64], vec![1.0]);
-            spill.add(&(night, piece)).unwrap();
+        for night in 0..30 {
+            let piece = |id| {
+                let mut piece = Piece::new(format!("s{id}"), ValueKind::Flux);
+                (piece.band, piece.time, piece.value) =
+                    ((night % 3).to_string(), vec![night as f64], vec![1.0]);
+                piece
+            };
+            spill.add(&[Dealt::new(night, &Rows::new((0..3000).map(piece).collect())).unwrap()]).unwrap();
         }
         let size = |raw: RawObject| raw.finish().map(|object| (object.id().to_owned(), object.points()));
         let mut visit = |objects: Vec<RawObject>| {

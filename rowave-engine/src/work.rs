@@ -74,6 +74,7 @@ impl Worker<'_> {
     pub(crate) fn stretch(&self, Parsed { mut rows, input, is_whole }: Parsed) -> Result<Stretch> {
         let (mut joiner, doubts) = (Joiner::default(), Doubts::of(&mut rows));
         rows.pieces.into_iter().for_each(|piece| joiner.add(input, piece));
+        joiner.add_packed(input, &rows.packed.0)?;
         let mut objects = joiner.into_objects();
         let parsed_bytes = objects.iter().map(RawObject::bytes).sum();
         let first = (!is_whole && !objects.is_empty()).then(|| objects.remove(0));

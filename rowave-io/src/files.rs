@@ -95,6 +95,9 @@ impl Common {
     }
 
     fn apply(&self, mut rows: Rows) -> Result<Rows> {
+        if self.cutoff.is_some() || !self.file.is_empty() {
+            rows = rows.unpacked()?;
+        }
         if rows.pieces.iter().any(|piece| piece.error.contains(&-1.0))
             && (rows.pieces.iter().any(Piece::has_real_errors)
                 || *self.has_real_errors.get_or_init(|| self.find_real_errors()))

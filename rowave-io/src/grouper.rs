@@ -1,7 +1,6 @@
 //! Rows gathered into curves, before any is dropped or sorted.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use rowave_engine::{Piece, Rows};
 
 use crate::error::{Result, excerpt, refuse};
@@ -11,6 +10,9 @@ use crate::points::{extend, is_verbatim};
 
 const COARSE_IDS: &str = "ids are floats above 2^53 (2^24 in single precision), which have lost their last digits, \
     so different objects may have been joined. Store them as integers or text";
+
+/// Once a chunk has so many curves, with under two rows each, its other rows are packed instead.
+const SCATTERED: usize = 256;
 
 /// Sorts a chunk's rows into curves.
 pub(crate) struct Grouper<'a> {
@@ -25,6 +27,11 @@ pub(crate) struct Grouper<'a> {
     is_verbatim: Vec<bool>,
     /// For each of the folders' columns that is read as a number, that number, often enough for any run so far.
     constants: Vec<Vec<f64>>,
+    rows: usize,
+    /// Once rows are packed, each run of them passes through this.
+    passing: Option<Piece>,
+    /// A packed row has an error that may mark a limit, which only the whole file can tell.
+    must_unpack: bool,
 }
 
 impl<'a> Grouper<'a> {
@@ -39,7 +46,19 @@ impl<'a> Grouper<'a> {
         }
         let is_verbatim = layout.channels.iter().map(|channel| is_verbatim(layout, channel)).collect();
         let (parsed, places, id, bands, scratch) = Default::default();
-        Ok(Self { layout, parsed, places, id, bands, scratch, is_verbatim, constants })
+        Ok(Self {
+            layout,
+            parsed,
+            places,
+            id,
+            bands,
+            scratch,
+            is_verbatim,
+            constants,
+            rows: 0,
+            passing: None,
+            must_unpack: false,
+        })
     }
 
     /// Adds a row whose cells stand in `numbers` or `texts`, at their columns' places.
@@ -70,11 +89,21 @@ impl<'a> Grouper<'a> {
             .for_each(|cells| cells.resize(length, cells[0]));
         for (number, channel) in layout.channels.iter().enumerate() {
             let band = layout.band.map_or(channel.band.as_bytes(), text);
-            let place = match self.bands.iter().find(|(known, _)| same(known, band)) {
-                Some(&(_, place)) => place,
-                None => self.look_up(band, layout.field.map_or(b"", text)),
+            let piece = match self.bands.iter().find(|(known, _)| same(known, band)) {
+                Some(&(_, place)) => &mut self.parsed.pieces[place],
+                None => match &mut self.passing {
+                    Some(piece) => {
+                        let labels = [&self.id[..], band, layout.field.map_or(b"", text)];
+                        renew(piece, labels, &mut self.parsed.warnings);
+                        piece
+                    }
+                    None => {
+                        let place = self.look_up(band, layout.field.map_or(b"", text));
+                        &mut self.parsed.pieces[place]
+                    }
+                },
             };
-            let (piece, constants) = (&mut self.parsed.pieces[place], &self.constants);
+            let constants = &self.constants;
             let numbers = |column: usize| {
                 if column < width { numbers(column) } else { constants[column - width].get(..length) }
             };
@@ -82,8 +111,26 @@ impl<'a> Grouper<'a> {
             if let Some(column) = layout.segment {
                 piece.end_segment(&String::from_utf8_lossy(text(column)));
             }
+            if let Some(piece) = &self.passing {
+                self.must_unpack |=
+                    piece.error.contains(&-1.0) || has_lost_digits(&piece.id, layout.coarse_ids);
+                self.parsed.packed.push(piece)?;
+            }
+        }
+        self.rows += length * layout.channels.len();
+        let curves = self.parsed.pieces.len();
+        if curves >= SCATTERED && self.rows < 2 * curves && self.passing.is_none() {
+            self.passing = Some(self.blank());
+            self.bands.clear();
         }
         Ok(())
+    }
+
+    fn blank(&self) -> Piece {
+        let mut curve = Piece::new("", self.layout.curve_kind());
+        (curve.literal, curve.repeats_history) =
+            (self.layout.is_literal(), self.layout.profile.repeats_history);
+        curve
     }
 
     /// Turns to the object of the row whose cells `text` returns, if it has an id.
@@ -116,11 +163,8 @@ impl<'a> Grouper<'a> {
         let key = [&self.id.len().to_le_bytes(), &self.id[..], band].concat();
         let place = *self.places.entry(key).or_insert(self.parsed.pieces.len());
         if place == self.parsed.pieces.len() {
-            let mut decode = |bytes| decode(bytes, &mut self.parsed.warnings);
-            let (id, band, field) = (decode(&self.id), decode(band), decode(field));
-            let mut curve = Piece::new(id, self.layout.curve_kind());
-            (curve.band, curve.field, curve.literal) = (band, field, self.layout.is_literal());
-            curve.repeats_history = self.layout.profile.repeats_history;
+            let mut curve = self.blank();
+            renew(&mut curve, [&self.id, band, field], &mut self.parsed.warnings);
             // Neighbours are mostly about as long, so this saves growing step by step.
             if let Some(last) = self.parsed.pieces.last() {
                 curve.time.reserve_exact(last.time.len());
@@ -138,6 +182,9 @@ impl<'a> Grouper<'a> {
     pub(crate) fn finish(mut self) -> Result<Rows> {
         // 32-bit floats this large are more than a minute apart, if they count days.
         const COARSE: f64 = 8192.0;
+        if self.must_unpack {
+            self.parsed = self.parsed.unpacked()?;
+        }
         let times = || self.parsed.pieces.iter().flat_map(|curve| &curve.time);
         if self.layout.single_precision_time && times().any(|time| time.abs() >= COARSE) {
             let warning = "times are 32-bit floats, which are too coarse: they round an MJD to 6 minutes and a JD to 6 hours";
@@ -162,9 +209,32 @@ impl<'a> Grouper<'a> {
     }
 }
 
+/// Empties a piece, keeping its memory, and gives it this id, band and field.
+#[inline]
+fn renew(piece: &mut Piece, labels: [&[u8]; 3], warnings: &mut Vec<String>) {
+    for (text, bytes) in [&mut piece.id, &mut piece.band, &mut piece.field].into_iter().zip(labels) {
+        if !same(text.as_bytes(), bytes) {
+            text.clear();
+            match str::from_utf8(bytes) {
+                Ok(valid) => text.push_str(valid),
+                Err(_) => *text = decode(bytes, warnings),
+            }
+        }
+    }
+    [&mut piece.time, &mut piece.value, &mut piece.error, &mut piece.reference]
+        .into_iter()
+        .for_each(Vec::clear);
+    piece.segment.clear();
+    piece.segment_names.clear();
+    piece.limits.clear();
+    piece.dropped = Default::default();
+}
+
 /// Whether an id is a float, stored or written as one, that is too large to hold every whole number.
 fn has_lost_digits(id: &str, coarse: Option<f64>) -> bool {
-    let coarse = coarse.or_else(|| id.contains(['.', '+']).then_some(2.0_f64.powi(53)));
+    let coarse = coarse.or_else(|| {
+        id.bytes().fold(false, |any, c| any | (c == b'.') | (c == b'+')).then_some(2.0_f64.powi(53))
+    });
     coarse.is_some_and(|coarse| id.parse::<f64>().is_ok_and(|number| number.abs() >= coarse))
 }
 

@@ -24,7 +24,9 @@ type Restore = fn(&mut BandMeasurement, Cell) -> Option<()>;
 pub(crate) enum Content {
     /// A field of the measurement, in results and parts.
     Field(fn(&BandMeasurement) -> Cell, Restore),
-    /// The same, in parts alone.
+    /// The same, if it is null in a row without an event.
+    OfEvent(fn(&BandMeasurement) -> Cell, Restore),
+    /// A field in parts alone.
     Internal(fn(&BandMeasurement) -> Cell, Restore),
     /// A number that is computed with the features, in results and parts.
     Computed(fn(&Examination) -> Option<f64>),
@@ -67,11 +69,11 @@ pub(crate) const COLUMNS: &[(&str, ColumnType, Content)] = &[
     ("candidate", Boolean, Verdict(|d| Cell::Boolean(d.candidate))),
     // The paper's two features, which every run computes first.
     ("", Float, Features(0, 2)),
-    ("p_event", Float, Field(|m| float(m.p_event()), |m, cell| put(&mut event(m).p_event, cell.float()))),
-    ("t_peak", Float, Field(|m| float(m.t_peak()), |m, cell| put(&mut event(m).t_peak, cell.float()))),
-    ("amplitude", Float, Field(|m| float(m.amplitude()), |m, cell| put(&mut event(m).amplitude, cell.float()))),
-    ("duration", Float, Field(|m| float(m.duration()), |m, cell| put(&mut event(m).duration, cell.float()))),
-    ("direction", Text, Field(|m| text(m.direction().map(Direction::name)), |m, cell| put(&mut event(m).direction, Direction::named(cell.text()?)))),
+    ("p_event", Float, OfEvent(|m| float(m.p_event()), |m, cell| put(&mut event(m).p_event, cell.float()))),
+    ("t_peak", Float, OfEvent(|m| float(m.t_peak()), |m, cell| put(&mut event(m).t_peak, cell.float()))),
+    ("amplitude", Float, OfEvent(|m| float(m.amplitude()), |m, cell| put(&mut event(m).amplitude, cell.float()))),
+    ("duration", Float, OfEvent(|m| float(m.duration()), |m, cell| put(&mut event(m).duration, cell.float()))),
+    ("direction", Text, OfEvent(|m| text(m.direction().map(Direction::name)), |m, cell| put(&mut event(m).direction, Direction::named(cell.text()?)))),
     ("field", Text, Field(|m| Cell::Text(&m.field), |m, cell| put(&mut m.field, cell.text()))),
     ("file", Text, Internal(|m| Cell::Text(&m.file), |m, cell| put(&mut m.file, cell.text()))),
     ("", Float, Features(2, usize::MAX)),
@@ -83,9 +85,9 @@ pub(crate) const COLUMNS: &[(&str, ColumnType, Content)] = &[
         let is_near = |t: &&f64| (*t - seen.event.t_peak).abs() <= seen.event.duration;
         Some(seen.curve.time().iter().filter(is_near).count() as f64)
     })),
-    ("class", Text, Field(|m| text(m.class()), |m, cell| put(&mut explanation(m).class, cell.text()))),
+    ("class", Text, OfEvent(|m| text(m.class()), |m, cell| put(&mut explanation(m).class, cell.text()))),
     ("p_", Float, Probabilities),
-    ("phase", Text, Field(|m| text(m.phase().map(Phase::name)), |m, cell| put(&mut explanation(m).phase, Phase::ALL.iter().position(|own| Some(own.name()) == cell.text())))),
+    ("phase", Text, OfEvent(|m| text(m.phase().map(Phase::name)), |m, cell| put(&mut explanation(m).phase, Phase::ALL.iter().position(|own| Some(own.name()) == cell.text())))),
     ("lens_t0", Float, Fitted(|fits, _| Some(fits.reported_lens().parameters()[0]))),
     ("lens_t0_err", Float, Fitted(|fits, _| Some(fits.reported_lens().errors()[0]))),
     ("lens_te", Float, Fitted(|fits, _| Some(fits.reported_lens().parameters()[1]))),
@@ -129,7 +131,7 @@ pub(crate) fn event(measurement: &mut BandMeasurement) -> &mut EventDescription 
     measurement.event.get_or_insert_with(|| {
         let ([p_event, t_peak, amplitude, duration], (features, direction, span, further, explanation)) =
             ([f64::NAN; 4], Default::default());
-        EventDescription {
+        Box::new(EventDescription {
             features,
             p_event,
             t_peak,
@@ -139,7 +141,7 @@ pub(crate) fn event(measurement: &mut BandMeasurement) -> &mut EventDescription 
             span,
             further,
             explanation,
-        }
+        })
     })
 }
 

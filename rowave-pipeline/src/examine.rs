@@ -211,7 +211,7 @@ impl Examiner<'_> {
                 explanation: None,
             };
             event.further = columns::further(&Examination { curve: &curves[place], event: &event });
-            row.event = Some(event);
+            row.event = Some(Box::new(event));
         }
         leader
     }

@@ -3,7 +3,7 @@
 use rowave_screen::Adjustment;
 
 use crate::veto::Vetoes;
-use crate::{BandMeasurement, Detection, ObjectMeasurement, Screen};
+use crate::{BandMeasurement, Detection, ObjectMeasurement, Per, Screen, Summary};
 
 /// What all objects together say, with which each can then be judged alone.
 pub(crate) struct Judge<'a> {
@@ -29,6 +29,19 @@ impl Judge<'_> {
         object.bands.iter().find(|band| !band.field.is_empty() && self.assess(band).2)
     }
 
+    pub(crate) fn judge_all(&self, objects: Vec<ObjectMeasurement>) -> Judged {
+        let bands = Vec::with_capacity(objects.iter().map(|object| object.bands.len()).sum());
+        let wholes = (self.screen.per == Per::Object).then(Vec::new);
+        let mut all = Judged { bands, wholes, summary: Summary::default() };
+        for object in objects {
+            let start = all.bands.len();
+            all.bands.extend(self.judge(object));
+            all.summary.add_detections(&all.bands[start..]);
+            all.wholes.iter_mut().for_each(|wholes| wholes.extend(Detection::of_object(&all.bands[start..])));
+        }
+        all
+    }
+
     pub(crate) fn judge(&self, object: ObjectMeasurement) -> impl Iterator<Item = Detection> {
         let n_bands = object.bands.len();
         object.bands.into_iter().map(move |mut measurement| {
@@ -38,5 +51,32 @@ impl Judge<'_> {
             measurement.event.iter_mut().filter(|_| !is_event).for_each(|event| event.explanation = None);
             Detection { measurement, n_bands, log10_q, screened, veto, candidate: is_event && veto.is_none() }
         })
+    }
+}
+
+/// The results of some objects.
+pub(crate) struct Judged {
+    bands: Vec<Detection>,
+    /// One for each object, if the table has them so.
+    wholes: Option<Vec<Detection>>,
+    pub summary: Summary,
+}
+
+impl Judged {
+    pub(crate) fn rows(&self) -> &[Detection] {
+        self.wholes.as_ref().unwrap_or(&self.bands)
+    }
+
+    /// The bands of all objects, or of those that passed the screen.
+    pub(crate) fn into_objects(self, all: bool) -> Vec<Vec<Detection>> {
+        let (mut bands, mut objects) = (self.bands.into_iter(), Vec::new());
+        while let Some(count) = bands.as_slice().first().map(|first| first.n_bands) {
+            if all || bands.as_slice()[..count].iter().any(Detection::is_screened) {
+                objects.push(bands.by_ref().take(count).collect());
+            } else {
+                bands.nth(count - 1);
+            }
+        }
+        objects
     }
 }

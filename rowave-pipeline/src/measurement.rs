@@ -161,7 +161,7 @@ pub struct BandMeasurement {
     pub(crate) log10_p: Option<f64>,
     /// Its p-value is its object's, which the leading band counts as a test.
     pub(crate) shares_test: bool,
-    pub(crate) event: Option<EventDescription>,
+    pub(crate) event: Option<Box<EventDescription>>,
     pub(crate) coefficients: Vec<f64>,
 }
 

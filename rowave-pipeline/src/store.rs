@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use rayon::prelude::*;
 use rowave_classify::TrainedModel;
 use rowave_engine::{ReadReport, Scanned};
 use rowave_io::{Destination, TableWriter};
 use rowave_screen::Adjustment;
 
+use crate::blocks::{self, Gatherer};
 use crate::classifier::ModelInUse;
 use crate::error::Result;
 use crate::judge::Judge;
@@ -14,7 +16,7 @@ use crate::judge::Judge;
 use crate::part::{PartWriter, Parts};
 use crate::table::schema;
 use crate::veto::{FieldCandidates, Vetoes};
-use crate::{BandMeasurement, Detection, Error, ObjectMeasurement, Per, Screen, Settings, StopFlag, Summary};
+use crate::{BandMeasurement, Detection, Error, ObjectMeasurement, Screen, Settings, StopFlag, Summary};
 
 /// Where measurements are kept.
 pub(crate) enum Kept {
@@ -136,6 +138,16 @@ impl MeasurementStore {
     /// # Errors
     /// Those of `visit`, or if the measurements cannot be read back, or the pass is stopped.
     pub fn for_each_object(&mut self, mut visit: impl FnMut(ObjectMeasurement) -> Result<()>) -> Result<()> {
+        self.pass(false, &mut visit)
+    }
+
+    /// With `for_vetoes`, the objects may lack what those do not need.
+    #[cfg_attr(not(feature = "parquet"), allow(unused_variables))]
+    fn pass(
+        &mut self,
+        for_vetoes: bool,
+        visit: &mut dyn FnMut(ObjectMeasurement) -> Result<()>,
+    ) -> Result<()> {
         let mut visit = |mut object: ObjectMeasurement| {
             self.stop.check()?;
             self.model.iter().for_each(|model| object.classify(model));
@@ -143,7 +155,7 @@ impl MeasurementStore {
         };
         match &mut self.kept {
             #[cfg(feature = "parquet")]
-            Kept::Parts(parts) => parts.for_each(&mut visit),
+            Kept::Parts(parts) => parts.for_each(for_vetoes && self.model.is_none(), &mut visit),
             Kept::Memory(all) => all.iter().cloned().try_for_each(visit),
             Kept::Scanned(scanned) => {
                 scanned.batches()?.try_for_each(|batch| batch?.into_iter().try_for_each(&mut visit))
@@ -213,10 +225,10 @@ impl MeasurementStore {
         destination: &Destination,
         mut watch: impl FnMut(Detection),
     ) -> Result<Summary> {
-        self.write_objects(screen, destination, |bands| bands.into_iter().for_each(&mut watch))
+        self.write(screen, destination, true, &mut |bands| bands.into_iter().for_each(&mut watch))
     }
 
-    /// The same, where `watch` sees the results of each object's bands together.
+    /// The same, where `watch` sees only the objects that pass the screen, with the results of their bands together.
     ///
     /// # Errors
     /// As [`write_results`](Self::write_results).
@@ -226,17 +238,36 @@ impl MeasurementStore {
         destination: &Destination,
         mut watch: impl FnMut(Vec<Detection>),
     ) -> Result<Summary> {
+        self.write(screen, destination, false, &mut watch)
+    }
+
+    fn write(
+        &mut self,
+        screen: &Screen,
+        destination: &Destination,
+        watches_all: bool,
+        watch: &mut dyn FnMut(Vec<Detection>),
+    ) -> Result<Summary> {
         let (columns, mut settings) = (self.settings.columns(), self.settings.clone());
         screen.record(&mut settings);
         let mut table = TableWriter::create(destination, &schema(&columns, &settings))?;
-        let summary = self.screen_objects(screen, |bands| {
-            let whole = (screen.per == Per::Object).then(|| Detection::of_object(&bands)).flatten();
-            for row in whole.as_ref().map_or(&bands[..], std::slice::from_ref) {
-                table.write_row(&columns.iter().map(|column| column.cell(row)).collect::<Vec<_>>())?;
-            }
-            watch(bands);
+        let (judge, mut gatherer, mut summary) =
+            (self.judge(screen)?, Gatherer::new(&table), Summary::default());
+        let mut write = |all: Vec<Vec<ObjectMeasurement>>| {
+            let mut judged: Vec<_> = all.into_par_iter().map(|objects| judge.judge_all(objects)).collect();
+            blocks::write(
+                &mut table,
+                &columns,
+                judged.iter().map(|block| block.rows().iter().collect()).collect(),
+            )?;
+            judged.iter_mut().for_each(|block| summary.absorb(std::mem::take(&mut block.summary)));
+            let watched: Vec<_> =
+                judged.into_par_iter().map(|block| block.into_objects(watches_all)).collect();
+            watched.into_iter().flatten().for_each(&mut *watch);
             Ok(())
-        })?;
+        };
+        self.for_each_object(|object| gatherer.add(object).map_or(Ok(()), &mut write))?;
+        write(gatherer.rest())?;
         table.finish()?;
         Ok(summary)
     }
@@ -250,10 +281,12 @@ impl MeasurementStore {
         let failures = self.read_report().map_or(0, |report| report.failures.len());
         let (mut part, mut summary) =
             (PartWriter::create(destination, &self.settings, failures)?, Summary::default());
+        let mut gatherer = Gatherer::new(&part.table);
         self.for_each_object(|object| {
             summary.add_object(object.bands.iter());
-            part.write(&object)
+            gatherer.add(object).map_or(Ok(()), |all| part.write(all))
         })?;
+        part.write(gatherer.rest())?;
         part.finish().map(|()| summary)
     }
 
@@ -269,12 +302,7 @@ impl MeasurementStore {
         if let Some((adjustment, fields)) = self.whole_run.clone() {
             return Ok(Judge { screen, adjustment, vetoes: screen.vetoes(fields), all_features });
         }
-        let (mut log10_p, mut has_fields) = (Vec::new(), false);
-        self.for_each_object(|object| {
-            log10_p.extend(object.bands.iter().filter_map(BandMeasurement::counted_log10_p));
-            has_fields |= object.bands.iter().any(|band| !band.field.is_empty());
-            Ok(())
-        })?;
+        let (log10_p, has_fields) = self.tests()?;
         let judge =
             Judge { screen, adjustment: screen.adjust(log10_p), vetoes: Vetoes::default(), all_features };
         Ok(if has_fields {
@@ -284,11 +312,26 @@ impl MeasurementStore {
         })
     }
 
+    /// The p-value of each test, and whether any object has a field.
+    fn tests(&mut self) -> Result<(Vec<f64>, bool)> {
+        #[cfg(feature = "parquet")]
+        if let Kept::Parts(parts) = &self.kept {
+            return parts.tests(&self.stop);
+        }
+        let (mut log10_p, mut has_fields) = (Vec::new(), false);
+        self.for_each_object(|object| {
+            log10_p.extend(object.bands.iter().filter_map(BandMeasurement::counted_log10_p));
+            has_fields |= object.bands.iter().any(|band| !band.field.is_empty());
+            Ok(())
+        })?;
+        Ok((log10_p, has_fields))
+    }
+
     fn count_fields(&mut self, judge: &Judge) -> Result<FieldCandidates> {
         // Parts may each hold some bands of one object. In memory, objects need not have ids.
         let (has_ids, mut seen, mut fields) =
             (!matches!(self.kept, Kept::Memory(_)), HashSet::new(), FieldCandidates::default());
-        self.for_each_object(|object| {
+        self.pass(true, &mut |object| {
             if let Some(band) =
                 judge.candidate_in_field(&object).filter(|band| !has_ids || seen.insert(band.id.clone()))
             {

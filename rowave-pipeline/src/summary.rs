@@ -44,6 +44,25 @@ impl Summary {
         self.curves - self.skipped.values().sum::<u64>()
     }
 
+    pub(crate) fn absorb(&mut self, more: Self) {
+        self.objects += more.objects;
+        self.screened_objects += more.screened_objects;
+        self.vetoed_objects += more.vetoed_objects;
+        self.date_vetoed_objects += more.date_vetoed_objects;
+        self.candidate_objects += more.candidate_objects;
+        self.curves += more.curves;
+        self.points += more.points;
+        self.limits += more.limits;
+        self.dropped += more.dropped;
+        more.skipped
+            .into_iter()
+            .for_each(|(status, count)| *self.skipped.entry(status).or_default() += count);
+        self.screened += more.screened;
+        self.vetoed += more.vetoed;
+        self.vetoed_fields.extend(more.vetoed_fields);
+        self.candidates += more.candidates;
+    }
+
     pub(crate) fn add_object<'a>(&mut self, bands: impl Iterator<Item = &'a BandMeasurement>) {
         self.objects += 1;
         for band in bands {

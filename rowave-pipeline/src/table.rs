@@ -30,7 +30,17 @@ impl Column {
         self.kind
     }
 
+    /// Whether it is null in every row that has no event.
+    pub(crate) fn needs_event(&self) -> bool {
+        use Content::*;
+        matches!(
+            self.content,
+            OfEvent(..) | Computed(_) | Fitted(_) | Probabilities | Parameters | ClassFeatures | Features(..)
+        )
+    }
+
     /// Its cell in a row of the results.
+    #[inline]
     pub fn cell<'a>(&self, detection: &'a Detection) -> Cell<'a> {
         if let Content::Verdict(cell) = self.content {
             cell(detection)
@@ -40,12 +50,16 @@ impl Column {
     }
 
     /// Its cell before the global stage, which is null if that stage decides it.
+    #[inline]
     pub fn measured<'a>(&self, measurement: &'a BandMeasurement) -> Cell<'a> {
+        if let Content::Field(cell, _) | Content::OfEvent(cell, _) | Content::Internal(cell, _) = self.content
+        {
+            return cell(measurement);
+        }
         let (event, fitted) = (measurement.event.as_ref(), measurement.explanation());
         let listed = |values: Option<&Vec<f64>>| values?.get(self.place).copied();
         let number = match self.content {
-            Content::Field(cell, _) | Content::Internal(cell, _) => return cell(measurement),
-            Content::Verdict(_) => None,
+            Content::Field(..) | Content::OfEvent(..) | Content::Internal(..) | Content::Verdict(_) => None,
             Content::Computed(_) => event.and_then(|event| *event.further.get(self.place)?),
             Content::Fitted(_) => fitted.and_then(|own| *own.numbers.get(self.place)?),
             Content::Probabilities => listed(fitted.map(|own| &own.probabilities)),
@@ -61,7 +75,7 @@ impl Column {
         }
     }
 
-    /// Puts a stored cell back. `None` if it makes no sense.
+    /// Puts back a stored cell that is not null. `None` if it makes no sense.
     #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
     pub(crate) fn restore(&self, measurement: &mut BandMeasurement, cell: Cell) -> Option<()> {
         fn set<T: Clone>(values: &mut Vec<T>, place: usize, value: T, unknown: T) {
@@ -74,8 +88,9 @@ impl Column {
                 .or(matches!(cell, Cell::Boolean(_)).then(|| f64::from(cell == Cell::Boolean(true))))
         };
         match self.content {
-            _ if cell == Cell::Null => return (!matches!(&*self.name, "id" | "status")).then_some(()),
-            Content::Field(_, restore) | Content::Internal(_, restore) => return restore(measurement, cell),
+            Content::Field(_, restore) | Content::OfEvent(_, restore) | Content::Internal(_, restore) => {
+                return restore(measurement, cell);
+            }
             Content::Verdict(_) => (),
             Content::Computed(_) => set(&mut event(measurement).further, self.place, number(), None),
             Content::Fitted(_) => set(&mut explanation(measurement).numbers, self.place, number(), None),
@@ -137,6 +152,7 @@ pub(crate) fn schema(columns: &[Column], settings: &Settings) -> Schema {
     columns
         .iter()
         .fold(Schema::default(), |schema, column| schema.with(column.kind, [&column.name]))
+        .seldom_repeating("id")
         .with_metadata("rowave.version", env!("CARGO_PKG_VERSION"))
         .with_metadata(SETTINGS_KEY, settings.to_string())
 }

@@ -46,7 +46,7 @@ fn screen(py: Python, job: Job, parts: Vec<PathBuf>) -> PyResult<(Batches, Notes
         let (mut measured, output) =
             (MeasurementStore::open_parts(&parts)?.stop_on(&job.stop), Output::new(None)?);
         let screen = job.options.screen_for(&mut measured)?;
-        measured.write_results(&screen, &output.destination, drop)?;
+        measured.write_objects(&screen, &output.destination, drop)?;
         Ok((output.into_batches(), measured.warnings().to_vec()))
     })
 }

@@ -20,8 +20,10 @@ impl Adjustment {
     /// [horizon](MultipleTesting::log10_horizon).
     pub fn of_smallest(procedure: &dyn MultipleTesting, mut log10_p: Vec<f64>, total: u64) -> Self {
         log10_p.retain(|p| !p.is_nan());
-        log10_p.sort_unstable_by(f64::total_cmp);
         let total = total.max(log10_p.len() as u64);
+        let horizon = procedure.log10_horizon(log10_p.len().max(1) as u64, total.max(1));
+        log10_p.retain(|&p| p <= horizon);
+        log10_p.sort_unstable_by(f64::total_cmp);
         let within = |&index: &usize| log10_p[index] <= procedure.log10_horizon(index as u64 + 1, total);
         log10_p.truncate((0..log10_p.len()).rfind(within).map_or(0, |last| last + 1));
         log10_p.shrink_to_fit();
@@ -44,6 +46,9 @@ impl Adjustment {
     pub fn log10_q(&self, log10_p: f64) -> f64 {
         if log10_p.is_nan() {
             return log10_p;
+        }
+        if self.log10_p.last().is_none_or(|&largest| log10_p > largest) {
+            return 0.0;
         }
         self.log10_q.get(self.log10_p.partition_point(|&p| p < log10_p)).copied().unwrap_or(0.0)
     }

@@ -28,9 +28,11 @@ impl Gaps {
     fn new(times: &[&[f64]], span: f64) -> Self {
         let (largest, mut larger) = (1.0377 * span, [0; BINS + 1]);
         let (top, factor) = (1.0_f64.to_bits() >> Self::SHIFT, largest.recip());
-        for pair in times.iter().flat_map(|time| time.windows(2)) {
-            let bin = top.saturating_sub(((pair[1] - pair[0]) * factor).to_bits() >> Self::SHIFT);
-            larger[(bin as usize).clamp(1, BINS)] += 1;
+        for time in times {
+            for pair in time.windows(2) {
+                let bin = top as i64 - (((pair[1] - pair[0]) * factor).to_bits() >> Self::SHIFT) as i64;
+                larger[bin.clamp(1, BINS as i64) as usize] += 1;
+            }
         }
         (1..=BINS).for_each(|bin| larger[bin] += larger[bin - 1]);
         Self { largest, larger }
@@ -78,7 +80,7 @@ pub(crate) fn threshold(times: &[&[f64]]) -> f64 {
     let middle = |visit: &[f64]| 0.5 * visit[0] + 0.5 * visit[visit.len() - 1];
     let mut all: Vec<f64> =
         times.iter().flat_map(|time| time.chunk_by(|a, b| b - a < own)).map(middle).collect();
-    all.sort_unstable_by(f64::total_cmp);
+    all.sort_by(f64::total_cmp);
     own.min(break_in(&[&all]))
 }
 
@@ -93,10 +95,10 @@ fn break_in(times: &[&[f64]]) -> f64 {
     while bin < BINS - 1 {
         let (threshold, mut duration, mut in_long) = (gaps.edge(bin), 0.0, 0);
         for time in times {
-            for chain in chains(time, threshold) {
-                let length = time[chain.end - 1] - time[chain.start];
+            for ends in chains(time, threshold).windows(2) {
+                let length = time[ends[1] - 1] - time[ends[0]];
                 duration += length;
-                in_long += if length > LONGEST * threshold { chain.len() } else { 0 };
+                in_long += if length > LONGEST * threshold { ends[1] - ends[0] } else { 0 };
             }
         }
         let may_be_seasons =
@@ -109,9 +111,9 @@ fn break_in(times: &[&[f64]]) -> f64 {
     gaps.edge(gaps.lowered(bin))
 }
 
-/// The places of each run of times without a gap of `threshold`. Where they end cannot be foreseen, so there is no
-/// branch on it.
-fn chains(time: &[f64], threshold: f64) -> Vec<Range<usize>> {
+/// The places at which the runs of times without a gap of `threshold` start and end. Those cannot be foreseen, so
+/// there is no branch on them.
+fn chains(time: &[f64], threshold: f64) -> Vec<usize> {
     let (mut ends, mut count) = (vec![0; time.len() + 1], 1);
     for (place, pair) in time.windows(2).enumerate() {
         ends[count] = place + 1;
@@ -119,14 +121,13 @@ fn chains(time: &[f64], threshold: f64) -> Vec<Range<usize>> {
     }
     ends.truncate(count);
     ends.extend((!time.is_empty()).then_some(time.len()));
-    ends.windows(2).map(|pair| pair[0]..pair[1]).collect()
+    ends
 }
 
 /// The places of each visit's exposures. A chain that is too long for one is cut evenly.
 pub(crate) fn split(time: &[f64], threshold: f64) -> Vec<Range<usize>> {
-    let (chains, pieces) = (chains(time, threshold), |chain: &Range<usize>| {
-        (time[chain.end - 1] - time[chain.start]) / (LONGEST * threshold)
-    });
+    let chains: Vec<_> = chains(time, threshold).windows(2).map(|ends| ends[0]..ends[1]).collect();
+    let pieces = |chain: &Range<usize>| (time[chain.end - 1] - time[chain.start]) / (LONGEST * threshold);
     if chains.iter().all(|chain| time[chain.end - 1] - time[chain.start] <= LONGEST * threshold) {
         return chains;
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::robust::{median, rough_median, scale};
+use crate::robust::{median, rough_median, scale, widely};
 use crate::series::Series;
 
 /// A visit of this many exposures can show an event of its own.
@@ -16,10 +16,17 @@ const DIFFERENCE_SCALE: f64 = 1.06;
 
 /// The difference of each measurement from the next, in errors.
 fn differences(series: &Series) -> Vec<f64> {
-    let pairs = series.value.windows(2).zip(series.error.windows(2));
-    pairs
-        .map(|(value, error)| (value[1] - value[0]) / (error[0] * error[0] + error[1] * error[1]).sqrt())
-        .collect()
+    let (value, error, mut all) = (&series.value, &series.error, vec![0.0; series.len().saturating_sub(1)]);
+    let next = value.get(1..).unwrap_or_default().iter().zip(error.get(1..).unwrap_or_default());
+    widely(
+        #[inline(always)]
+        || {
+            for ((out, (y, e)), (next_y, next_e)) in all.iter_mut().zip(value.iter().zip(error)).zip(next) {
+                *out = (next_y - y) / (e * e + next_e * next_e).sqrt();
+            }
+        },
+    );
+    all
 }
 
 /// The scale of the errors as some differences have it, and their number.

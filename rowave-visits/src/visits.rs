@@ -70,6 +70,10 @@ impl Visits {
     /// The exposures of [long visits](LONG_VISIT), each less the median of its visit, for the series that have any.
     pub fn within_visits(&self) -> Vec<Series> {
         let centred = |(own, visits): &(Series, Vec<Range<usize>>)| {
+            visits
+                .iter()
+                .fold(false, |any, visit| any | (visit.end - visit.start >= LONG_VISIT))
+                .then_some(())?;
             let mut series = own.empty_like(0);
             let long = visits.iter().filter(|visit| visit.len() >= LONG_VISIT);
             for visit in

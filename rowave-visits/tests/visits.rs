@@ -76,3 +76,13 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_median_is_that_of_the_sorted_values() {
+    for (n, step) in (1..90).flat_map(|n| [(n, 1e-9), (n, 0.5)]) {
+        let mut values: Vec<f64> = (0..n).map(|i| (noise(i + n) / step).round() * step).collect();
+        let found = rowave_visits::robust::median(&mut values.clone());
+        values.sort_by(f64::total_cmp);
+        assert_eq!(found, 0.5 * (values[n / 2] + values[(n - 1) / 2]), "{values:?}");
+    }
+}

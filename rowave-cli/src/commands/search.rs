@@ -79,7 +79,7 @@ impl<'a> Search<'a> {
         Ok(outcome)
     }
 
-    /// Writes the results and the report. `watch` sees the results of each object's bands.
+    /// Writes the results and the report. `watch` sees the bands of each object that passes the screen.
     pub fn detect(&self, terminal: &Terminal, mut watch: impl FnMut(&[Detection])) -> Result<Outcome> {
         let (mut report, mut failures) = (self.report.map(|_| Report::new(&self.detector)), 0);
         let (summary, outcome) = self.measure(terminal, |measured| {

@@ -140,3 +140,50 @@ fn a_curve_of_a_million_points_is_searched() {
     assert!(found["n_obs"] == "1000000" && found["candidate"] == "true");
     assert!((found["t_peak"].parse::<f64>().unwrap() - truth["t_peak"].parse::<f64>().unwrap()).abs() < 2.0);
 }
+
+#[test]
+fn rows_in_time_order_give_the_results_of_grouped_ones() {
+    let desk = Desk::new();
+    let row = |star: usize, night: usize| {
+        let mag = 18.0 + 0.1 * ((star * 31 + night * night) as f64).sin();
+        let (mag, error, bad) = match (star + 7 * night) % 97 {
+            0 => (">19".into(), "0.1", 0),
+            1 => (format!("{mag:.3}"), "0.1", 1),
+            2 => (String::new(), "0.1", 0),
+            3 if night == 20 => ("19".into(), "-1", 0),
+            _ => (format!("{mag:.3}"), "0.1", 0),
+        };
+        let (band, segment) = (["g", "r"][(star + night) % 2], night / 25);
+        format!("\u{e9}{star},{band},f{},c{segment},{},{mag},{error},{bad}\n", star / 300, 58_000 + night)
+    };
+    let header = "id,band,field,segment,time,mag,mag_err,bad\n".to_owned();
+    let night = |night| (0..900).map(|star| row(star, night)).collect::<String>();
+    let star = |star| (0..40).map(|night| row(star, night)).collect::<String>();
+    desk.write("grouped.csv", header.clone() + &(0..900).map(star).collect::<String>());
+    desk.write("by-time.csv", header.clone() + &(0..40).map(night).collect::<String>());
+    (0..40).for_each(|own| desk.write(&format!("nights/{own:02}.csv"), header.clone() + &night(own)));
+    let lines = |arguments: &str| {
+        let text = desk.ok(&format!("detect {arguments} --all-features")).stdout;
+        text.lines().map(String::from).collect::<std::collections::BTreeSet<_>>()
+    };
+    let grouped = lines("grouped.csv");
+    assert!(grouped.len() == 1801 && grouped == lines("by-time.csv") && grouped == lines("nights"));
+    assert!(lines("grouped.csv --as-of 58030") == lines("nights --as-of 58030"));
+    assert!(desk.ok("detect nights --threads 1").stdout == desk.ok("detect nights --threads 5").stdout);
+    let ids = rows(&desk.ok("detect nights/03.csv").stdout);
+    assert!(ids.iter().map(|row| row["id"].clone()).eq((0..900).map(|star| format!("\u{e9}{star}"))));
+}
+
+#[test]
+fn tables_of_many_blocks_are_the_same_on_any_threads() {
+    let desk = Desk::new();
+    desk.ok("simulate --nulls 20000 --events 300 --points 30 --filters 3 --out a.parquet");
+    let whole = desk.ok("detect a.parquet --threads 1").stdout;
+    let files = [1, 3].map(|threads| {
+        desk.ok(&format!("fit a.parquet --threads {threads} --out part.parquet"));
+        desk.ok(&format!("screen part.parquet --threads {threads} --out results.parquet"));
+        ["part.parquet", "results.parquet"].map(|name| std::fs::read(desk.path(name)).unwrap())
+    });
+    assert!(whole.lines().count() > 50_000 && whole.contains(",lens,"));
+    assert!(files[0] == files[1] && desk.ok("screen part.parquet").stdout == whole);
+}

@@ -7,13 +7,15 @@
 //!
 //! The grid is cut into `K` *segments*, and a point in segment `s` touches unknowns `s .. s + W`, modulo `K`.
 //! [`table`] holds the function's values. A [`solve`] is one sweep over the segments: [`accumulate`] sums a
-//! segment's points, and the [`front`] eliminates one unknown and leaves its [`factors`].
+//! segment's points, and the [`front`] eliminates one unknown and leaves its [`factors`]. A curve with [`few`]
+//! points needs no sweep.
 
 // An index into several arrays of constant length is what the compiler unrolls into registers.
 #![allow(clippy::needless_range_loop)]
 
 mod accumulate;
 mod factors;
+mod few;
 mod front;
 mod leverage;
 mod renew;
@@ -21,16 +23,17 @@ mod solve;
 mod table;
 
 use self::factors::Factors;
+pub(crate) use self::few::FewPoints;
 use self::renew::Renew;
-use self::solve::Solve;
+use self::solve::{Solve, room};
 pub(crate) use self::table::ScalingTable;
 use crate::design::Design;
 use crate::simd::{Block, Column, Cpu, Engine, Kernel, LANES};
 use crate::system::{Renewal, Smoother, System};
 
-/// The width of the default wavelet. The kernels are compiled once with this as a constant, which unrolls
-/// their inner loops, and once for any width.
-const USUAL_WIDTH: usize = 7;
+/// The kernels are compiled with each of these widths as a constant, which unrolls their inner loops, and once for
+/// any width. The default wavelet's is 7.
+const UNROLLED: [usize; 4] = [3, 7, 11, 15];
 
 /// The blocks that hold `width` numbers.
 #[inline(always)]
@@ -52,7 +55,7 @@ pub(crate) struct BandSystem<'a> {
     touched: Vec<Block>,
     /// The outer unknowns, laid out as a row of the border.
     outer: Vec<Block>,
-    /// Where a front of unusual width lives.
+    /// Where a front of any other width lives.
     room: Vec<Block>,
 }
 
@@ -73,7 +76,13 @@ impl<'a> BandSystem<'a> {
     }
 
     fn run<K: AtWidth>(engine: Engine, width: usize, kernel: K) -> K::Output {
-        if width == USUAL_WIDTH { engine.run(Usual(kernel)) } else { engine.run(Unusual(kernel, width)) }
+        match width {
+            7 => engine.run(Unrolled::<K, 7, { room(7) }>(kernel)),
+            3 => engine.run(Unrolled::<K, 3, { room(3) }>(kernel)),
+            11 => engine.run(Unrolled::<K, 11, { room(11) }>(kernel)),
+            15 => engine.run(Unrolled::<K, 15, { room(15) }>(kernel)),
+            _ => engine.run(AnyWidth(kernel, width)),
+        }
     }
 }
 
@@ -110,7 +119,11 @@ impl System for BandSystem<'_> {
 
 impl Smoother for BandSystem<'_> {
     fn effective_size(&mut self, _: &Column) -> Option<f64> {
-        Some(Self::run(self.engine, self.table.width, EffectiveSize(self)))
+        let (engine, width) = (self.engine, self.table.width);
+        Some(match width {
+            7 => engine.run(Unrolled::<_, 7, 0>(EffectiveSize(self))),
+            _ => engine.run(AnyWidth(EffectiveSize(self), width)),
+        })
     }
 }
 
@@ -128,30 +141,36 @@ fn segment_ends(table: &ScalingTable, cells: &[u32]) -> Vec<usize> {
     ends
 }
 
-/// A kernel that is compiled for the usual width, and again for any.
+/// A kernel that is compiled for some widths, and again for any. `ROOM` is the blocks that it may take on the
+/// stack, and zero where the width is not a constant.
 trait AtWidth {
     type Output;
-    fn run<C: Cpu, const IS_USUAL: bool>(self, cpu: C, width: usize) -> Self::Output;
+    fn run<C: Cpu, const ROOM: usize>(self, cpu: C, width: usize) -> Self::Output;
 }
 
-struct Usual<K>(K);
-struct Unusual<K>(K, usize);
+struct Unrolled<K, const WIDTH: usize, const ROOM: usize>(K);
+struct AnyWidth<K>(K, usize);
 
-impl<K: AtWidth> Kernel for Usual<K> {
+impl<K: AtWidth, const WIDTH: usize, const ROOM: usize> Kernel for Unrolled<K, WIDTH, ROOM> {
     type Output = K::Output;
 
     #[inline(always)]
     fn run<C: Cpu>(self, cpu: C) -> K::Output {
-        self.0.run::<C, true>(cpu, USUAL_WIDTH)
+        // Without vectors a wide front is far too large for the registers, and only slow to compile.
+        if const { WIDTH > LANES && !C::HAS_VECTORS } {
+            Engine::Scalar.run(AnyWidth(self.0, WIDTH))
+        } else {
+            self.0.run::<C, ROOM>(cpu, WIDTH)
+        }
     }
 }
 
-impl<K: AtWidth> Kernel for Unusual<K> {
+impl<K: AtWidth> Kernel for AnyWidth<K> {
     type Output = K::Output;
 
     #[inline(always)]
     fn run<C: Cpu>(self, cpu: C) -> K::Output {
-        self.0.run::<C, false>(cpu, self.1)
+        self.0.run::<C, 0>(cpu, self.1)
     }
 }
 
@@ -179,7 +198,7 @@ impl AtWidth for EffectiveSize<'_, '_> {
     type Output = f64;
 
     #[inline(always)]
-    fn run<C: Cpu, const IS_USUAL: bool>(self, cpu: C, width: usize) -> f64 {
+    fn run<C: Cpu, const ROOM: usize>(self, cpu: C, width: usize) -> f64 {
         self.0.factors.effective_size(cpu, width, self.0.tau)
     }
 }

@@ -14,7 +14,7 @@ impl AtWidth for Renew<'_, '_> {
     type Output = f64;
 
     #[inline(always)]
-    fn run<C: Cpu, const IS_USUAL: bool>(self, cpu: C, width: usize) -> f64 {
+    fn run<C: Cpu, const ROOM: usize>(self, cpu: C, width: usize) -> f64 {
         let BandSystem { table, cells, unwrapped, touched, .. } = self.system;
         for (block, touched) in touched.chunks_exact_mut(table.size).enumerate() {
             for (near, unknowns) in touched.iter_mut().zip(unwrapped[block * LANES..].windows(LANES)) {

@@ -2,7 +2,7 @@
 
 use super::front::{Front, RightSide};
 use super::table::{PRODUCT_BLOCKS, passes};
-use super::{AtWidth, BandSystem, USUAL_WIDTH, accumulate, blocks, mean};
+use super::{AtWidth, BandSystem, accumulate, blocks, mean};
 use crate::simd::{Block, Cpu, numbers_mut};
 
 pub(super) struct Solve<'s, 'a> {
@@ -16,7 +16,7 @@ pub(super) struct Solve<'s, 'a> {
 
 /// The blocks that a sweep needs.
 #[inline(always)]
-const fn room(width: usize) -> usize {
+pub(super) const fn room(width: usize) -> usize {
     RightSide::room(width) + blocks(width) + Front::room(width) + passes(width) * PRODUCT_BLOCKS
 }
 
@@ -24,9 +24,9 @@ impl AtWidth for Solve<'_, '_> {
     type Output = Option<f64>;
 
     #[inline(always)]
-    fn run<C: Cpu, const IS_USUAL: bool>(mut self, cpu: C, width: usize) -> Option<f64> {
-        if IS_USUAL {
-            return self.solve(cpu, width, &mut [Block::default(); room(USUAL_WIDTH)]);
+    fn run<C: Cpu, const ROOM: usize>(mut self, cpu: C, width: usize) -> Option<f64> {
+        if const { ROOM > 0 } {
+            return self.solve(cpu, width, &mut [Block::default(); ROOM]);
         }
         let mut blocks = std::mem::take(&mut self.system.room);
         blocks.clear();

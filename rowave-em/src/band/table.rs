@@ -18,6 +18,8 @@ pub(crate) struct ScalingTable {
     pub(super) width: usize,
     /// For each pass, eight values for each *phase*: a cell's position within its segment.
     pub(super) values: Vec<Block>,
+    /// The same values, `W` for each phase.
+    by_phase: Vec<f64>,
     /// Likewise the products `x[a] x[b]`, `a <= b`, which run row by row.
     pub(super) products: Vec<[Block; PRODUCT_BLOCKS]>,
 }
@@ -33,7 +35,9 @@ impl ScalingTable {
     pub(crate) fn new(wavelet: &Wavelet, size: usize) -> Option<Self> {
         let function = wavelet.scaling_function(size)?;
         let stride = wavelet.shape().grid_size() / size;
-        let width = function.len().div_ceil(stride);
+        // Zeros pad it to a width for which the kernels are unrolled.
+        let own = function.len().div_ceil(stride);
+        let width = super::UNROLLED.into_iter().find(|&width| width >= own).unwrap_or(own);
         let value = |phase, a| function.get((width - 1 - a) * stride + phase).copied().unwrap_or(0.0);
 
         let mut values = vec![Block::default(); passes(width) * stride];
@@ -47,7 +51,17 @@ impl ScalingTable {
                 products[pass * stride + phase][block].0[at % LANES] = value(phase, a) * value(phase, b);
             }
         }
-        Some(Self { wavelet: wavelet.clone(), size, stride, width, values, products })
+        let by_phase = (0..stride * width).map(|at| value(at / width, at % width)).collect();
+        Some(Self { wavelet: wavelet.clone(), size, stride, width, values, by_phase, products })
+    }
+
+    pub(super) fn segment(&self, cell: u32) -> usize {
+        (cell >> self.stride.trailing_zeros()) as usize
+    }
+
+    /// A cell's factor on each of the unknowns that it touches.
+    pub(super) fn touched(&self, cell: u32) -> &[f64] {
+        &self.by_phase[(cell as usize & (self.stride - 1)) * self.width..][..self.width]
     }
 
     /// The fit in one cell.

@@ -1,101 +1,209 @@
-//! Arrow's many types of array, as the two kinds of column that a curve needs: labels and numbers.
+//! Arrow's many types of array, as numbers and as lists.
+//!
+//! `arrow-cast` would do this, but takes longer to compile than any other crate, for conversions that no curve needs.
+
+use std::ops::Range;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Float64Type, Int32Type, Int64Type, UInt64Type};
-use arrow_array::{Array, ArrayRef, Float64Array};
-use arrow_cast::cast;
+use arrow_array::types::*;
+use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, Float64Array, OffsetSizeTrait, make_array};
+use arrow_buffer::{ArrowNativeType, ScalarBuffer};
+use arrow_data::transform::MutableArrayData;
 use arrow_schema::{DataType, TimeUnit};
 
+use super::labels::label;
 use crate::IoError;
 use crate::error::{Result, excerpt, refuse};
-use crate::grouper::decode;
 use crate::notation::Notation;
 use crate::number;
 
-/// 1 for each value that may differ from the one before, and 0 for the others.
-pub(super) fn changes(array: &dyn Array) -> Vec<u8> {
-    fn of<T: PartialEq>(values: impl Iterator<Item = T> + Clone) -> Vec<u8> {
-        let mut changed = vec![1];
-        changed.extend(values.clone().zip(values.skip(1)).map(|(a, b)| u8::from(a != b)));
-        changed
-    }
-    // Comparing empty strings is slow, and a band often is one. Null and empty are written alike.
-    fn of_text<'a>(texts: impl Iterator<Item = Option<&'a str>> + Clone) -> Vec<u8> {
-        of(texts.map(|text| text.filter(|text| !text.is_empty())))
-    }
-    let as_type =
-        |other: DataType| cast(array, &other).map_or_else(|_| vec![1; array.len()], |cast| changes(&cast));
-    match array.data_type() {
-        DataType::Dictionary(..) => changes(array.as_any_dictionary().keys()),
-        DataType::Utf8 => of_text(array.as_string::<i32>().iter()),
-        DataType::LargeUtf8 => of_text(array.as_string::<i64>().iter()),
-        DataType::Utf8View => of_text(array.as_string_view().iter()),
-        whole if whole.is_integer() && array.null_count() > 0 => as_type(DataType::Utf8),
-        DataType::Int32 => of(array.as_primitive::<Int32Type>().values().iter()),
-        DataType::Int64 => of(array.as_primitive::<Int64Type>().values().iter()),
-        DataType::UInt64 => of(array.as_primitive::<UInt64Type>().values().iter()),
-        DataType::Float64 => of(array.as_primitive::<Float64Type>().iter()),
-        DataType::Binary => of(array.as_binary::<i32>().iter()),
-        small if small.is_integer() => as_type(DataType::Int64),
-        _ => vec![1; array.len()],
+/// `Some(function::<T>(array))` if the array holds whole numbers of type `T`.
+macro_rules! with_integers {
+    ($array:expr, $function:ident) => {
+        match $array.data_type() {
+            DataType::Int8 => Some($function::<Int8Type>($array)),
+            DataType::Int16 => Some($function::<Int16Type>($array)),
+            DataType::Int32 => Some($function::<Int32Type>($array)),
+            DataType::Int64 => Some($function::<Int64Type>($array)),
+            DataType::UInt8 => Some($function::<UInt8Type>($array)),
+            DataType::UInt16 => Some($function::<UInt16Type>($array)),
+            DataType::UInt32 => Some($function::<UInt32Type>($array)),
+            DataType::UInt64 => Some($function::<UInt64Type>($array)),
+            _ => None,
+        }
+    };
+}
+pub(super) use with_integers;
+
+/// An array that stores each distinct value, or each run of values, once.
+pub(super) struct Indirect<'a> {
+    pub values: &'a dyn Array,
+    pub places: Places<'a>,
+}
+
+/// Where each row's value is.
+pub(super) enum Places<'a> {
+    Stored(&'a [i32], usize),
+    Listed(Vec<usize>),
+}
+
+impl Places<'_> {
+    /// `None` for a null whose key points nowhere.
+    #[inline]
+    pub(super) fn get(&self, row: usize) -> Option<usize> {
+        match self {
+            Self::Stored(keys, count) => Some(keys[row] as usize).filter(|place| place < count),
+            Self::Listed(places) => places.get(row).copied(),
+        }
     }
 }
 
-/// Bytes as the text that they pad with NULs, or as a UUID if they may be one and are no text.
-pub(super) fn bytes_as_text(bytes: &[u8], may_be_uuid: bool) -> String {
-    let text = &bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)];
-    let is_text = str::from_utf8(text).is_ok_and(|text| !text.contains(char::is_control));
-    match <[u8; 16]>::try_from(bytes).ok().filter(|_| may_be_uuid && !is_text) {
-        Some(bytes) => {
-            let digits = format!("{:032x}", u128::from_be_bytes(bytes));
-            [&digits[..8], &digits[8..12], &digits[12..16], &digits[16..20], &digits[20..]].join("-")
+impl<'a> Indirect<'a> {
+    pub(super) fn of(array: &'a dyn Array) -> Option<Self> {
+        fn of_runs<T: RunEndIndexType>(array: &dyn Array) -> Option<Indirect<'_>> {
+            let runs = array.as_run_opt::<T>()?;
+            let places = Places::Listed((0..runs.len()).map(|row| runs.get_physical_index(row)).collect());
+            Some(Indirect { values: runs.values(), places })
         }
-        None => decode(text, &mut Vec::new()),
+        let Some(dictionary) = array.as_any_dictionary_opt() else {
+            return [of_runs::<Int16Type>, of_runs::<Int32Type>, of_runs::<Int64Type>]
+                .iter()
+                .find_map(|of| of(array));
+        };
+        let values = dictionary.values();
+        let places = match dictionary.keys().as_primitive_opt::<Int32Type>() {
+            Some(keys) => Places::Stored(keys.values(), values.len()),
+            None if values.is_empty() => Places::Listed(Vec::new()),
+            None => Places::Listed(dictionary.normalized_keys()),
+        };
+        Some(Self { values, places })
     }
+}
+
+/// The ticks of dates and instants, and how many make a second. They count from 1970 in UTC, whatever the zone.
+pub(super) fn dates(array: &dyn Array) -> Option<(ScalarBuffer<i64>, i64)> {
+    fn ticks<T: ArrowPrimitiveType<Native = i64>>(array: &dyn Array) -> ScalarBuffer<i64> {
+        array.as_primitive::<T>().values().clone()
+    }
+    Some(match array.data_type() {
+        DataType::Date32 => (
+            array
+                .as_primitive::<Date32Type>()
+                .values()
+                .iter()
+                .map(|&days| i64::from(days) * 86_400)
+                .collect(),
+            1,
+        ),
+        DataType::Date64 => (ticks::<Date64Type>(array), 1000),
+        DataType::Timestamp(TimeUnit::Second, _) => (ticks::<TimestampSecondType>(array), 1),
+        DataType::Timestamp(TimeUnit::Millisecond, _) => (ticks::<TimestampMillisecondType>(array), 1000),
+        DataType::Timestamp(TimeUnit::Microsecond, _) => {
+            (ticks::<TimestampMicrosecondType>(array), 1_000_000)
+        }
+        DataType::Timestamp(TimeUnit::Nanosecond, _) => {
+            (ticks::<TimestampNanosecondType>(array), 1_000_000_000)
+        }
+        _ => return None,
+    })
 }
 
 /// Nulls become NaN, and dates become modified Julian dates.
-pub(super) fn to_numbers(array: &ArrayRef, notation: Notation) -> Result<Float64Array> {
-    let is_time = notation == Notation::Time;
-    let numbers = match array.data_type() {
-        DataType::Dictionary(_, values) => return to_numbers(&cast(array, values)?, notation),
-        DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View | DataType::Binary => {
-            let cell = |text: Option<&str>| match text.map(|text| text.trim_end_matches('\0').as_bytes()) {
-                Some(text) => notation.parse(text, b'.').ok_or_else(|| {
-                    IoError::cause(format!("`{}` is not {}", excerpt(text), notation.expected()))
-                }),
-                None => Ok(f64::NAN),
-            };
-            cast(array, &DataType::Utf8)?
-                .as_string::<i32>()
-                .iter()
-                .map(cell)
-                .collect::<Result<Vec<f64>>>()?
-                .into()
-        }
-        DataType::Date32 | DataType::Date64 if is_time => {
-            return to_numbers(&cast(array, &DataType::Timestamp(TimeUnit::Millisecond, None))?, notation);
-        }
-        DataType::Timestamp(unit, _) if is_time => {
-            let per_second = match unit {
-                TimeUnit::Second => 1.0,
-                TimeUnit::Millisecond => 1e3,
-                TimeUnit::Microsecond => 1e6,
-                TimeUnit::Nanosecond => 1e9,
-            };
-            // The ticks count from 1970 in UTC, whatever the time zone.
-            cast(array, &DataType::Int64)?
-                .as_primitive::<Int64Type>()
-                .unary(|ticks| number::mjd(ticks as f64 / per_second))
-        }
-        other if other.is_numeric() || matches!(other, DataType::Null | DataType::Boolean) => {
-            cast(array, &DataType::Float64)?.as_primitive::<Float64Type>().clone()
-        }
-        other => refuse!("it holds {other}, which is not a number"),
+pub(crate) fn to_numbers(array: &dyn Array, notation: Notation) -> Result<Float64Array> {
+    fn each<T: ArrowPrimitiveType>(array: &dyn Array, number: impl Fn(T::Native) -> f64) -> Vec<f64> {
+        array.as_primitive::<T>().values().iter().map(|&value| number(value)).collect()
+    }
+    fn whole<T: ArrowPrimitiveType>(array: &dyn Array) -> Vec<f64> {
+        each::<T>(array, |x| x.to_i64().map_or_else(|| x.as_usize() as f64, |x| x as f64))
+    }
+    let scaled = |units: Vec<f64>, scale: &i8| {
+        let factor = 10.0_f64.powi((*scale).into());
+        units.into_iter().map(|units| units / factor).collect()
     };
-    Ok(if numbers.null_count() == 0 {
+    let mut numbers = match array.data_type() {
+        DataType::Float64 if array.null_count() == 0 => return Ok(array.as_primitive().clone()),
+        DataType::Float64 => each::<Float64Type>(array, |x| x),
+        DataType::Float32 => each::<Float32Type>(array, f64::from),
+        DataType::Float16 => each::<Float16Type>(array, f64::from),
+        DataType::Decimal32(_, scale) => scaled(whole::<Decimal32Type>(array), scale),
+        DataType::Decimal64(_, scale) => scaled(whole::<Decimal64Type>(array), scale),
+        DataType::Decimal128(_, scale) => scaled(each::<Decimal128Type>(array, |x| x as f64), scale),
+        DataType::Boolean => array.as_boolean().values().iter().map(f64::from).collect(),
+        DataType::Null => vec![f64::NAN; array.len()],
+        other if other.is_string() || matches!(other, DataType::Binary | DataType::Decimal256(..)) => {
+            parsed(array, notation)?
+        }
+        DataType::LargeBinary | DataType::BinaryView | DataType::FixedSizeBinary(_) => {
+            parsed(array, notation)?
+        }
+        other => match (with_integers!(array, whole), Indirect::of(array), dates(array)) {
+            (Some(numbers), ..) => numbers,
+            // A dictionary may hold text that no row uses.
+            (_, Some(own), _) if own.values.data_type().is_string() => parsed(array, notation)?,
+            (_, Some(Indirect { values, places }), _) => {
+                let values = to_numbers(values, notation)?;
+                (0..array.len()).map(|row| places.get(row).map_or(f64::NAN, |at| values.value(at))).collect()
+            }
+            (.., Some((ticks, per_second))) if notation == Notation::Time => {
+                ticks.iter().map(|&ticks| number::mjd(ticks as f64 / per_second as f64)).collect()
+            }
+            _ => refuse!("it holds {other}, which is not a number"),
+        },
+    };
+    if let Some(nulls) = array.nulls() {
         numbers
-    } else {
-        numbers.iter().map(|number| number.unwrap_or(f64::NAN)).collect::<Vec<_>>().into()
+            .iter_mut()
+            .zip(nulls)
+            .filter(|(_, is_valid)| !is_valid)
+            .for_each(|(number, _)| *number = f64::NAN);
+    }
+    Ok(numbers.into())
+}
+
+fn parsed(array: &dyn Array, notation: Notation) -> Result<Vec<f64>> {
+    let (label, nulls, mut text) = (label(array)?, array.logical_nulls(), String::new());
+    let cell = |row| {
+        if nulls.as_ref().is_some_and(|nulls| nulls.is_null(row)) {
+            return Ok(f64::NAN);
+        }
+        text.clear();
+        label(row, &mut text);
+        let text = text.trim_end_matches('\0').as_bytes();
+        notation
+            .parse(text, b'.')
+            .ok_or_else(|| IoError::cause(format!("`{}` is not {}", excerpt(text), notation.expected())))
+    };
+    (0..array.len()).map(cell).collect()
+}
+
+/// The items of all rows of a list, in order, and which belong to each row.
+pub(super) fn items(list: &dyn Array) -> Option<(ArrayRef, Vec<Range<usize>>)> {
+    type Items = (ArrayRef, Vec<Range<usize>>);
+    fn of_list<T: OffsetSizeTrait>(list: &dyn Array) -> Items {
+        let (values, offsets) = (list.as_list::<T>().values(), list.as_list::<T>().offsets());
+        let place = |offset: T| (offset - offsets[0]).as_usize();
+        let rows = offsets.windows(2).map(|ends| place(ends[0])..place(ends[1])).collect();
+        (values.slice(offsets[0].as_usize(), place(offsets[list.len()])), rows)
+    }
+    // Views may overlap, and stand in any order.
+    fn of_view<T: OffsetSizeTrait>(list: &dyn Array) -> Option<Items> {
+        let (list, values) = (list.as_list_view::<T>(), list.as_list_view::<T>().values().to_data());
+        let (mut all, mut rows) = (MutableArrayData::new(vec![&values], false, values.len()), Vec::new());
+        for (offset, size) in list.offsets().iter().zip(list.sizes()) {
+            rows.push(all.len()..all.len() + size.as_usize());
+            all.try_extend(0, offset.as_usize(), offset.as_usize() + size.as_usize()).ok()?;
+        }
+        Some((make_array(all.freeze()), rows))
+    }
+    Some(match list.data_type() {
+        DataType::List(_) => of_list::<i32>(list),
+        DataType::LargeList(_) => of_list::<i64>(list),
+        DataType::ListView(_) => of_view::<i32>(list)?,
+        DataType::LargeListView(_) => of_view::<i64>(list)?,
+        &DataType::FixedSizeList(_, size) => {
+            let rows = (0..list.len()).map(|row| row * size as usize..(row + 1) * size as usize);
+            (list.as_fixed_size_list().values().clone(), rows.collect())
+        }
+        _ => return None,
     })
 }

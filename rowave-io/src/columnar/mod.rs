@@ -1,6 +1,7 @@
 //! Curves from Arrow's record batches: long tables, list columns, structs of lists and lists of structs.
 
 mod arrays;
+mod labels;
 mod runs;
 mod schema;
 
@@ -9,14 +10,14 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, Float64Array, Int64Array, RecordBatch};
-use arrow_cast::cast;
-use arrow_schema::{DataType, Field, Schema};
+use arrow_schema::Schema;
 use rowave_engine::Rows;
 
-use self::arrays::to_numbers;
+use self::arrays::items;
+pub(crate) use self::arrays::to_numbers;
+pub(crate) use self::labels::label;
 use self::runs::Runs;
 pub(crate) use self::schema::Place;
-use self::schema::element;
 use crate::IoError;
 use crate::error::{Result, refuse};
 use crate::layout::{Context, Finder, Layout};
@@ -39,7 +40,6 @@ struct Part {
 struct Column {
     values: ArrayRef,
     rows: Option<Vec<Range<usize>>>,
-    is_uuid: bool,
 }
 
 impl Plan {
@@ -81,7 +81,9 @@ impl Plan {
     /// `first_row` is the number in its table of the batch's first row.
     pub(crate) fn parse(&self, batch: &RecordBatch, first_row: usize) -> Result<Rows> {
         let mut rows = self.0[0].parse(batch, first_row)?;
-        self.0[1..].iter().try_for_each(|part| part.parse(batch, first_row).map(|more| rows.absorb(more)))?;
+        self.0[1..]
+            .iter()
+            .try_for_each(|part| part.parse(batch, first_row).and_then(|more| rows.absorb(more)))?;
         Ok(rows)
     }
 }
@@ -93,45 +95,29 @@ impl Part {
             Place::Counted(start, step) => {
                 let rows = (first_row..first_row + batch.num_rows())
                     .map(|row| start.wrapping_add(step.wrapping_mul(row as i64)));
-                return Ok(Column {
-                    values: Arc::new(Int64Array::from_iter_values(rows)),
-                    rows: None,
-                    is_uuid: false,
-                });
+                return Ok(Column { values: Arc::new(Int64Array::from_iter_values(rows)), rows: None });
             }
         };
         let absent = || IoError::cause(format!("a batch lacks the column `{}`", self.layout.names[index]));
         let top = batch.column_by_name(field).ok_or_else(absent)?;
         let (mut values, mut rows) = (top.clone(), None);
         while values.data_type().is_nested() {
-            values = match (values.as_struct_opt(), element(values.data_type())) {
-                (Some(parent), _) => {
+            values = match values.as_struct_opt() {
+                Some(parent) => {
                     child.as_ref().and_then(|child| parent.column_by_name(child)).ok_or_else(absent)?.clone()
                 }
-                (_, Some(item)) => {
-                    let list = cast(
-                        &values,
-                        &DataType::LargeList(Field::new_list_field(item.clone(), true).into()),
-                    )?;
-                    let (list, first) = (list.as_list::<i64>(), list.as_list::<i64>().offsets()[0]);
-                    let range = |(row, ends): (usize, &[i64])| {
-                        let end = if list.is_null(row) || top.is_null(row) { ends[0] } else { ends[1] };
-                        (ends[0] - first) as usize..(end - first) as usize
-                    };
-                    rows = Some(list.offsets().windows(2).enumerate().map(range).collect());
-                    list.values().slice(first as usize, (list.offsets()[list.len()] - first) as usize)
+                None => {
+                    let (items, mut ranges) = items(&values).ok_or_else(absent)?;
+                    for (row, range) in ranges.iter_mut().enumerate() {
+                        range.end =
+                            if values.is_null(row) || top.is_null(row) { range.start } else { range.end };
+                    }
+                    rows = Some(ranges);
+                    items
                 }
-                _ => return Err(absent()),
             };
         }
-        let is_uuid = *values.data_type() == DataType::FixedSizeBinary(16);
-        if matches!(
-            values.data_type(),
-            DataType::LargeBinary | DataType::BinaryView | DataType::FixedSizeBinary(_)
-        ) {
-            values = cast(&values, &DataType::Binary)?;
-        }
-        Ok(Column { values, rows, is_uuid })
+        Ok(Column { values, rows })
     }
 
     fn parse(&self, batch: &RecordBatch, first_row: usize) -> Result<Rows> {

@@ -1,11 +1,9 @@
 //! Finds the stretches of a batch whose rows belong to one curve.
 
 use arrow_array::Float64Array;
-use arrow_array::cast::AsArray;
-use arrow_cast::display::{ArrayFormatter, FormatOptions};
 
 use super::Column;
-use super::arrays::{bytes_as_text, changes};
+use super::labels::{Label, changes, label};
 use crate::error::Result;
 use crate::grouper::Grouper;
 use crate::layout::Layout;
@@ -16,7 +14,7 @@ pub(super) struct Runs<'a> {
     pub grouper: Grouper<'a>,
     numbers: &'a [Option<(Float64Array, Column)>],
     /// The columns of text: each one's place, where its value changes, and how to write it.
-    labels: Vec<(usize, &'a Column, Vec<u8>, ArrayFormatter<'a>)>,
+    labels: Vec<(usize, &'a Column, Vec<u8>, Label<'a>)>,
     texts: Vec<String>,
 }
 
@@ -27,9 +25,8 @@ impl<'a> Runs<'a> {
         labels: &'a [(usize, Column)],
         is_long: bool,
     ) -> Result<Self> {
-        const FORMAT: FormatOptions = FormatOptions::new();
         let label = |(index, column): &'a (usize, Column)| {
-            Ok((*index, column, changes(&column.values), ArrayFormatter::try_new(&column.values, &FORMAT)?))
+            Ok((*index, column, changes(&column.values), label(&column.values)?))
         };
         let labels = labels.iter().map(label).collect::<Result<_>>()?;
         Ok(Self {
@@ -52,19 +49,15 @@ impl<'a> Runs<'a> {
         let mut done = 0;
         loop {
             let mut end = length;
-            for (index, column, changes, formatter) in &self.labels {
+            for (index, column, changes, write) in &self.labels {
                 let (varies, text) = (self.is_long || column.rows.is_some(), &mut self.texts[*index]);
                 let at = start(column, row) + if varies { done } else { 0 };
                 text.clear();
                 if !is_null(column) && at < column.values.len() {
-                    match column.values.as_bytes_opt::<arrow_array::types::BinaryType>() {
-                        Some(bytes) => *text = bytes_as_text(bytes.value(at), column.is_uuid),
-                        None => formatter.value(at).write(text)?,
-                    }
-                    if column.values.data_type().is_floating() && text == "NaN" {
-                        text.clear();
-                    }
-                    if varies {
+                    write(at, text);
+                    if varies && changes.get(at + 1) == Some(&1) {
+                        end = end.min(done + 1);
+                    } else if varies && end > done + 1 {
                         end = memchr::memchr(1, &changes[at + 1..at + end - done])
                             .map_or(end, |same| done + same + 1);
                     }

@@ -100,7 +100,7 @@ impl Table {
             layout.file_id = id.clone().unwrap_or_default();
             let mut own = self.parse_run(&layout, rows.by_ref().take(*count), &mut arrays)?;
             own.without_id = 0;
-            all.absorb(own);
+            all.absorb(own)?;
         }
         Ok(all)
     }

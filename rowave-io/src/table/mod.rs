@@ -4,6 +4,8 @@ mod atomic;
 mod csv;
 #[cfg(feature = "parquet")]
 mod parquet;
+#[cfg(feature = "parquet")]
+mod read;
 
 use std::path::{Path, PathBuf};
 
@@ -11,7 +13,7 @@ pub use self::atomic::AtomicFile;
 use self::atomic::is_special;
 use self::csv::{CsvSink, Target};
 #[cfg(feature = "parquet")]
-pub use self::parquet::TableReader;
+pub use self::read::{TableBatch, TableBlock, TableReader};
 use crate::IoError;
 use crate::error::Result;
 
@@ -68,12 +70,19 @@ impl<'a> Cell<'a> {
 pub struct Schema {
     columns: Vec<(String, ColumnType)>,
     metadata: Vec<(String, String)>,
+    seldom_repeating: Vec<String>,
 }
 
 impl Schema {
     /// Adds columns of one type.
     pub fn with(mut self, kind: ColumnType, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.columns.extend(names.into_iter().map(|name| (name.into(), kind)));
+        self
+    }
+
+    /// Says that a column's values seldom repeat, so that Parquet need not look for repeats.
+    pub fn seldom_repeating(mut self, column: impl Into<String>) -> Self {
+        self.seldom_repeating.push(column.into());
         self
     }
 
@@ -163,7 +172,25 @@ impl Destination {
     }
 }
 
+/// Consecutive rows that are ready to be written.
+pub trait RowBlock: Sync {
+    /// Their number.
+    fn rows(&self) -> usize;
+
+    /// One cell. It counts as null unless it is of its column's type.
+    fn cell(&self, row: usize, column: usize) -> Cell<'_>;
+
+    /// For a column that is mostly null, the ascending rows in which it may not be.
+    fn filled(&self, column: usize) -> Option<&[usize]>;
+}
+
+/// A row group of Parquet is held in memory until it is complete, so it has about two million cells.
+fn group_rows(columns: usize) -> usize {
+    ((1 << 21) / columns.max(1)).max(4096)
+}
+
 trait Sink: Send {
+    fn write_blocks(&mut self, blocks: &[&dyn RowBlock]) -> Result<()>;
     fn write_row(&mut self, cells: &[Cell]) -> Result<()>;
     fn finish(self: Box<Self>) -> Result<()>;
 }
@@ -189,9 +216,7 @@ impl TableWriter {
                 parquet::ArrowSink::new(file, destination.batches.clone(), schema)
                     .map(|sink| Box::new(sink) as _)
             }
-            file => {
-                CsvSink::new(Target::new(file, destination.format), schema).map(|sink| Box::new(sink) as _)
-            }
+            file => Ok(Box::new(CsvSink::new(Target::new(file, destination.format), schema))),
         };
         Ok(Self {
             sink: sink.map_err(|error| error.in_file(&name))?,
@@ -216,6 +241,19 @@ impl TableWriter {
             return Err(IoError::invalid(&self.name, "a row does not match the table's columns"));
         }
         self.sink.write_row(cells).map_err(|error| error.in_file(&self.name))
+    }
+
+    /// A good number of rows for a block.
+    pub fn block_rows(&self) -> usize {
+        group_rows(self.types.len())
+    }
+
+    /// Adds blocks of rows, which are encoded on all threads.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn write_blocks(&mut self, blocks: &[&dyn RowBlock]) -> Result<()> {
+        self.sink.write_blocks(blocks).map_err(|error| error.in_file(&self.name))
     }
 
     /// Completes the table.

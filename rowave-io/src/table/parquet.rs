@@ -1,32 +1,25 @@
-//! Tables as Parquet.
+//! Writes tables as Parquet.
 
-use std::fs::File;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
 
 use arrow_array::builder::{BooleanBuilder, Float64Builder, Int64Builder, StringBuilder};
-use arrow_array::cast::AsArray;
-use arrow_array::types::{Float64Type, Int64Type};
-use arrow_array::{Array, ArrayRef, RecordBatch};
+use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{DataType, Field, SchemaRef};
-use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
-use parquet::arrow::{ArrowWriter, ProjectionMask};
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowRowGroupWriterFactory, compute_leaves};
 use parquet::basic::Compression;
 use parquet::file::metadata::KeyValue;
-use parquet::file::properties::WriterProperties;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::file::writer::SerializedFileWriter;
+use rayon::prelude::*;
 
-use super::{AtomicFile, Cell, ColumnType, Schema, Sink};
+use super::{AtomicFile, Cell, ColumnType, RowBlock, Schema, Sink, group_rows};
 use crate::IoError;
-use crate::error::{Result, refuse};
-use crate::parquet_file::guarded;
-
-const BATCH_ROWS: usize = 4096;
-/// A row group is held in memory until it is complete, so it has about this many cells.
-const GROUP_CELLS: usize = 1 << 21;
+use crate::error::Result;
 
 impl ColumnType {
-    fn data_type(self) -> DataType {
+    pub(super) fn data_type(self) -> DataType {
         match self {
             Self::Text => DataType::Utf8,
             Self::Float => DataType::Float64,
@@ -44,15 +37,16 @@ enum Builder {
 }
 
 impl Builder {
-    fn new(kind: ColumnType) -> Self {
+    fn new(kind: ColumnType, rows: usize) -> Self {
         match kind {
-            ColumnType::Text => Self::Text(StringBuilder::new()),
-            ColumnType::Float => Self::Float(Float64Builder::new()),
-            ColumnType::Integer => Self::Integer(Int64Builder::new()),
-            ColumnType::Boolean => Self::Boolean(BooleanBuilder::new()),
+            ColumnType::Text => Self::Text(StringBuilder::with_capacity(rows, 1024)),
+            ColumnType::Float => Self::Float(Float64Builder::with_capacity(rows)),
+            ColumnType::Integer => Self::Integer(Int64Builder::with_capacity(rows)),
+            ColumnType::Boolean => Self::Boolean(BooleanBuilder::with_capacity(rows)),
         }
     }
 
+    #[inline(always)]
     fn push(&mut self, cell: Cell) {
         match self {
             Self::Text(column) => column.append_option(cell.text()),
@@ -61,6 +55,16 @@ impl Builder {
             Self::Boolean(column) => {
                 column.append_option(if let Cell::Boolean(truth) = cell { Some(truth) } else { None })
             }
+        }
+    }
+
+    fn push_nulls(&mut self, count: usize) {
+        match self {
+            _ if count == 0 => (),
+            Self::Text(column) => column.append_nulls(count),
+            Self::Float(column) => column.append_nulls(count),
+            Self::Integer(column) => column.append_nulls(count),
+            Self::Boolean(column) => column.append_nulls(count),
         }
     }
 
@@ -75,11 +79,29 @@ impl Builder {
     }
 }
 
-/// Makes record batches, for a Parquet file or for a channel.
+fn array(block: &dyn RowBlock, column: usize, kind: ColumnType) -> ArrayRef {
+    let mut all = Builder::new(kind, block.rows());
+    match block.filled(column) {
+        None => (0..block.rows()).for_each(|row| all.push(block.cell(row, column))),
+        Some(rows) => {
+            let end = rows.iter().fold(0, |end, &row| {
+                all.push_nulls(row.saturating_sub(end));
+                all.push(block.cell(row, column));
+                row + 1
+            });
+            all.push_nulls(block.rows().saturating_sub(end));
+        }
+    }
+    all.finish()
+}
+
+/// Makes row groups for a Parquet file, or record batches for a channel.
 pub(super) struct ArrowSink {
-    writer: Option<ArrowWriter<AtomicFile>>,
+    writer: Option<(SerializedFileWriter<AtomicFile>, ArrowRowGroupWriterFactory)>,
     sender: Option<Sender<RecordBatch>>,
     schema: SchemaRef,
+    kinds: Vec<ColumnType>,
+    /// The rows that have come one by one.
     columns: Vec<Builder>,
     rows: usize,
 }
@@ -94,30 +116,59 @@ impl ArrowSink {
             schema.metadata.iter().map(|(key, value)| KeyValue::new(key.clone(), value.clone())).collect();
         let mut properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
-            .set_max_row_group_row_count(Some((GROUP_CELLS / schema.columns.len().max(1)).max(BATCH_ROWS)))
+            .set_statistics_enabled(EnabledStatistics::Chunk)
+            .set_offset_index_disabled(true)
             .set_key_value_metadata(Some(notes));
-        for (name, _) in schema.columns.iter().filter(|(_, kind)| *kind == ColumnType::Float) {
+        let floats = schema.columns.iter().filter(|(_, kind)| *kind == ColumnType::Float);
+        for name in floats.map(|(name, _)| name).chain(&schema.seldom_repeating) {
             properties = properties.set_column_dictionary_enabled(name.as_str().into(), false);
         }
-        let columns = schema.columns.iter().map(|(_, kind)| Builder::new(*kind)).collect();
+        let kinds: Vec<ColumnType> = schema.columns.iter().map(|(_, kind)| *kind).collect();
         let fields: Vec<Field> =
             schema.columns.iter().map(|(name, kind)| Field::new(name, kind.data_type(), true)).collect();
         let notes: std::collections::HashMap<String, String> = schema.metadata.iter().cloned().collect();
         let schema = Arc::new(arrow_schema::Schema::new_with_metadata(fields, notes));
-        let writer = file
-            .map(|file| ArrowWriter::try_new(file, schema.clone(), Some(properties.build())))
-            .transpose()?;
-        Ok(Self { writer, sender, schema, columns, rows: 0 })
+        let open = |file| {
+            ArrowWriter::try_new(file, schema.clone(), Some(properties.build()))?.into_serialized_writer()
+        };
+        let (writer, columns) =
+            (file.map(open).transpose()?, kinds.iter().map(|&kind| Builder::new(kind, 0)).collect());
+        Ok(Self { writer, sender, schema, kinds, columns, rows: 0 })
     }
 
-    fn write_batch(&mut self) -> Result<()> {
+    /// Writes `count` groups of rows, where `array` makes a column of a group.
+    fn write(&mut self, count: usize, array: &(dyn Fn(usize, usize) -> ArrayRef + Sync)) -> Result<()> {
+        let fields = self.schema.fields();
+        let Some((file, factory)) = &mut self.writer else {
+            for (group, sender) in (0..count).zip(self.sender.iter().cycle()) {
+                let columns = (0..fields.len()).into_par_iter().map(|column| array(group, column)).collect();
+                sender.send(RecordBatch::try_new(self.schema.clone(), columns)?).map_err(IoError::cause)?;
+            }
+            return Ok(());
+        };
+        let first = file.flushed_row_groups().len();
+        let encode = |group: usize| -> Result<Vec<ArrowColumnChunk>> {
+            let writers = factory.create_column_writers(first + group)?.into_par_iter().enumerate();
+            let chunks = writers.with_max_len(1).map(|(column, mut writer)| {
+                compute_leaves(&fields[column], &array(group, column))?
+                    .iter()
+                    .try_for_each(|leaf| writer.write(leaf))?;
+                Ok(writer.close()?)
+            });
+            chunks.collect()
+        };
+        for chunks in (0..count).into_par_iter().map(encode).collect::<Result<Vec<_>>>()? {
+            let mut group = file.next_row_group()?;
+            chunks.into_iter().try_for_each(|chunk| chunk.append_to_row_group(&mut group))?;
+            group.close()?;
+        }
+        Ok(())
+    }
+
+    fn write_rows(&mut self) -> Result<()> {
         self.rows = 0;
-        let batch = RecordBatch::try_new(
-            self.schema.clone(),
-            self.columns.iter_mut().map(Builder::finish).collect(),
-        )?;
-        self.writer.iter_mut().try_for_each(|writer| writer.write(&batch))?;
-        self.sender.as_ref().map_or(Ok(()), |sender| sender.send(batch).map_err(IoError::cause))
+        let arrays: Vec<ArrayRef> = self.columns.iter_mut().map(Builder::finish).collect();
+        self.write(1, &|_, column| arrays[column].clone())
     }
 }
 
@@ -125,106 +176,22 @@ impl Sink for ArrowSink {
     fn write_row(&mut self, cells: &[Cell]) -> Result<()> {
         self.columns.iter_mut().zip(cells).for_each(|(column, cell)| column.push(*cell));
         self.rows += 1;
-        if self.rows == BATCH_ROWS { self.write_batch() } else { Ok(()) }
+        if self.rows == group_rows(self.columns.len()) { self.write_rows() } else { Ok(()) }
+    }
+
+    fn write_blocks(&mut self, blocks: &[&dyn RowBlock]) -> Result<()> {
+        if self.rows > 0 {
+            self.write_rows()?;
+        }
+        let kinds = self.kinds.clone();
+        self.write(blocks.len(), &|block, column| array(blocks[block], column, kinds[column]))
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {
-        self.write_batch()?;
-        self.writer.map_or(Ok(()), |writer| writer.into_inner()?.commit())
-    }
-}
-
-/// Reads back a Parquet table such as [`TableWriter`](super::TableWriter) writes. It holds no file open.
-#[derive(Clone, Debug)]
-pub struct TableReader {
-    path: PathBuf,
-    metadata: Vec<KeyValue>,
-    columns: Vec<String>,
-}
-
-impl TableReader {
-    /// Reads the file's notes.
-    ///
-    /// # Errors
-    /// If it cannot be read as Parquet.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let notes = guarded(|| {
-            let builder = ParquetRecordBatchReaderBuilder::try_new(File::open(path)?)?;
-            let columns = builder.schema().fields().iter().map(|field| field.name().clone()).collect();
-            Ok((
-                builder.metadata().file_metadata().key_value_metadata().cloned().unwrap_or_default(),
-                columns,
-            ))
-        });
-        let (metadata, columns) = notes.map_err(|error| error.in_file(path))?;
-        Ok(Self { path: path.into(), metadata, columns })
-    }
-
-    /// The file.
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// The note under `key`.
-    pub fn metadata(&self, key: &str) -> Option<&str> {
-        self.metadata.iter().find(|note| note.key == key)?.value.as_deref()
-    }
-
-    /// Whether the table has a column of this name.
-    pub fn has_column(&self, name: &str) -> bool {
-        self.columns.iter().any(|column| column == name)
-    }
-
-    /// Visits each row, with the cells of the columns of `schema`, in its order.
-    ///
-    /// # Errors
-    /// Those of `visit`, or if a column is missing or the file is damaged.
-    pub fn for_each_row<E: From<IoError>>(
-        &self,
-        schema: &Schema,
-        mut visit: impl FnMut(&[Cell]) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let here = |error: IoError| error.in_file(&self.path);
-        let open = || {
-            let builder = ParquetRecordBatchReaderBuilder::try_new(File::open(&self.path)?)?;
-            let mask = ProjectionMask::columns(
-                builder.parquet_schema(),
-                schema.columns.iter().map(|(name, _)| name.as_str()),
-            );
-            Ok(builder.with_projection(mask).with_batch_size(BATCH_ROWS).build()?)
-        };
-        let mut batches = guarded(open).map_err(here)?;
-        while let Some(batch) = guarded(|| Ok(batches.next().transpose()?)).map_err(here)? {
-            let column = |(name, kind): &(String, ColumnType)| match batch.column_by_name(name) {
-                Some(array) => Ok((arrow_cast::cast(array, &kind.data_type())?, *kind)),
-                None => refuse!("it has no column `{name}`"),
-            };
-            let columns = schema.columns.iter().map(column).collect::<Result<Vec<_>>>().map_err(here)?;
-            let mut cells = vec![Cell::Null; columns.len() * batch.num_rows()];
-            for (index, (array, kind)) in columns.iter().enumerate() {
-                fill(cells.iter_mut().skip(index).step_by(columns.len()), array, *kind);
-            }
-            cells.chunks(columns.len().max(1)).try_for_each(&mut visit)?;
+        // A channel learns the columns from a batch, even if there is no row.
+        if self.rows > 0 || self.writer.is_none() {
+            self.write_rows()?;
         }
-        Ok(())
-    }
-}
-
-fn fill<'a: 'c, 'c>(cells: impl Iterator<Item = &'c mut Cell<'a>>, array: &'a dyn Array, kind: ColumnType) {
-    let set = |(cell, value): (&mut Cell<'a>, Option<Cell<'a>>)| *cell = value.unwrap_or(Cell::Null);
-    match kind {
-        ColumnType::Text => {
-            cells.zip(array.as_string::<i32>().iter().map(|x| x.map(Cell::Text))).for_each(set)
-        }
-        ColumnType::Float => {
-            cells.zip(array.as_primitive::<Float64Type>().iter().map(|x| x.map(Cell::Float))).for_each(set)
-        }
-        ColumnType::Integer => {
-            cells.zip(array.as_primitive::<Int64Type>().iter().map(|x| x.map(Cell::Integer))).for_each(set)
-        }
-        ColumnType::Boolean => {
-            cells.zip(array.as_boolean().iter().map(|x| x.map(Cell::Boolean))).for_each(set)
-        }
+        self.writer.map_or(Ok(()), |(file, _)| file.into_inner()?.commit())
     }
 }

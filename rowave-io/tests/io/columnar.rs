@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrow_array::types::{Float64Type, Int32Type};
 use arrow_array::*;
-use arrow_schema::{DataType, Field};
+use arrow_schema::Field;
 use parquet::arrow::ArrowWriter;
 use parquet::basic::Compression;
 use parquet::file::properties::WriterProperties;
@@ -26,11 +26,11 @@ fn file(columns: Vec<(&str, ArrayRef)>) -> Vec<u8> {
 
 /// Four points, of which the first three are one object's.
 fn points() -> Vec<(&'static str, ArrayRef)> {
-    let half = arrow_cast::cast(&Float32Array::from(vec![0.5, 0.25, 0.5, 0.5]), &DataType::Float16).unwrap();
+    let half = [0.5, 0.25, 0.5, 0.5].map(<types::Float16Type as ArrowPrimitiveType>::Native::from_f32);
     vec![
         ("midpointMjdTai", Arc::new(Float64Array::from(vec![1.0, 2.0, 3.0, 4.0]))),
         ("psfMag", Arc::new(Float32Array::from(vec![Some(17.0), Some(18.0), None, Some(19.0)]))),
-        ("psfMagErr", half),
+        ("psfMagErr", Arc::new(Float16Array::from(half.to_vec()))),
         ("band", Arc::new(["g", "r", "g", "g"].into_iter().collect::<DictionaryArray<Int32Type>>())),
     ]
 }

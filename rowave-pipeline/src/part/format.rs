@@ -3,8 +3,11 @@
 //! It has a row for each band, and those of an object stand together. Format 1 lacks some columns, and does not
 //! say how its inputs were read.
 
-use rowave_io::{Destination, IoError, TableReader, TableWriter};
+use rayon::prelude::*;
+use rowave_io::ColumnType::{Boolean, Float, Text};
+use rowave_io::{Cell, Destination, IoError, Schema, TableBlock, TableReader, TableWriter};
 
+use crate::blocks;
 use crate::error::{Error, Result};
 use crate::method::FORMAT_1;
 use crate::table::{Column, SETTINGS_KEY, schema};
@@ -17,7 +20,7 @@ const FAILURES_KEY: &str = "rowave.failed_inputs";
 const REQUIRED: &str = "id band status n_obs n_dropped llr log10_p p_event t_peak field";
 
 pub(crate) struct PartWriter {
-    table: TableWriter,
+    pub table: TableWriter,
     columns: Vec<Column>,
 }
 
@@ -34,11 +37,10 @@ impl PartWriter {
         Ok(Self { table: TableWriter::create(destination, &schema)?, columns })
     }
 
-    pub(crate) fn write(&mut self, object: &ObjectMeasurement) -> Result<()> {
-        for band in &object.bands {
-            self.table
-                .write_row(&self.columns.iter().map(|column| column.measured(band)).collect::<Vec<_>>())?;
-        }
+    pub(crate) fn write(&mut self, all: Vec<Vec<ObjectMeasurement>>) -> Result<()> {
+        let rows = all.iter().map(|block| block.iter().flat_map(|object| &object.bands).collect()).collect();
+        blocks::write(&mut self.table, &self.columns, rows)?;
+        all.into_par_iter().for_each(drop);
         Ok(())
     }
 
@@ -73,32 +75,78 @@ pub(super) fn failures_of(part: &TableReader) -> u64 {
     part.metadata(FAILURES_KEY).and_then(|count| count.parse().ok()).unwrap_or(0)
 }
 
-/// Visits the objects of a part that has these settings.
-pub(super) fn for_each(
-    part: &TableReader,
-    settings: &Settings,
-    visit: &mut dyn FnMut(ObjectMeasurement) -> Result<()>,
-) -> Result<()> {
+/// The columns that are read from a part with these settings: all, or those by which candidates are counted.
+pub(super) fn columns_of(part: &TableReader, settings: &Settings, for_vetoes: bool) -> Vec<Column> {
+    const FOR_VETOES: &str = "id band status log10_p p_event t_peak duration field file watched_for";
     let is_required = |name: &str| {
         name.starts_with("beta_") || REQUIRED.split(' ').chain(settings.features()).any(|known| known == name)
     };
     let mut columns = settings.part_columns();
     columns.retain(|column| part.has_column(column.name()) || is_required(column.name()));
-    let (features, mut bands) = (settings.features().count(), Vec::<BandMeasurement>::new());
-    part.for_each_row(&schema(&columns, settings), |cells| {
-        let mut band = BandMeasurement::blank();
-        if columns.iter().zip(cells).try_for_each(|(column, cell)| column.restore(&mut band, *cell)).is_none()
-        {
-            return Err(
-                IoError::invalid(part.path(), "the part is damaged: a row makes no measurement").into()
-            );
+    columns.retain(|column| !for_vetoes || FOR_VETOES.split(' ').any(|name| name == column.name()));
+    columns
+}
+
+/// Whether a row is a further band of the object that has these.
+pub(super) fn continues(bands: &[BandMeasurement], row: &BandMeasurement) -> bool {
+    bands.iter().all(|earlier| earlier.id == row.id && earlier.band != row.band)
+}
+
+/// The objects of a block. The first and the last may go on in its neighbours.
+pub(super) fn read(
+    block: &TableBlock,
+    columns: &[Column],
+    settings: &Settings,
+) -> Result<Vec<ObjectMeasurement>> {
+    let (features, schema) = (settings.features().count(), schema(columns, &Settings::default()));
+    let (mut objects, mut rows) = (Vec::<ObjectMeasurement>::new(), Vec::new());
+    for batch in block.batches(&schema)? {
+        let batch = batch?;
+        rows.resize_with(batch.rows(), BandMeasurement::blank);
+        for (place, column) in columns.iter().enumerate() {
+            let (mut cells, mut restored) = (0, 0);
+            batch.for_each(place, |row, cell| {
+                cells += 1;
+                restored += usize::from(column.restore(&mut rows[row], cell).is_some());
+            });
+            if restored < if matches!(column.name(), "id" | "status") { rows.len() } else { cells } {
+                return Err(IoError::invalid(
+                    block.path(),
+                    "the part is damaged: a row makes no measurement",
+                )
+                .into());
+            }
         }
-        band.event.iter_mut().for_each(|event| event.features.resize(features, f64::NAN));
-        if bands.iter().any(|earlier| earlier.id != band.id || earlier.band == band.band) {
-            visit(ObjectMeasurement { bands: std::mem::take(&mut bands) })?;
+        objects.reserve(rows.len());
+        for mut row in rows.drain(..) {
+            row.event.iter_mut().for_each(|event| event.features.resize(features, f64::NAN));
+            match objects.last_mut().filter(|object| continues(&object.bands, &row)) {
+                Some(object) => object.bands.push(row),
+                None => objects.push(ObjectMeasurement { bands: vec![row] }),
+            }
         }
-        bands.push(band);
-        Result::<()>::Ok(())
-    })?;
-    if bands.is_empty() { Ok(()) } else { visit(ObjectMeasurement { bands }) }
+    }
+    Ok(objects)
+}
+
+/// The p-value of each test in a block of `part`, and whether any row has a field.
+pub(super) fn tests(part: &TableReader, block: &TableBlock) -> Result<(Vec<f64>, bool)> {
+    let schema = Schema::default()
+        .with(Float, ["log10_p"])
+        .with(Text, ["field"])
+        .with(Boolean, Some("shares_test").filter(|name| part.has_column(name)));
+    let (mut all, mut has_fields) = (Vec::new(), false);
+    for batch in block.batches(&schema)? {
+        let (batch, start) = (batch?, all.len());
+        all.resize(start + batch.rows(), f64::NAN);
+        batch.for_each(0, |row, cell| all[start + row] = cell.float().unwrap_or(f64::NAN));
+        batch.for_each(1, |_, cell| has_fields |= cell.text().is_some_and(|field| !field.is_empty()));
+        batch.for_each(2, |row, cell| {
+            if cell == Cell::Boolean(true) {
+                all[start + row] = f64::NAN;
+            }
+        });
+    }
+    all.retain(|log10_p| !log10_p.is_nan());
+    Ok((all, has_fields))
 }

@@ -3,14 +3,16 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
+use rayon::prelude::*;
 use rowave_io::ColumnType::{Float, Text};
-use rowave_io::{Inputs, IoError, Schema, TableReader, distinct_ids};
+use rowave_io::{Inputs, IoError, Schema, TableBlock, TableReader, distinct_ids};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::format::{failures_of, for_each, settings_of};
+use super::format::{columns_of, continues, failures_of, read, settings_of, tests};
+use crate::blocks::blocks_at_once;
 use crate::error::{Error, Result};
 use crate::settings::{CLASSES, FITS, READING, flag_of};
-use crate::{ObjectMeasurement, Settings};
+use crate::{ObjectMeasurement, Settings, StopFlag};
 
 /// These options of reading choose the rows, so parts must agree in them. The others only say where things are in
 /// the files, which may differ between shards.
@@ -47,21 +49,72 @@ impl Parts {
         Ok(parts)
     }
 
-    pub(crate) fn for_each(&self, visit: &mut dyn FnMut(ObjectMeasurement) -> Result<()>) -> Result<()> {
+    /// Gives each block, with the place of its part, to `read` on any thread, and the results to `visit` in order.
+    fn in_blocks<T: Send>(
+        &self,
+        read: &(dyn Fn(usize, &TableBlock) -> Result<T> + Sync),
+        visit: &mut dyn FnMut(usize, T) -> Result<()>,
+    ) -> Result<()> {
+        let mut waiting = Vec::new();
+        for (place, part) in self.files.iter().enumerate() {
+            waiting.extend(part.blocks()?.into_iter().map(|block| (place, block)));
+            while waiting.len() >= if place + 1 < self.files.len() { blocks_at_once() } else { 1 } {
+                let some = waiting.par_drain(..blocks_at_once().min(waiting.len()));
+                let some = some
+                    .map(|(place, block)| Ok((place, read(place, &block)?)))
+                    .collect::<Result<Vec<_>>>()?;
+                some.into_iter().try_for_each(|(place, found)| visit(place, found))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The p-value of each test, and whether any object has a field.
+    pub(crate) fn tests(&self, stop: &StopFlag) -> Result<(Vec<f64>, bool)> {
+        let (mut all, mut has_fields) = (Vec::new(), false);
+        self.in_blocks(&|place, block| tests(&self.files[place], block), &mut |_, (log10_p, any_field)| {
+            all.extend(log10_p);
+            has_fields |= any_field;
+            stop.check()
+        })?;
+        Ok((all, has_fields))
+    }
+
+    /// Visits each object. With `for_vetoes`, it has only what they need.
+    pub(crate) fn for_each(
+        &self,
+        for_vetoes: bool,
+        visit: &mut dyn FnMut(ObjectMeasurement) -> Result<()>,
+    ) -> Result<()> {
         let mut rename = |mut object: ObjectMeasurement| {
-            for band in object.bands.iter_mut().filter(|band| !band.file.is_empty()) {
+            for band in object.bands.iter_mut().filter(|band| !self.ids.is_empty() && !band.file.is_empty()) {
                 self.ids.get(&band.file).into_iter().for_each(|id| band.id.clone_from(id));
             }
             visit(object)
         };
-        self.files.iter().try_for_each(|part| for_each(part, &self.settings, &mut rename))
+        let read = |place: usize, block: &TableBlock| {
+            read(block, &columns_of(&self.files[place], &self.settings, for_vetoes), &self.settings)
+        };
+        let mut open: Option<(usize, ObjectMeasurement)> = None;
+        self.in_blocks(&read, &mut |place, objects| {
+            for (index, mut object) in objects.into_iter().enumerate() {
+                if let Some((_, earlier)) = open.as_mut().filter(|open| index == 0 && open.0 == place)
+                    && object.bands.iter().all(|band| continues(&earlier.bands, band))
+                {
+                    earlier.bands.append(&mut object.bands);
+                } else if let Some((_, earlier)) = open.replace((place, object)) {
+                    rename(earlier)?;
+                }
+            }
+            Ok(())
+        })?;
+        open.map_or(Ok(()), |(_, last)| rename(last))
     }
 
     /// Refuses a part whose rows are those of another, under whatever name, and counts the ids that are in more
     /// than one part.
     fn compare_rows(&self) -> Result<u64> {
-        let (mut keys, mut contents) = (Vec::new(), HashMap::new());
-        for part in self.files.iter().filter(|_| self.files.len() > 1) {
+        let of_part = |part: &TableReader| {
             let schema = Schema::default()
                 .with(Float, ["llr"])
                 .with(Text, ["id", "band"])
@@ -78,15 +131,25 @@ impl Parts {
                 content = content.wrapping_add(row);
                 Result::<()>::Ok(())
             })?;
+            own.sort_unstable();
+            own.dedup();
+            Ok((own, content))
+        };
+        let all = self
+            .files
+            .par_iter()
+            .filter(|_| self.files.len() > 1)
+            .map(of_part)
+            .collect::<Result<Vec<_>>>()?;
+        let (mut keys, mut contents) = (Vec::new(), HashMap::new());
+        for (part, (mut own, content)) in self.files.iter().zip(all) {
             if let Some(twin) = contents.insert(content, part.path()).filter(|_| !own.is_empty()) {
                 let cause = format!("the part is given twice: {} has the same rows", twin.display());
                 return Err(IoError::invalid(part.path(), cause).into());
             }
-            own.sort_unstable();
-            own.dedup();
             keys.append(&mut own);
         }
-        keys.sort_unstable();
+        keys.par_sort_unstable();
         Ok(keys.chunk_by(|a, b| a == b).filter(|same| same.len() > 1).count() as u64)
     }
 }
@@ -135,15 +198,19 @@ fn shared_settings(parts: &[TableReader]) -> Result<(Settings, Vec<String>)> {
 
 /// Each shard named its files' objects without knowing of the others. This names them as one run would have.
 fn ids_of_namesakes(parts: &[TableReader]) -> Result<HashMap<String, String>> {
-    let (schema, mut given) = (Schema::default().with(Text, ["file", "id"]), HashMap::new());
-    for part in parts.iter().filter(|part| parts.len() > 1 && part.has_column("file")) {
+    let schema = Schema::default().with(Text, ["file", "id"]);
+    let of_part = |part: &TableReader| {
+        let mut given = Vec::new();
         part.for_each_row(&schema, |cells| {
-            if let Some((file, id)) = cells[0].text().filter(|file| !file.is_empty()).zip(cells[1].text()) {
-                given.insert(file.to_owned(), id.to_owned());
-            }
+            let named = cells[0].text().filter(|file| !file.is_empty()).zip(cells[1].text());
+            given.extend(named.map(|(file, id)| (file.to_owned(), id.to_owned())));
             Result::<()>::Ok(())
         })?;
-    }
+        Ok(given)
+    };
+    let named = parts.par_iter().filter(|part| parts.len() > 1 && part.has_column("file"));
+    let given: HashMap<String, String> =
+        named.map(of_part).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     let ids = distinct_ids(&given.keys().map(Path::new).collect::<Vec<_>>());
     // An id never gets shorter: its shard may have known namesakes whose rows have ids of their own.
     let changed = given.into_iter().zip(ids).filter(|((_, earlier), id)| id.len() > earlier.len());

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::{Range, RangeInclusive};
 
 use rowave_visits::Series;
-use rowave_visits::robust::{pooled, rough_median, scale, sums};
+use rowave_visits::robust::{pooled, rough_median, row_sums, scale};
 
 /// With fewer visits outside an event than this, a series takes its baseline from all.
 const FEWEST_OUTSIDE: usize = 2;
@@ -110,10 +110,8 @@ fn without<'a>(column: &'a [f64], places: &Range<usize>) -> Cow<'a, [f64]> {
 /// a bend only where that is significant.
 fn polynomial(x: &[f64], root: &[f64], z: &[f64], spread: f64, terms: usize) -> [f64; 3] {
     const SIGNIFICANT: f64 = 9.0;
-    let (root, z) = (&root[..x.len()], &z[..x.len()]);
-    let [m0, m1, m2, m3, m4, b0, b1, b2] = sums(x.len(), |i| {
-        let (x, w, pull) =
-            (x[i], root[i] * root[i].min(1.5), root[i].min(1.5) * z[i].max(-2.0 * spread).min(2.0 * spread));
+    let [m0, m1, m2, m3, m4, b0, b1, b2] = row_sums([x, root, z], |[x, root, z]| {
+        let (w, pull) = (root * root.min(1.5), root.min(1.5) * z.max(-2.0 * spread).min(2.0 * spread));
         [w, w * x, w * x * x, w * x * x * x, w * x * x * x * x, pull, pull * x, pull * x * x]
     });
     // The orthogonal polynomials are 1, x - mean, and x² - tilt (x - mean) - square.

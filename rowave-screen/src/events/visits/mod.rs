@@ -8,6 +8,7 @@ mod size;
 use std::ops::Range;
 
 use rowave_curve::Direction;
+use rowave_visits::robust::widely;
 use rowave_visits::{Series, Visits};
 
 use self::baseline::{residuals, unfitted};
@@ -101,7 +102,16 @@ fn may_hold_a_box(z: &[f64]) -> bool {
         std::iter::successors(Some(4), |width| Some(width * 3 / 2)).take_while(|width| 2 * width <= z.len());
     widths.any(|width| {
         let limit = notable * (squares * (width * (z.len() - width)) as f64).sqrt() / z.len() as f64;
-        running[width..].iter().zip(&running).fold(false, |any, (end, start)| any | (end - start > limit))
+        widely(
+            #[inline(always)]
+            || {
+                let mut above = 0;
+                for (end, start) in running[width..].iter().zip(&running) {
+                    above += u64::from(end - start > limit);
+                }
+                above > 0
+            },
+        )
     })
 }
 

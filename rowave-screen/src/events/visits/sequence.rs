@@ -5,6 +5,10 @@ use super::baseline::{Residuals, trend_terms};
 /// No visit weighs more than this many typical ones.
 const LARGEST_WEIGHT: f64 = 1.5;
 
+fn weight_of(error: &f64) -> f64 {
+    error.recip().min(LARGEST_WEIGHT)
+}
+
 pub(super) struct Sequence {
     pub time: Vec<f64>,
     pub z: Vec<f64>,
@@ -18,7 +22,7 @@ pub(super) struct Sequence {
 
 impl Sequence {
     fn of_one(own: Residuals) -> Self {
-        let weight = own.series.error().iter().map(|error| error.recip().min(LARGEST_WEIGHT)).collect();
+        let weight = own.series.error().iter().map(weight_of).collect();
         Self { time: own.series.time().into(), z: own.z, weight, terms: own.terms, count: own.count }
     }
 
@@ -29,12 +33,13 @@ impl Sequence {
         }
         let count = all.iter().map(|own| own.count).sum();
         let bulges = all.iter().any(|own| own.terms < trend_terms(own.z.len()));
-        let mut rows: Vec<[f64; 3]> = Vec::new();
-        for own in all.into_iter().map(Self::of_one) {
-            rows.extend((0..own.z.len()).map(|i| [own.time[i], own.z[i], own.weight[i]]));
+        let mut rows: Vec<[f64; 3]> = Vec::with_capacity(all.iter().map(|own| own.z.len()).sum());
+        for own in all {
+            let points = own.series.time().iter().zip(own.z).zip(own.series.error());
+            rows.extend(points.map(|((&time, z), error)| [time, z, weight_of(error)]));
         }
         rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        let (mut nights, mut rest) = (Vec::new(), &rows[..]);
+        let (mut nights, mut rest) = (Vec::with_capacity(rows.len()), &rows[..]);
         while let Some(first) = rest.first() {
             let length = rest.iter().take_while(|row| row[0] - first[0] < threshold).count();
             nights.extend(rest.split_off(..length.max(1)));
@@ -42,7 +47,8 @@ impl Sequence {
 
         let correlation = correlation(&nights);
         let terms = trend_terms(nights.len()).min(if bulges { 2 } else { 3 });
-        let mut sequence = Self { time: Vec::new(), z: Vec::new(), weight: Vec::new(), terms, count };
+        let column = || Vec::with_capacity(nights.len());
+        let mut sequence = Self { time: column(), z: column(), weight: column(), terms, count };
         for night in nights {
             let [sum, plain, squares] =
                 night.iter().fold([0.0; 3], |[a, b, c], [_, z, w]| [a + w * z, b + w, c + w * w]);

@@ -8,6 +8,8 @@ use std::f64::consts::LN_10;
 use std::ops::Range;
 use std::sync::LazyLock;
 
+use rowave_visits::robust::widely;
+
 /// The lengths of run, each with its share of the error rate.
 const RUNS: [(usize, f64); 9] =
     [(2, 0.05), (3, 0.25), (4, 0.2), (5, 0.15), (7, 0.15), (10, 0.08), (14, 0.05), (20, 0.04), (28, 0.03)];
@@ -69,8 +71,16 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     Tables { scores, tails }
 });
 
+#[inline(always)]
+fn cell_of(z: f64) -> u16 {
+    // Adding 2^52 leaves a whole number in the low bits. Unlike a saturating cast, that vectorises.
+    const SHIFT: f64 = (1_u64 << 52) as f64;
+    let cell = ((z / (z.abs() + 4.0) + 1.0) * CELLS as f64).max(0.0).min((2 * CELLS - 1) as f64);
+    (cell.floor() + SHIFT).to_bits() as u16
+}
+
 fn score_of(z: f64) -> u32 {
-    TABLES.scores[(((z / (z.abs() + 4.0) + 1.0) * CELLS as f64) as usize).min(2 * CELLS - 1)].into()
+    TABLES.scores[usize::from(cell_of(z))].into()
 }
 
 /// The base-10 logarithm of the p-value, and the best run. The noise scale of `z` comes from `count` visits, or is
@@ -78,8 +88,17 @@ fn score_of(z: f64) -> u32 {
 pub(super) fn scan(z: &[f64], count: f64) -> (f64, Range<usize>) {
     // The sum of a run fits in 16 bits, of which a vector holds many, even where the running sum wraps around.
     let mut running = vec![0_i16; z.len() + 1];
-    running[1..].iter_mut().zip(z).fold(0, |sum: i16, (out, &z)| {
-        *out = sum.wrapping_add(score_of(z) as i16);
+    widely(
+        #[inline(always)]
+        || {
+            for (out, &z) in running[1..].iter_mut().zip(z) {
+                *out = cell_of(z) as i16;
+            }
+        },
+    );
+    let scores = &TABLES.scores;
+    running[1..].iter_mut().fold(0, |sum: i16, out| {
+        *out = sum.wrapping_add(scores[*out as usize % (2 * CELLS)].into());
         *out
     });
     let mut best = (f64::INFINITY, 0..0);
@@ -87,7 +106,7 @@ pub(super) fn scan(z: &[f64], count: f64) -> (f64, Range<usize>) {
         RUNS.iter().zip(&TABLES.tails).take_while(|((length, _), _)| length + 2 <= z.len())
     {
         let sums = || running[length..].iter().zip(&running).map(|(end, start)| end.wrapping_sub(*start));
-        let (highest, places) = (sums().max().unwrap_or(0), z.len() - length + 1);
+        let (highest, places) = (sums().fold(0, i16::max), z.len() - length + 1);
         let mut offer = |sum: i16, trials: f64, run: &dyn Fn() -> Range<usize>| {
             if tail[sum as usize] + trials < best.0.min(0.0) {
                 let run = run();

@@ -1,0 +1,171 @@
+//! Pieces as bytes. Where each row is of another object, as in a table in order of time, that saves giving each
+//! its own strings and columns.
+
+use rowave_curve::{Dropped, ValueKind};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::error::Result;
+use crate::frames::damaged;
+use crate::piece::Piece;
+
+/// Each piece starts with these flags. Without [`PLAIN`], its length and its serialised form follow. With it, the
+/// lengths of the id, band, field and segment and the number of points do, a byte each, and then those and the points.
+const PLAIN: u8 = 1;
+const FLUX: u8 = 2;
+const LITERAL: u8 = 4;
+const ERRORS: u8 = 8;
+const SEGMENT: u8 = 16;
+const HEADER: usize = 6;
+
+/// Many small pieces, in their order.
+#[derive(Debug, Default)]
+pub struct Packed(pub(crate) Vec<u8>);
+
+impl Packed {
+    /// Adds a copy of `piece`.
+    ///
+    /// # Errors
+    /// If its columns differ in length.
+    #[inline]
+    pub fn push(&mut self, piece: &Piece) -> Result<()> {
+        let segment = piece.segment_names.first().map_or("", String::as_str);
+        let (labels, points) = ([&*piece.id, &piece.band, &piece.field, segment], piece.time.len());
+        let lengths = [labels[0].len(), labels[1].len(), labels[2].len(), labels[3].len(), points];
+        let is_plain = lengths.iter().all(|&length| length <= 255)
+            && piece.value.len() == points
+            && [0, points].contains(&piece.error.len())
+            && piece.segment.len() == piece.segment_names.len() * points
+            && piece.segment.iter().all(|&place| place == 0)
+            && piece.limits.len() + piece.reference.len() + piece.file.len() == 0
+            && piece.dropped == Dropped::default()
+            && !piece.repeats_history;
+        if !is_plain {
+            return self.push_any(piece);
+        }
+        let flags = PLAIN
+            | (u8::from(piece.kind == ValueKind::Flux) * FLUX)
+            | (u8::from(piece.literal) * LITERAL)
+            | (u8::from(!piece.error.is_empty()) * ERRORS)
+            | (u8::from(!piece.segment.is_empty()) * SEGMENT);
+        self.0.push(flags);
+        self.0.extend(lengths.map(|length| length as u8));
+        for label in labels.into_iter().filter(|label| !label.is_empty()) {
+            self.0.extend_from_slice(label.as_bytes());
+        }
+        for column in [&piece.time, &piece.value, &piece.error] {
+            column.iter().for_each(|number| self.0.extend_from_slice(&number.to_le_bytes()));
+        }
+        Ok(())
+    }
+
+    fn push_any(&mut self, piece: &Piece) -> Result<()> {
+        piece.check_named()?;
+        let bytes = postcard::to_stdvec(piece).map_err(std::io::Error::other)?;
+        self.0.push(0);
+        self.0.extend((bytes.len() as u64).to_le_bytes());
+        self.0.extend(bytes);
+        Ok(())
+    }
+
+    /// Whether it holds no piece.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+/// A piece of points alone, as it lies in its bytes.
+pub(crate) struct Points<'a> {
+    flags: u8,
+    pub id: &'a [u8],
+    pub band: &'a [u8],
+    field: &'a [u8],
+    segment: &'a [u8],
+    /// Times, values and errors.
+    columns: [&'a [u8]; 3],
+}
+
+fn text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+impl Points<'_> {
+    fn kind(&self) -> ValueKind {
+        if self.flags & FLUX == 0 { ValueKind::Magnitude } else { ValueKind::Flux }
+    }
+
+    /// Whether [`add_to`](Self::add_to) does all that [`Piece::append`] would.
+    pub(crate) fn simply_continue(&self, piece: &Piece) -> bool {
+        !piece.time.is_empty()
+            && piece.kind == self.kind()
+            && piece.error.is_empty() == (self.flags & ERRORS == 0)
+            && piece.segment.is_empty() == (self.flags & SEGMENT == 0)
+            && piece.reference.is_empty()
+            && (self.field.is_empty() || !piece.field.is_empty())
+    }
+
+    pub(crate) fn add_to(&self, piece: &mut Piece) {
+        for (column, bytes) in
+            [&mut piece.time, &mut piece.value, &mut piece.error].into_iter().zip(self.columns)
+        {
+            bytes.as_chunks().0.iter().for_each(|&number| column.push(f64::from_le_bytes(number)));
+        }
+        if self.flags & SEGMENT != 0 {
+            piece.end_segment(&String::from_utf8_lossy(self.segment));
+        }
+    }
+
+    pub(crate) fn to_piece(&self) -> Piece {
+        let mut piece = Piece::new(text(self.id), self.kind());
+        (piece.band, piece.field, piece.literal) =
+            (text(self.band), text(self.field), self.flags & LITERAL != 0);
+        self.add_to(&mut piece);
+        piece
+    }
+}
+
+pub(crate) enum Unpacked<'a> {
+    Points(Points<'a>),
+    Piece(Box<Piece>),
+}
+
+impl Unpacked<'_> {
+    /// As [`Piece::key`].
+    pub(crate) fn key(&self) -> u64 {
+        match self {
+            Self::Points(points) => xxh3_64(points.id),
+            Self::Piece(piece) => piece.key(),
+        }
+    }
+
+    pub(crate) fn into_piece(self) -> Piece {
+        match self {
+            Self::Points(points) => points.to_piece(),
+            Self::Piece(piece) => *piece,
+        }
+    }
+}
+
+#[inline(always)]
+fn next<'a>(bytes: &mut &'a [u8]) -> Option<Unpacked<'a>> {
+    if bytes.first()? & PLAIN == 0 {
+        let length = u64::from_le_bytes(bytes.split_off(..9)?[1..].try_into().ok()?);
+        return postcard::from_bytes(bytes.split_off(..length.try_into().ok()?)?).ok().map(Unpacked::Piece);
+    }
+    let [flags, id, band, field, segment, points] = bytes.split_off(..HEADER)?.try_into().ok()?;
+    let mut take = |length: u8, each: usize| bytes.split_off(..usize::from(length) * each);
+    let (id, band, field, segment) = (take(id, 1)?, take(band, 1)?, take(field, 1)?, take(segment, 1)?);
+    let columns =
+        [take(points, 8)?, take(points, 8)?, take(points, if flags & ERRORS == 0 { 0 } else { 8 })?];
+    Some(Unpacked::Points(Points { flags, id, band, field, segment, columns }))
+}
+
+/// Visits each piece of a [`Packed`], with its own bytes.
+#[inline(always)]
+pub(crate) fn for_each<'a>(mut bytes: &'a [u8], mut visit: impl FnMut(Unpacked<'a>, &'a [u8])) -> Result<()> {
+    while !bytes.is_empty() {
+        let all = bytes;
+        let piece = next(&mut bytes).ok_or_else(damaged)?;
+        visit(piece, &all[..all.len() - bytes.len()]);
+    }
+    Ok(())
+}
