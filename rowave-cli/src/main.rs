@@ -21,6 +21,10 @@ use crate::commands::{
 };
 use crate::terminal::{Terminal, say};
 
+/// Rows are often made on one thread and freed on another, which the system's allocator is slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const AFTER_HELP: &str = "\
 Examples:
   rowave demo

@@ -17,6 +17,10 @@ use rowave_pipeline::MeasurementStore;
 use crate::data::Data;
 use crate::job::{Batches, Job, Notes, Output, exception};
 
+/// Rows are often made on one thread and freed on another, which the system's allocator is slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Both stages if `screen`, else the first. With `out`, it is one shard of a distributed run.
 #[pyfunction]
 fn search(

@@ -79,19 +79,29 @@ impl Builder {
     }
 }
 
-fn array(block: &dyn RowBlock, column: usize, kind: ColumnType) -> ArrayRef {
-    let mut all = Builder::new(kind, block.rows());
-    match block.filled(column) {
-        None => (0..block.rows()).for_each(|row| all.push(block.cell(row, column))),
-        Some(rows) => {
-            let end = rows.iter().fold(0, |end, &row| {
-                all.push_nulls(row.saturating_sub(end));
-                all.push(block.cell(row, column));
-                row + 1
-            });
-            all.push_nulls(block.rows().saturating_sub(end));
+/// The columns that are not mostly null. They are filled a few rows at a time, which stay in the cache meanwhile.
+fn dense_arrays(block: &dyn RowBlock, kinds: &[ColumnType]) -> Vec<Option<ArrayRef>> {
+    const TILE: usize = 128;
+    let new = |(column, &kind)| block.filled(column).is_none().then(|| Builder::new(kind, block.rows()));
+    let mut all: Vec<Option<Builder>> = kinds.iter().enumerate().map(new).collect();
+    for start in (0..block.rows()).step_by(TILE) {
+        for (column, own) in
+            all.iter_mut().enumerate().filter_map(|(column, own)| Some((column, own.as_mut()?)))
+        {
+            (start..block.rows().min(start + TILE)).for_each(|row| own.push(block.cell(row, column)));
         }
     }
+    all.iter_mut().map(|own| own.as_mut().map(Builder::finish)).collect()
+}
+
+fn sparse_array(block: &dyn RowBlock, column: usize, kind: ColumnType) -> ArrayRef {
+    let mut all = Builder::new(kind, block.rows());
+    let end = block.filled(column).unwrap_or_default().iter().fold(0, |end, &row| {
+        all.push_nulls(row.saturating_sub(end));
+        all.push(block.cell(row, column));
+        row + 1
+    });
+    all.push_nulls(block.rows().saturating_sub(end));
     all.finish()
 }
 
@@ -184,7 +194,10 @@ impl Sink for ArrowSink {
             self.write_rows()?;
         }
         let kinds = self.kinds.clone();
-        self.write(blocks.len(), &|block, column| array(blocks[block], column, kinds[column]))
+        let dense: Vec<_> = blocks.par_iter().map(|&block| dense_arrays(block, &kinds)).collect();
+        self.write(blocks.len(), &|block, column| {
+            dense[block][column].clone().unwrap_or_else(|| sparse_array(blocks[block], column, kinds[column]))
+        })
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {

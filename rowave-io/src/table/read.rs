@@ -8,7 +8,7 @@ use std::sync::Arc;
 use arrow_array::builder::StringBuilder;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int64Type};
-use arrow_array::{Array, ArrayRef, BooleanArray, Float64Array, Int64Array};
+use arrow_array::{Array, ArrayRef, BooleanArray, Float64Array, Int64Array, RecordBatchReader};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
@@ -155,8 +155,8 @@ impl TableBlock {
                 };
                 // Most columns are empty for a quiet object.
                 let nulls = group.column(leaf).statistics().and_then(|known| known.null_count_opt());
-                wanted.push(nulls != Some(group.num_rows() as u64));
-                leaves.extend(wanted.last().filter(|&&is_wanted| is_wanted).map(|_| leaf));
+                wanted.push((nulls != Some(group.num_rows() as u64)).then_some(name));
+                leaves.extend(wanted.last().copied().flatten().map(|_| leaf));
             }
             let builder =
                 ParquetRecordBatchReaderBuilder::new_with_metadata(self.file.clone(), self.metadata.clone())
@@ -169,16 +169,19 @@ impl TableBlock {
             } else {
                 builder.with_offset(self.rows.start).with_limit(self.rows.len())
             };
-            Ok((builder.build()?, wanted))
+            let batches = builder.build()?;
+            let read = batches.schema();
+            Ok((batches, wanted.into_iter().map(|name| read.index_of(name?).ok()).collect::<Vec<_>>()))
         };
-        let (mut batches, wanted) = guarded(open).map_err(here)?;
+        let (mut batches, places) = guarded(open).map_err(here)?;
         let mut next = move || {
             let Some(batch) = batches.next().transpose()? else { return Ok(None) };
-            let column = |((name, kind), &is_wanted): (&(String, ColumnType), &bool)| {
-                let array = batch.column_by_name(name).filter(|_| is_wanted);
-                array.map(|array| converted(array, *kind).map(|array| (array, *kind))).transpose()
+            let column = |((_, kind), place): (&(String, ColumnType), &Option<usize>)| {
+                place
+                    .map(|place| converted(batch.column(place), *kind).map(|array| (array, *kind)))
+                    .transpose()
             };
-            let columns = schema.columns.iter().zip(&wanted).map(column).collect::<Result<_>>()?;
+            let columns = schema.columns.iter().zip(&places).map(column).collect::<Result<_>>()?;
             Ok(Some(TableBatch { rows: batch.num_rows(), columns }))
         };
         Ok(std::iter::from_fn(move || guarded(&mut next).map_err(here).transpose()))
