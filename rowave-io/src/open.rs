@@ -10,6 +10,7 @@ use crate::text::snana::{AsTable, is_snana};
 use crate::votable::VoTableSource;
 
 /// Recognises the format by the first bytes, whatever the file's name.
+#[cfg_attr(not(feature = "fits"), allow(unused_variables))]
 pub(crate) fn open(input: &Input, file: Stream, context: &Context) -> Result<Box<dyn Format>> {
     let mut stream = decompress(file)?;
     let start = peek(&mut stream)?;

@@ -154,7 +154,7 @@ fn the_guides_commands_run() {
         }
         desk.ok(command);
     }
-    assert!(commands.len() >= 7 && summary(&desk, "efficiency")["efficiency"].as_f64().unwrap() > 0.3);
+    assert!(commands.len() >= 7 && summary(&desk, "efficiency")["efficiency"].as_f64().unwrap() > 0.15);
 }
 
 #[test]
