@@ -36,8 +36,7 @@ class Curve:
 
 def magnification(times: Floats, t0: float, u0: float, te: float) -> Floats:
     square = u0**2 + ((times - t0) / te) ** 2
-    ratio: Floats = (square + 2) / np.sqrt(square * (square + 4))
-    return ratio
+    return np.asarray((square + 2) / np.sqrt(square * (square + 4)))
 
 
 def simulate(random: np.random.Generator) -> Curve:
@@ -50,7 +49,8 @@ def simulate(random: np.random.Generator) -> Curve:
 
 def by_scipy(curve: Curve) -> float:
     def residuals(p: Floats) -> Floats:
-        return (p[3] * magnification(curve.time - EPOCH, p[0], p[1], p[2]) + p[4] - curve.flux) / curve.error
+        model: Floats = p[3] * magnification(curve.time - EPOCH, p[0], p[1], p[2]) + p[4]
+        return (model - curve.flux) / curve.error
 
     t0, u0, te = curve.start
     return float(optimize.least_squares(residuals, [t0 - EPOCH, u0, te, 770, 230]).x[2])

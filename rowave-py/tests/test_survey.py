@@ -173,7 +173,7 @@ SLOW = {"algorithm": "plain", "wavelet": "coif3", "basis_size": 4096, "grid_size
 def test_another_thread_runs_meanwhile_and_ctrl_c_interrupts(endless):
     """The timer can only send its signal if the GIL is free, and the work would take minutes."""
     table = pa.table(
-        {"id": np.repeat(np.arange(10_000), 20), "time": np.arange(2e5), "mag": np.sin(np.arange(2e5))}
+        {"id": np.repeat(np.arange(800), 5000), "time": np.arange(4e6), "mag": np.sin(np.arange(4e6))}
     )
     # A job that a shell starts in the background ignores the signal.
     signal.signal(signal.SIGINT, signal.default_int_handler)
