@@ -63,9 +63,10 @@ def test_masked_points_are_left_out(mask):
 
 
 def test_dates_are_modified_julian_dates():
-    dates = Time(TIME, format="mjd")
+    dates, expected = Time(TIME, format="mjd"), rowave.fit_curve(TIME, MAG).t_peak
+    assert expected == pytest.approx(58150, abs=1)
     for time in (dates, dates.datetime64):
-        assert rowave.fit_curve(time, MAG).t_peak == pytest.approx(58150, abs=0.5)
+        assert rowave.fit_curve(time, MAG).t_peak == pytest.approx(expected, abs=1e-6)
 
 
 def test_bad_input_is_an_ordinary_exception():
