@@ -34,6 +34,7 @@ pub struct TableReader {
     path: PathBuf,
     metadata: Vec<KeyValue>,
     columns: Vec<String>,
+    rows: u64,
 }
 
 fn load(path: &Path) -> Result<(SharedFile, ArrowReaderMetadata)> {
@@ -54,6 +55,7 @@ impl TableReader {
         let found = load(path.as_ref())?.1;
         Ok(Self {
             path: path.as_ref().into(),
+            rows: found.metadata().file_metadata().num_rows().try_into().unwrap_or(0),
             metadata: found.metadata().file_metadata().key_value_metadata().cloned().unwrap_or_default(),
             columns: found.schema().fields().iter().map(|field| field.name().clone()).collect(),
         })
@@ -62,6 +64,11 @@ impl TableReader {
     /// The file.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// The number of rows that the file claims to have.
+    pub fn rows(&self) -> u64 {
+        self.rows
     }
 
     /// The note under `key`.

@@ -72,6 +72,11 @@ impl Parts {
     /// The p-value of each test, and whether any object has a field.
     pub(crate) fn tests(&self, stop: &StopFlag) -> Result<(Vec<f64>, bool)> {
         let (mut all, mut has_fields) = (Vec::new(), false);
+        // Growing would hold two copies. What is not used is not touched, and a refusal does no harm.
+        _ =
+            all.try_reserve_exact(
+                self.files.iter().map(TableReader::rows).fold(0, u64::saturating_add) as usize
+            );
         self.in_blocks(&|place, block| tests(&self.files[place], block), &mut |_, (log10_p, any_field)| {
             all.extend(log10_p);
             has_fields |= any_field;
