@@ -143,14 +143,14 @@ impl Signal for Flare {
             ((last - first) * (random.log_uniform(2.0, 20.0) / time.len() as f64).min(1.0 / 30.0)).max(1e-3);
         let peak = time.get(random.index(time.len())).unwrap_or(&first) - random.uniform(0.0, 0.3) * decay;
         let (amplitude, rise) = (random.log_uniform(0.1, 3.0), decay * random.log_uniform(0.03, 0.3));
-        fill_shape(
-            brightening,
-            time,
-            (&rowave_shapes::Flare, &[peak, rise, decay]),
-            (amplitude / POGSON).exp_m1(),
-        );
-        Some(Planted::new(peak, amplitude, decay))
+        Some(plant_flare(brightening, time, [peak, rise, decay], amplitude))
     }
+}
+
+/// Writes a flare with this peak time, rise and decay, and `amplitude` in magnitudes.
+pub(crate) fn plant_flare(brightening: &mut [f64], time: &[f64], times: [f64; 3], amplitude: f64) -> Planted {
+    fill_shape(brightening, time, (&rowave_shapes::Flare, &times), (amplitude / POGSON).exp_m1());
+    Planted::new(times[0], amplitude, times[2])
 }
 
 /// A supernova-like outburst on its host's light: `exp(-t / fall) / (1 + exp(-t / rise))` in flux, with a

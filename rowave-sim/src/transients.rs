@@ -2,8 +2,9 @@
 
 use rowave_shapes::Shape;
 
+use crate::events::plant_flare;
 use crate::photometry::POGSON;
-use crate::signal::{extent, fill, fill_shape};
+use crate::signal::{extent, fill};
 use crate::{Class, Colour, Microlensing, Planted, Random, Signal};
 
 /// Implements [`Signal`] for an event whose `shape` method draws it.
@@ -131,13 +132,7 @@ impl BriefFlare {
         let (peak, amplitude) =
             (time[place] - random.uniform(0.0, 0.3) * decay, random.log_uniform(0.03, 2.0));
         let rise = decay * random.log_uniform(0.03, 0.3);
-        fill_shape(
-            brightening,
-            time,
-            (&rowave_shapes::Flare, &[peak, rise, decay]),
-            (amplitude / POGSON).exp_m1(),
-        );
-        Some(Planted::new(peak, amplitude, decay))
+        Some(plant_flare(brightening, time, [peak, rise, decay], amplitude))
     }
 }
 
