@@ -33,6 +33,8 @@ class Efficiency:
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draws the efficiency against timescale, amplitude and baseline, with 95% intervals."""
         figure = figure or new_figure(12, 3.8)
+        from matplotlib.ticker import LogLocator
+
         for axes, name in zip(
             figure.subplots(1, 3, sharey=True), ("timescale", "amplitude", "baseline"), strict=True
         ):
@@ -43,6 +45,11 @@ class Efficiency:
             middle = (low + high) / 2 if name == "baseline" else np.sqrt(low * high)
             axes.errorbar(middle, share, np.abs([share - lower, upper - share]), fmt="o-", color="#d55e00")
             axes.set(xlabel=name, xscale="linear" if name == "baseline" else "log", ylim=(0, 1.02))
+            if name != "baseline":
+                # Within a decade matplotlib labels every minor tick, and they overlap.
+                axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axes.xaxis.set_major_formatter("{x:g}")
+                axes.minorticks_off()
         figure.axes[0].set_ylabel("share found")
         return figure
 
