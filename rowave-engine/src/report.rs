@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{IoError, Kind, Result};
-use crate::source::Rows;
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,14 +28,6 @@ pub(crate) struct Doubts {
 }
 
 impl Doubts {
-    pub(crate) fn of(rows: &mut Rows) -> Self {
-        Self {
-            warnings: rows.warnings.drain(..).collect(),
-            without_id: rows.without_id,
-            left_out: Vec::new(),
-        }
-    }
-
     pub(crate) fn absorb(&mut self, more: Self) {
         self.warnings.extend(more.warnings);
         self.without_id += more.without_id;

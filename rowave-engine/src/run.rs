@@ -271,7 +271,7 @@ impl<'a> Run<'a> {
         let (mut feed, mut spill) =
             (Feed::new(self.worker.source, inputs.clone()), Spill::new(self.scratch_folder, MAX_BYTES));
         let (mut outcomes, mut doubts) = (Vec::new(), Doubts::default());
-        let deal = |Parsed { mut rows, input, .. }| Ok((Doubts::of(&mut rows), Dealt::new(input, &rows)?));
+        let deal = |Parsed { mut rows, input, .. }| Ok((rows.take_doubts(), Dealt::new(input, &rows)?));
         let (worker, mut tasks, mut dealt) = (self.worker, feed.next_batch(), Vec::new());
         while !tasks.is_empty() {
             let ((next, written), (events, outcome)) = rayon::join(

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use crate::error::Result;
 use crate::packed::{self, Packed};
 use crate::piece::Piece;
-use crate::report::ReadReport;
+use crate::report::{Doubts, ReadReport};
 
 /// Some inputs that hold light curves. Test an implementation with [`check_source`](crate::check_source).
 ///
@@ -189,6 +189,15 @@ impl Rows {
         self.warnings.extend(more.warnings);
         self.without_id += more.without_id;
         Ok(())
+    }
+
+    /// Takes out what is doubtful about them.
+    pub(crate) fn take_doubts(&mut self) -> Doubts {
+        Doubts {
+            warnings: self.warnings.drain(..).collect(),
+            without_id: self.without_id,
+            left_out: Vec::new(),
+        }
     }
 
     /// A reader of these rows and no others.

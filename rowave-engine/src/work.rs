@@ -72,7 +72,7 @@ impl Worker<'_> {
     }
 
     pub(crate) fn stretch(&self, Parsed { mut rows, input, is_whole }: Parsed) -> Result<Stretch> {
-        let (mut joiner, doubts) = (Joiner::default(), Doubts::of(&mut rows));
+        let (mut joiner, doubts) = (Joiner::default(), rows.take_doubts());
         rows.pieces.into_iter().for_each(|piece| joiner.add(input, piece));
         joiner.add_packed(input, &rows.packed.0)?;
         let mut objects = joiner.into_objects();

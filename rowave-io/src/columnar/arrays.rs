@@ -1,21 +1,13 @@
-//! Arrow's many types of array, as numbers and as lists.
-//!
-//! `arrow-cast` would do this, but takes longer to compile than any other crate, for conversions that no curve needs.
+//! How Arrow's many types of array hold their values: as whole numbers, dates, dictionaries, runs and lists.
 
 use std::ops::Range;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, Float64Array, OffsetSizeTrait, make_array};
-use arrow_buffer::{ArrowNativeType, ScalarBuffer};
+use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, OffsetSizeTrait, make_array};
+use arrow_buffer::ScalarBuffer;
 use arrow_data::transform::MutableArrayData;
 use arrow_schema::{DataType, TimeUnit};
-
-use super::labels::label;
-use crate::IoError;
-use crate::error::{Result, excerpt, refuse};
-use crate::notation::Notation;
-use crate::number;
 
 /// `Some(function::<T>(array))` if the array holds whole numbers of type `T`.
 macro_rules! with_integers {
@@ -106,74 +98,6 @@ pub(super) fn dates(array: &dyn Array) -> Option<(ScalarBuffer<i64>, i64)> {
         }
         _ => return None,
     })
-}
-
-/// Nulls become NaN, and dates become modified Julian dates.
-pub(crate) fn to_numbers(array: &dyn Array, notation: Notation) -> Result<Float64Array> {
-    fn each<T: ArrowPrimitiveType>(array: &dyn Array, number: impl Fn(T::Native) -> f64) -> Vec<f64> {
-        array.as_primitive::<T>().values().iter().map(|&value| number(value)).collect()
-    }
-    fn whole<T: ArrowPrimitiveType>(array: &dyn Array) -> Vec<f64> {
-        each::<T>(array, |x| x.to_i64().map_or_else(|| x.as_usize() as f64, |x| x as f64))
-    }
-    let scaled = |units: Vec<f64>, scale: &i8| {
-        let factor = 10.0_f64.powi((*scale).into());
-        units.into_iter().map(|units| units / factor).collect()
-    };
-    let mut numbers = match array.data_type() {
-        DataType::Float64 if array.null_count() == 0 => return Ok(array.as_primitive().clone()),
-        DataType::Float64 => each::<Float64Type>(array, |x| x),
-        DataType::Float32 => each::<Float32Type>(array, f64::from),
-        DataType::Float16 => each::<Float16Type>(array, f64::from),
-        DataType::Decimal32(_, scale) => scaled(whole::<Decimal32Type>(array), scale),
-        DataType::Decimal64(_, scale) => scaled(whole::<Decimal64Type>(array), scale),
-        DataType::Decimal128(_, scale) => scaled(each::<Decimal128Type>(array, |x| x as f64), scale),
-        DataType::Boolean => array.as_boolean().values().iter().map(f64::from).collect(),
-        DataType::Null => vec![f64::NAN; array.len()],
-        other if other.is_string() || matches!(other, DataType::Binary | DataType::Decimal256(..)) => {
-            parsed(array, notation)?
-        }
-        DataType::LargeBinary | DataType::BinaryView | DataType::FixedSizeBinary(_) => {
-            parsed(array, notation)?
-        }
-        other => match (with_integers!(array, whole), Indirect::of(array), dates(array)) {
-            (Some(numbers), ..) => numbers,
-            // A dictionary may hold text that no row uses.
-            (_, Some(own), _) if own.values.data_type().is_string() => parsed(array, notation)?,
-            (_, Some(Indirect { values, places }), _) => {
-                let values = to_numbers(values, notation)?;
-                (0..array.len()).map(|row| places.get(row).map_or(f64::NAN, |at| values.value(at))).collect()
-            }
-            (.., Some((ticks, per_second))) if notation == Notation::Time => {
-                ticks.iter().map(|&ticks| number::mjd(ticks as f64 / per_second as f64)).collect()
-            }
-            _ => refuse!("it holds {other}, which is not a number"),
-        },
-    };
-    if let Some(nulls) = array.nulls() {
-        numbers
-            .iter_mut()
-            .zip(nulls)
-            .filter(|(_, is_valid)| !is_valid)
-            .for_each(|(number, _)| *number = f64::NAN);
-    }
-    Ok(numbers.into())
-}
-
-fn parsed(array: &dyn Array, notation: Notation) -> Result<Vec<f64>> {
-    let (label, nulls, mut text) = (label(array)?, array.logical_nulls(), String::new());
-    let cell = |row| {
-        if nulls.as_ref().is_some_and(|nulls| nulls.is_null(row)) {
-            return Ok(f64::NAN);
-        }
-        text.clear();
-        label(row, &mut text);
-        let text = text.trim_end_matches('\0').as_bytes();
-        notation
-            .parse(text, b'.')
-            .ok_or_else(|| IoError::cause(format!("`{}` is not {}", excerpt(text), notation.expected())))
-    };
-    (0..array.len()).map(cell).collect()
 }
 
 /// The items of all rows of a list, in order, and which belong to each row.

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod labels;
+mod numbers;
 mod runs;
 mod schema;
 
@@ -14,8 +15,8 @@ use arrow_schema::Schema;
 use rowave_engine::Rows;
 
 use self::arrays::items;
-pub(crate) use self::arrays::to_numbers;
 pub(crate) use self::labels::label;
+pub(crate) use self::numbers::to_numbers;
 use self::runs::Runs;
 pub(crate) use self::schema::Place;
 use crate::IoError;
