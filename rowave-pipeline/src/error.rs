@@ -25,8 +25,8 @@ pub enum Error {
     Simulation(#[from] rowave_sim::SimError),
 }
 
-impl From<crate::flags::SettingError> for Error {
-    fn from(error: crate::flags::SettingError) -> Self {
+impl From<crate::settings::flags::SettingError> for Error {
+    fn from(error: crate::settings::flags::SettingError) -> Self {
         Self::Setting(error.to_string())
     }
 }

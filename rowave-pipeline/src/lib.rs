@@ -22,63 +22,37 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod blocks;
-mod builder;
-mod classifier;
-mod columns;
-mod detection;
+// Data flows through the first four in their order, and `detector` walks it through them. The jobs use those four.
+mod settings;
+
+mod measure;
+
+mod judge;
+
+mod results;
+
 mod detector;
 mod error;
-mod examine;
-mod flags;
-mod injection;
-mod judge;
-mod measurement;
-mod method;
-mod options;
-mod overwrite;
-#[cfg(feature = "parquet")]
-mod part;
-mod physical;
-mod population;
-mod preset;
+mod inject;
+mod learn;
 mod released;
-mod rules;
-mod settings;
-mod simulated;
-mod stages;
+mod simulate;
 mod stop;
-mod store;
 pub mod study;
-mod summary;
-mod table;
-mod training;
-mod veto;
 
-pub use builder::DetectorBuilder;
-pub use detection::Detection;
 pub use detector::Detector;
 pub use error::Error;
-pub use flags::{Arity, Flag, SettingError, Task};
-pub use injection::{Efficiency, EfficiencyJob, Injection, InjectionSummary, RealSearch};
-pub use measurement::{BandMeasurement, ObjectMeasurement, Statistics, Status};
-pub use method::Bands;
-pub use options::Options;
-pub use overwrite::{Output, protect};
-pub use physical::{FittedShape, ObjectFit, Trace};
-pub use population::Population;
-pub use preset::Preset;
+pub use inject::{Efficiency, EfficiencyJob, Injection, InjectionSummary, RealSearch};
+pub use judge::{Detection, FieldCandidates, Summary, VetoReason};
+pub use learn::{Adaptation, Trained, Training, TrainingJob};
+pub use measure::{BandMeasurement, FittedShape, ObjectFit, ObjectMeasurement, Statistics, Status, Trace};
 pub use released::{Measured, Measurement};
+pub use results::{Column, MeasurementStore, Output, protect};
 pub use rowave_curve::{NamedCurve, Object};
-pub use rules::{Per, Screen};
-pub use settings::Settings;
-pub use simulated::SimulatedSurvey;
+pub use settings::flags::{Arity, Flag, SettingError, Task};
+pub use settings::{Bands, DetectorBuilder, Options, Per, Preset, Screen, Settings};
+pub use simulate::{Population, SimulatedSurvey};
 pub use stop::StopFlag;
-pub use store::MeasurementStore;
-pub use summary::Summary;
-pub use table::Column;
-pub use training::{Adaptation, Trained, Training, TrainingJob};
-pub use veto::{FieldCandidates, VetoReason};
 pub use {
     rowave_basis as basis, rowave_classify as classify, rowave_curve as curve, rowave_em as em,
     rowave_engine as engine, rowave_features as features, rowave_io as io, rowave_screen as screen,

@@ -7,6 +7,7 @@ use rowave_sim::{
 
 use super::{Study, StudyResults, Table, share};
 use crate::error::Result;
+use crate::measure::Depth;
 use crate::{Detector, Preset};
 
 const NULLS: u64 = 200_000;
@@ -71,7 +72,10 @@ pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResu
             let object = simulator.simulate(signal, index).into_object("");
             detectors
                 .iter()
-                .map(|detector| (index < nulls(detector)).then(|| detector.log10_p(&object)))
+                .map(|detector| {
+                    (index < nulls(detector))
+                        .then(|| detector.measurer.measure(&object, Depth::TEST).log10_p())
+                })
                 .collect()
         };
         let log10_p: Vec<Vec<Option<f64>>> = (0..study.sized(NULLS)).into_par_iter().map(test).collect();

@@ -65,8 +65,10 @@ fn gather(
     log10_critical_p: f64,
 ) -> Option<Vec<(u64, Vec<f64>)>> {
     let measure = |index| {
-        let measurement =
-            study.detector.measure_briefly(&population.simulate(&study.simulator, index).into_object(""));
+        let measurement = study.detector.measurer.measure(
+            &population.simulate(&study.simulator, index).into_object(""),
+            study.detector.measurer.verdict_depth().with_band_fits(),
+        );
         let mut passing = measurement
             .bands
             .into_iter()

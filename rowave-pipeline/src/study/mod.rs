@@ -13,6 +13,7 @@
 mod calibration;
 mod classification;
 mod numerics;
+mod options;
 mod power;
 mod recall;
 mod results;

@@ -6,6 +6,7 @@ use rowave_sim::Quiet;
 use serde_json::json;
 
 use super::{Study, StudyResults, Table, quantile, share, sorted};
+use crate::measure::Depth;
 use crate::{Detector, Population, Statistics};
 
 /// The paper's number of nulls, and of events.
@@ -27,7 +28,10 @@ fn screen(study: &Study, detector: &Detector) -> ([Vec<Trial>; 2], Option<f64>) 
             let timescale = simulated.peak.map_or(f64::NAN, |peak| peak.timescale);
             Trial {
                 strength: simulated.strength,
-                statistics: detector.statistics(&simulated.into_object("")),
+                statistics: detector
+                    .measurer
+                    .measure(&simulated.into_object(""), Depth::TEST.with_band_fits())
+                    .statistics(),
                 timescale,
                 passed: false,
             }

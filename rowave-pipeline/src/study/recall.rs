@@ -9,7 +9,7 @@ use rowave_sim::{
 
 use super::{Study, StudyResults, share};
 use crate::error::Result;
-use crate::store::Kept;
+use crate::results::Kept;
 use crate::{Detector, MeasurementStore};
 
 const SOURCES: u64 = 3000;
@@ -61,7 +61,10 @@ pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResu
         let verdicts = |simulator: &Simulator, signal: &dyn Signal, arrange: fn(Simulated) -> Object| {
             let measure = |index| {
                 let simulated = simulator.simulate(signal, index);
-                (simulated.points_above_noise >= VISIBLE, detector.measure_briefly(&arrange(simulated)))
+                (
+                    simulated.points_above_noise >= VISIBLE,
+                    detector.measurer.measure(&arrange(simulated), detector.measurer.verdict_depth()),
+                )
             };
             let (visible, measured): (Vec<bool>, _) =
                 (0..study.sized(SOURCES)).into_par_iter().map(measure).unzip();

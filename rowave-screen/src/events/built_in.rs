@@ -64,6 +64,14 @@ impl EventTest for Test {
             _ => over_bands(fits, |fit| self.log10_p(fit, direction)),
         }
     }
+
+    fn uses_visits(&self) -> bool {
+        *self == Self::Visits
+    }
+
+    fn uses_fits(&self) -> bool {
+        *self != Self::Visits
+    }
 }
 
 impl Test {

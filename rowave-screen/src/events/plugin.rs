@@ -17,6 +17,16 @@ pub trait EventTest: Send + Sync {
         let _ = visits;
         over_bands(fits, |fit| self.band_log10_p(fit, direction))
     }
+
+    /// Whether [`object_log10_p`](Self::object_log10_p) reads the visits. If not, it may be given none.
+    fn uses_visits(&self) -> bool {
+        true
+    }
+
+    /// Whether it reads the fits. If not, it may be given none.
+    fn uses_fits(&self) -> bool {
+        true
+    }
 }
 
 pub(super) fn over_bands(fits: &[&Fit], log10_p: impl Fn(&Fit) -> f64) -> Option<f64> {

@@ -1,0 +1,42 @@
+//! The options of injecting events into real curves.
+
+use rowave_curve::Direction;
+
+use crate::Options;
+use crate::error::{Error, Result};
+use crate::settings::flags::{EfficiencyFlags, InjectionFlags, MethodFlags, SeedFlags};
+use crate::{EfficiencyJob, Injection, Preset, RealSearch};
+
+impl Options {
+    /// The injection that they describe. Its events are those of [`survey`](Self::survey).
+    ///
+    /// # Errors
+    /// If a value is wrong.
+    pub fn injection(&self) -> Result<Injection> {
+        let injection = self
+            .injection_of(Preset::Paper)?
+            .dips(MethodFlags::parse(&self.0)?.direction == Some(Direction::Fainter));
+        match InjectionFlags::parse(&self.0)?.events {
+            Some(0) => Err(Error::Setting("--events must be at least 1".into())),
+            events => Ok(events.into_iter().fold(injection, Injection::events)),
+        }
+    }
+
+    pub(crate) fn injection_of(&self, preset: Preset) -> Result<Injection> {
+        Ok(Injection::new(self.events(preset)?, SeedFlags::parse(&self.0)?.seed.unwrap_or(0)))
+    }
+
+    /// The measurement of efficiency that they describe.
+    ///
+    /// # Errors
+    /// As [`detector`](Self::detector), or if `results` cannot be read.
+    pub fn efficiency(&self) -> Result<EfficiencyJob> {
+        let detector = self.detector()?;
+        let real = EfficiencyFlags::parse(&self.0)?
+            .results
+            .map(|paths| RealSearch::from_results(&paths, detector.screen()))
+            .transpose()?;
+        let injection = self.injection()?.dips(detector.recipe().direction == Direction::Fainter);
+        Ok(real.into_iter().fold(EfficiencyJob::new(detector, injection), EfficiencyJob::as_in))
+    }
+}

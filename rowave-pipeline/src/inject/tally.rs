@@ -1,0 +1,128 @@
+//! Shares of trials, with their intervals.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use super::Truth;
+use super::trial::{Fate, Trial};
+use crate::study::Table;
+
+const BINS: usize = 12;
+const COLUMNS: [&str; 11] = [
+    "low",
+    "high",
+    "events",
+    "found",
+    "efficiency",
+    "lower",
+    "upper",
+    "lost_untested",
+    "lost_screen",
+    "lost_classifier",
+    "lost_veto",
+];
+
+/// Wilson's 95% interval for a share.
+fn interval(found: f64, all: f64) -> [f64; 2] {
+    const Z: f64 = 1.959_964;
+    let (centre, half) = (found + 0.5 * Z * Z, Z * (found * (all - found) / all + 0.25 * Z * Z).sqrt());
+    [centre - half, centre + half].map(|end| (end / (all + Z * Z)).clamp(0.0, 1.0))
+}
+
+/// The [`COLUMNS`] from `events` on.
+fn counts<'a>(trials: impl Iterator<Item = &'a Trial> + Clone) -> Vec<f64> {
+    let count = |fate: Fate| trials.clone().filter(|trial| trial.fate == fate).count() as f64;
+    let (all, found) = (trials.clone().count() as f64, count(Fate::Found));
+    [all, found, found / all].into_iter().chain(interval(found, all)).chain(Fate::LOSSES.map(count)).collect()
+}
+
+pub(super) fn lenses(trials: &[Trial]) -> impl Iterator<Item = &Trial> + Clone {
+    trials
+        .iter()
+        .filter(|trial| trial.fate == Fate::Found && trial.truth.lens.is_some() && trial.lens_te > 0.0)
+}
+
+pub(super) fn summary(trials: &[Trial]) -> Value {
+    let figures = |counts: Vec<f64>| {
+        let lost: serde_json::Map<_, _> = Fate::LOSSES
+            .iter()
+            .zip(&counts[5..])
+            .map(|(fate, count)| (fate.name().into(), json!(*count as u64)))
+            .collect();
+        json!({ "events": counts[0] as u64, "found": counts[1] as u64, "efficiency": counts[2], "interval": counts[3..5], "lost": lost })
+    };
+    let mut summary = figures(counts(trials.iter()));
+    summary["clear"] = figures(counts(trials.iter().filter(|trial| trial.truth.is_clear())));
+    let is_elsewhere = |trial: &&Trial| {
+        trial.fate == Fate::Found
+            && (trial.t_peak - trial.truth.t_peak).abs() > 3.0 * trial.duration.max(trial.truth.timescale)
+    };
+    summary["found_at_another_time"] = json!(trials.iter().filter(is_elsewhere).count());
+    let recovery = |lenses: Vec<&Trial>| {
+        let mut ratios: Vec<f64> = lenses.iter().map(|trial| trial.lens_te / trial.truth.timescale).collect();
+        ratios.sort_by(f64::total_cmp);
+        let share = |holds: fn(f64, &Trial) -> bool| {
+            lenses.iter().filter(|trial| holds((trial.lens_te - trial.truth.timescale).abs(), trial)).count()
+                as f64
+                / lenses.len() as f64
+        };
+        json!({
+            "lenses": lenses.len(),
+            "median_ratio": ratios.get(ratios.len() / 2),
+            "within_20_percent": share(|miss, trial| miss < 0.2 * trial.truth.timescale),
+            "within_error": share(|miss, trial| miss < trial.lens_te_err),
+        })
+    };
+    summary["einstein_time"] = recovery(lenses(trials).collect());
+    summary["einstein_time"]["constrained"] =
+        recovery(lenses(trials).filter(|trial| trial.is_constrained).collect());
+    summary
+}
+
+pub(super) fn tables(trials: &[Trial]) -> Vec<Table> {
+    let mut by_kind = Table::new("by_kind", COLUMNS[2..].iter().copied());
+    for kind in trials.iter().map(|trial| &trial.truth.set).collect::<BTreeSet<_>>() {
+        by_kind.push(kind, counts(trials.iter().filter(|trial| trial.truth.set == *kind)));
+    }
+    vec![
+        binned("by_timescale", trials, |truth| truth.timescale, true),
+        binned("by_amplitude", trials, |truth| truth.amplitude, true),
+        binned("by_baseline", trials, |truth| truth.baseline, false),
+        by_kind,
+    ]
+}
+
+/// Even bins over all but the outermost values, which join the first and the last.
+fn binned(name: &'static str, trials: &[Trial], of: fn(&Truth) -> f64, is_log: bool) -> Table {
+    let scaled = |trial: &Trial| {
+        Some(if is_log { of(&trial.truth).ln() } else { of(&trial.truth) }).filter(|x| x.is_finite())
+    };
+    let (mut values, mut table): (Vec<f64>, _) =
+        (trials.iter().filter_map(scaled).collect(), Table::new(name, COLUMNS));
+    values.sort_by(f64::total_cmp);
+    let Some((&least, &most)) = values.first().zip(values.last()) else { return table };
+    let (low, high) = (values[values.len() / 100], values[values.len() - 1 - values.len() / 100]);
+    let bins = if high > low { (values.len() / 40).clamp(2, BINS) } else { 1 };
+    let bin_of = |x: f64| (((x - low) / (high - low) * bins as f64) as usize).min(bins - 1);
+    let edge = |bin: usize| match bin {
+        0 => least,
+        _ if bin == bins => most,
+        _ => low + (high - low) * bin as f64 / bins as f64,
+    };
+    for bin in 0..bins {
+        let own = trials.iter().filter(|trial| scaled(trial).is_some_and(|x| bin_of(x) == bin));
+        if own.clone().next().is_some() {
+            let edges = [edge(bin), edge(bin + 1)].map(|x| if is_log { x.exp() } else { x });
+            table.push("all", [&edges[..], &counts(own)].concat());
+        }
+    }
+    table
+}
+
+#[test]
+fn the_interval_is_the_published_one() {
+    // The first example of Newcombe (1998), Statistics in Medicine 17, 857.
+    let [low, high] = interval(81.0, 263.0);
+    assert!((low - 0.2553).abs() < 1e-4 && (high - 0.3662).abs() < 1e-4);
+}

@@ -1,0 +1,77 @@
+//! The passes over a run's measurements that a judge needs before its first verdict.
+
+use std::collections::HashSet;
+
+use rowave_screen::Adjustment;
+
+use super::veto::Vetoes;
+use super::{FieldCandidates, Judge};
+use crate::error::{Error, Result};
+use crate::{ObjectMeasurement, Screen, Settings};
+
+/// Measurements that can be read more than once.
+pub(crate) trait Run {
+    fn settings(&self) -> &Settings;
+
+    /// Whether objects of one id are one object. Those in memory need not have ids.
+    fn has_ids(&self) -> bool;
+
+    fn tests(&mut self) -> Result<Tests>;
+
+    /// Visits each object. It may lack what the vetoes do not need.
+    fn for_vetoes(&mut self, visit: &mut dyn FnMut(ObjectMeasurement) -> Result<()>) -> Result<()>;
+}
+
+/// The tests of some objects.
+#[derive(Default)]
+pub(crate) struct Tests {
+    pub log10_p: Vec<f64>,
+    /// Whether any of the objects has a field.
+    pub has_fields: bool,
+}
+
+/// What a larger run has found, of which some measurements are one shard.
+#[derive(Clone)]
+pub(crate) struct WholeRun {
+    pub adjustment: Adjustment,
+    pub candidates: FieldCandidates,
+}
+
+impl<'a> Judge<'a> {
+    /// The judge of `run`, which may be a shard of a `whole` one.
+    pub(crate) fn of_run(screen: &'a Screen, run: &mut dyn Run, whole: Option<WholeRun>) -> Result<Self> {
+        screen.check()?;
+        if screen.log10_reach() > run.settings().parse("log10_reach").unwrap_or(0.0) {
+            let fitted = run.settings().get("fdr").unwrap_or_default();
+            return Err(Error::Setting(format!(
+                "only curves that could pass at FDR {fitted} have features. Screen at that or less, or fit again with a larger --fdr."
+            )));
+        }
+        let all_features = run.settings().parse("all_features").unwrap_or(false);
+        if let Some(WholeRun { adjustment, candidates }) = whole {
+            return Ok(Self { screen, adjustment, vetoes: Vetoes::new(candidates, screen), all_features });
+        }
+        let Tests { log10_p, has_fields } = run.tests()?;
+        let mut judge =
+            Self { screen, adjustment: screen.adjust(log10_p), vetoes: Vetoes::default(), all_features };
+        if has_fields {
+            judge.vetoes = Vetoes::new(judge.candidates(run)?, screen);
+        }
+        Ok(judge)
+    }
+
+    /// Those of `run`, before the vetoes.
+    pub(crate) fn candidates(&self, run: &mut dyn Run) -> Result<FieldCandidates> {
+        // Parts may each hold some bands of one object.
+        let (has_ids, mut seen, mut candidates) = (run.has_ids(), HashSet::new(), FieldCandidates::default());
+        run.for_vetoes(&mut |object| {
+            if let Some(band) =
+                self.candidate_in_field(&object).filter(|band| !has_ids || seen.insert(band.id.clone()))
+            {
+                candidates.add(band);
+            }
+            Ok(())
+        })?;
+        Ok(candidates)
+    }
+}

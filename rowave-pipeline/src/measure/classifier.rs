@@ -1,0 +1,69 @@
+//! A trained model, fitted to the features that a run computes.
+
+use rowave_classify::TrainedModel;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::physical::ClassesInUse;
+use crate::error::{Error, Result, by_name};
+use crate::settings::{CLASSES, Settings, flag_of};
+
+#[derive(Clone)]
+pub(crate) struct ModelInUse {
+    pub model: TrainedModel,
+    pub classes: Option<ClassesInUse>,
+    /// Where each of its features stands among all.
+    inputs: Vec<usize>,
+}
+
+impl ModelInUse {
+    /// For a run with these settings.
+    pub(crate) fn new(model: TrainedModel, settings: &Settings) -> Result<Self> {
+        let (trained_for, preset) = (model.preset(), settings.get("preset").unwrap_or_default());
+        if trained_for != preset {
+            return Err(Error::Setting(format!(
+                "the model was trained for the preset `{trained_for}`, and this run uses `{preset}`"
+            )));
+        }
+        let computed: Vec<&str> = settings.features().collect();
+        let place = |name: &String| by_name("feature", name, 0..computed.len(), |&i| computed[i].into());
+        Ok(Self {
+            inputs: model.features().iter().map(place).collect::<Result<_>>()?,
+            classes: ClassesInUse::of(&model)?,
+            model,
+        })
+    }
+
+    /// The place of the first feature that it takes.
+    pub(crate) fn first_input(&self) -> usize {
+        self.inputs.iter().copied().min().unwrap_or(usize::MAX)
+    }
+
+    pub(crate) fn probability(&self, features: &[f64]) -> f64 {
+        let inputs: Vec<f64> =
+            self.inputs.iter().map(|&index| features.get(index).copied().unwrap_or(f64::NAN)).collect();
+        self.model.classifier().probability(&inputs)
+    }
+
+    /// Records its classes, the kind of classifier, and a hash that tells one model from another.
+    pub(crate) fn record(&self, settings: &mut Settings) -> Result<()> {
+        let classes = self
+            .model
+            .classes()
+            .map_or(String::new(), |classes| classes.classifier().parameters().to_string());
+        let content =
+            format!("{:?} {}{classes}", self.model.features(), self.model.classifier().parameters());
+        settings.set("model", format!("{}-{:016x}", self.model.trainer(), xxh3_64(content.as_bytes())));
+        settings.set_list(CLASSES, self.classes.as_ref().map_or(&[], ClassesInUse::names))
+    }
+
+    /// A warning for each setting of the run that is not as the model was trained.
+    pub(crate) fn contradictions(&self, settings: &Settings) -> Vec<String> {
+        let contradiction = |(name, trained): (&String, &String)| {
+            let (flag, now) = (flag_of(name), settings.get(name).filter(|now| now != trained)?);
+            Some(format!(
+                "the model was trained with {flag} {trained}, and this run uses {now}, so its verdicts may be wrong"
+            ))
+        };
+        self.model.method().iter().filter_map(contradiction).collect()
+    }
+}

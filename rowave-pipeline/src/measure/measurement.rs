@@ -1,0 +1,350 @@
+//! What the first stage finds.
+
+use rowave_curve::{Direction, Dropped, LightCurve, Object};
+use rowave_em::{Fit, FitError};
+use rowave_shapes::Phase;
+use serde::{Deserialize, Serialize};
+
+use crate::measure::Explanation;
+use crate::measure::ModelInUse;
+
+/// Whether a curve was fitted, or why not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Status {
+    /// It was fitted.
+    Ok,
+    /// It is too short.
+    TooFewPoints,
+    /// All its values are the same.
+    Constant,
+    /// All its points are at one time.
+    NoTimeSpan,
+    /// The fit did not converge.
+    NotConverged,
+    /// Its rows could not be put together, as where some are magnitudes and others fluxes.
+    ConflictingRows,
+}
+
+impl Status {
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Ok,
+        Self::TooFewPoints,
+        Self::Constant,
+        Self::NoTimeSpan,
+        Self::NotConverged,
+        Self::ConflictingRows,
+    ];
+
+    /// As the `status` column writes it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::TooFewPoints => "too few points",
+            Self::Constant => "constant",
+            Self::NoTimeSpan => "no time span",
+            Self::NotConverged => "not converged",
+            Self::ConflictingRows => "conflicting rows",
+        }
+    }
+}
+
+impl From<FitError> for Status {
+    fn from(error: FitError) -> Self {
+        match error {
+            FitError::TooFewPoints { .. } => Self::TooFewPoints,
+            FitError::Constant => Self::Constant,
+            FitError::NoTimeSpan => Self::NoTimeSpan,
+            _ => Self::NotConverged,
+        }
+    }
+}
+
+/// What the two fits of a curve say.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Twice the log-likelihood ratio of the full model to the null.
+    pub llr: f64,
+    /// The log-posterior ratio.
+    pub lpr: f64,
+    /// The full model's noise scale.
+    pub sigma: f64,
+    /// The base-10 logarithm of the test's p-value.
+    pub log10_p: f64,
+}
+
+/// The part of [`Statistics`] that is always the band's own.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct FitStatistics {
+    pub llr: f64,
+    pub lpr: f64,
+    pub sigma: f64,
+}
+
+impl FitStatistics {
+    pub(crate) fn of(fit: &Fit) -> Self {
+        Self { llr: fit.llr(), lpr: fit.lpr(), sigma: fit.full().sigma() }
+    }
+
+    fn with(self, log10_p: f64) -> Statistics {
+        Statistics { llr: self.llr, lpr: self.lpr, sigma: self.sigma, log10_p }
+    }
+}
+
+/// The would-be event. It is only worked out for what could pass the screen.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct EventDescription {
+    pub features: Vec<f64>,
+    pub p_event: f64,
+    pub t_peak: f64,
+    pub amplitude: f64,
+    pub duration: f64,
+    pub direction: Direction,
+    /// The time that the object was watched for, if the date veto may judge it.
+    pub span: Option<f64>,
+    /// The band's points within one duration of the peak. Parts of format 1 do not say.
+    pub n_peak: Option<u64>,
+    pub explanation: Option<Box<Explanation>>,
+}
+
+impl EventDescription {
+    /// With nothing known of it.
+    pub(crate) fn blank() -> Self {
+        Self {
+            features: Vec::new(),
+            p_event: f64::NAN,
+            t_peak: f64::NAN,
+            amplitude: f64::NAN,
+            duration: f64::NAN,
+            direction: Direction::default(),
+            span: None,
+            n_peak: None,
+            explanation: None,
+        }
+    }
+}
+
+/// One test of an object: of all its bands, or of one.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Tested {
+    pub log10_p: f64,
+    /// All of them, if it could pass the screen.
+    pub features: Option<Vec<f64>>,
+}
+
+/// All that is known of one object before it is compared with the others.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ObjectMeasurement {
+    pub(crate) bands: Vec<BandMeasurement>,
+}
+
+impl ObjectMeasurement {
+    /// The object's id. Empty if it has no band.
+    pub fn id(&self) -> &str {
+        self.bands.first().map_or("", BandMeasurement::id)
+    }
+
+    /// The statistics of its first fitted band, with that band's p-value.
+    pub(crate) fn statistics(&self) -> Option<Statistics> {
+        self.bands.iter().find_map(BandMeasurement::statistics)
+    }
+
+    /// Its tests.
+    pub(crate) fn into_tests(self) -> impl Iterator<Item = Tested> {
+        self.bands.into_iter().filter_map(BandMeasurement::into_test)
+    }
+
+    /// The test with the smallest p-value.
+    pub(crate) fn into_best_test(self) -> Option<Tested> {
+        self.into_tests().min_by(|a, b| a.log10_p.total_cmp(&b.log10_p))
+    }
+
+    /// The smallest p-value of its tests, times their number.
+    pub(crate) fn log10_p(&self) -> f64 {
+        let each = || self.bands.iter().filter_map(BandMeasurement::counted_log10_p);
+        (each().fold(0.0, f64::min) + (each().count().max(1) as f64).log10()).min(0.0)
+    }
+
+    /// Replaces each probability by what `model` makes of the features. Bands that share a test take the leader's.
+    pub(crate) fn classify(&mut self, model: &ModelInUse) {
+        let leader = self.bands.iter().filter(|band| !band.shares_test).find_map(|band| band.event.as_ref());
+        let shared = leader
+            .filter(|_| self.bands.iter().any(|band| band.shares_test))
+            .map(|event| model.probability(&event.features));
+        for event in self.bands.iter_mut().filter_map(|band| band.event.as_mut()) {
+            event.p_event = shared.unwrap_or_else(|| model.probability(&event.features));
+            if let Some((explanation, classes)) = event.explanation.as_mut().zip(model.classes.as_ref()) {
+                classes.classify(explanation, event.direction == Direction::Fainter);
+            }
+        }
+    }
+
+    /// The measurement of each band.
+    pub fn bands(&self) -> &[BandMeasurement] {
+        &self.bands
+    }
+}
+
+/// All that is known of one band of an object before it is compared with the others: one row of a part.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BandMeasurement {
+    pub(crate) id: String,
+    pub(crate) band: String,
+    pub(crate) field: String,
+    /// The file that the object is named after, if any.
+    pub(crate) file: String,
+    pub(crate) status: Status,
+    pub(crate) n_obs: u64,
+    pub(crate) n_limits: u64,
+    pub(crate) dropped: Dropped,
+    pub(crate) fit: Option<FitStatistics>,
+    pub(crate) log10_p: Option<f64>,
+    /// Its p-value is its object's, which the leading band counts as a test.
+    pub(crate) shares_test: bool,
+    pub(crate) event: Option<Box<EventDescription>>,
+    pub(crate) coefficients: Vec<f64>,
+}
+
+impl BandMeasurement {
+    /// Of no object, and with nothing measured.
+    pub(crate) fn blank() -> Self {
+        let (id, band, field, file, n_obs, n_limits, dropped) = Default::default();
+        let (fit, log10_p, shares_test, event, coefficients) = Default::default();
+        Self {
+            id,
+            band,
+            field,
+            file,
+            status: Status::Ok,
+            n_obs,
+            n_limits,
+            dropped,
+            fit,
+            log10_p,
+            shares_test,
+            event,
+            coefficients,
+        }
+    }
+
+    /// The names and the counts.
+    pub(crate) fn of(object: &Object, band: &str, curve: &LightCurve) -> Self {
+        Self {
+            id: object.id().into(),
+            band: band.into(),
+            field: object.field().into(),
+            file: object.file().into(),
+            n_obs: curve.len() as u64,
+            n_limits: curve.limits().len() as u64,
+            dropped: curve.dropped(),
+            ..Self::blank()
+        }
+    }
+
+    /// The object's id.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// The band, which may be empty.
+    pub fn band(&self) -> &str {
+        &self.band
+    }
+
+    /// The field, which may be empty.
+    pub fn field(&self) -> &str {
+        &self.field
+    }
+
+    /// Whether it was fitted.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The number of points that were used.
+    pub fn n_obs(&self) -> u64 {
+        self.n_obs
+    }
+
+    /// The number of upper limits.
+    pub fn n_limits(&self) -> u64 {
+        self.n_limits
+    }
+
+    /// The rows that are no points. Upper limits are among them.
+    pub fn dropped(&self) -> Dropped {
+        self.dropped
+    }
+
+    /// The statistics, if it was fitted.
+    pub fn statistics(&self) -> Option<Statistics> {
+        Some(self.fit?.with(self.log10_p?))
+    }
+
+    /// The base-10 logarithm of the p-value, if it was tested.
+    pub fn log10_p(&self) -> Option<f64> {
+        self.log10_p
+    }
+
+    /// The features, in the order of [`Settings::features`](crate::Settings::features). Like the probability
+    /// and the peak, they are there only for a curve that could pass the screen, unless all were asked for.
+    pub fn features(&self) -> Option<&[f64]> {
+        self.event.as_ref().map(|event| &event.features[..])
+    }
+
+    /// The classifier's probability that it is an event.
+    pub fn p_event(&self) -> Option<f64> {
+        self.event.as_ref().map(|event| event.p_event)
+    }
+
+    /// The time of the strongest bump.
+    pub fn t_peak(&self) -> Option<f64> {
+        self.event.as_ref().map(|event| event.t_peak)
+    }
+
+    /// That bump's height in this band.
+    pub fn amplitude(&self) -> Option<f64> {
+        self.event.as_ref().map(|event| event.amplitude).filter(|amplitude| !amplitude.is_nan())
+    }
+
+    /// That bump's full width at half its height.
+    pub fn duration(&self) -> Option<f64> {
+        self.event.as_ref().map(|event| event.duration)
+    }
+
+    /// Whether the source gets brighter or fainter in that bump.
+    pub fn direction(&self) -> Option<Direction> {
+        self.event.as_ref().map(|event| event.direction)
+    }
+
+    /// The likeliest class. Like the phase, it is there for each candidate. [`Settings::columns`](crate::Settings::columns)
+    /// gives the fits.
+    pub fn class(&self) -> Option<&str> {
+        self.explanation().map(|own| own.class.as_str()).filter(|class| !class.is_empty())
+    }
+
+    /// How far the event has come at the last point.
+    pub fn phase(&self) -> Option<Phase> {
+        self.explanation()?.phase()
+    }
+
+    pub(crate) fn explanation(&self) -> Option<&Explanation> {
+        self.event.as_ref()?.explanation.as_deref()
+    }
+
+    /// The full fit's coefficients. Empty unless they were asked for.
+    pub fn coefficients(&self) -> &[f64] {
+        &self.coefficients
+    }
+
+    /// The p-value, if this row is the one that counts it as a test.
+    pub(crate) fn counted_log10_p(&self) -> Option<f64> {
+        self.log10_p.filter(|_| !self.shares_test)
+    }
+
+    /// The test, if this row is the one that counts it.
+    pub(crate) fn into_test(self) -> Option<Tested> {
+        Some(Tested { log10_p: self.counted_log10_p()?, features: self.event.map(|event| event.features) })
+    }
+}

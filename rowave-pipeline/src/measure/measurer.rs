@@ -1,0 +1,77 @@
+//! The checked parts that measure an object, and how far they go with it.
+
+use rowave_em::Model;
+
+use super::ModelInUse;
+use super::physical::parameter_columns;
+use crate::Settings;
+use crate::error::Result;
+use crate::settings::{Explained, FITS, Method, Recipe};
+
+#[derive(Clone)]
+pub(crate) struct Measurer {
+    pub recipe: Recipe,
+    pub regression: Model,
+    pub method: Method,
+    pub model: ModelInUse,
+    pub settings: Settings,
+}
+
+/// How much is worked out for an object. What is, does not depend on it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Depth {
+    /// Nothing with a larger p-value gets features.
+    pub log10_reach: f64,
+    pub explained: Explained,
+    /// Whether each band gets the wavelet fit, even where the verdict does not need it.
+    pub fits_every_band: bool,
+}
+
+impl Depth {
+    /// The p-values alone.
+    pub(crate) const TEST: Self = Self::verdict(f64::NEG_INFINITY);
+
+    /// What the verdict needs, and what a new model would, up to this p-value.
+    pub(crate) const fn verdict(log10_reach: f64) -> Self {
+        Self { log10_reach, explained: Explained::None, fits_every_band: false }
+    }
+
+    /// The same, with the wavelet fit of each band.
+    pub(crate) fn with_band_fits(self) -> Self {
+        Self { fits_every_band: true, ..self }
+    }
+}
+
+impl Measurer {
+    pub(crate) fn new(recipe: Recipe) -> Result<Self> {
+        recipe.screen.check()?;
+        let regression = recipe.regression.clone().build()?;
+        let (method, mut settings) = (recipe.method(&regression)?, Settings::default());
+        method.record(&mut settings);
+        recipe.screen.record(&mut settings);
+        settings.set("preset", recipe.preset);
+        settings.set_list("features", &recipe.feature_names())?;
+        settings.set_list(FITS, &parameter_columns(&recipe.shapes))?;
+        settings.set("all_features", recipe.all_features);
+        settings.set("coefficients", if recipe.coefficients { method.shape.size() } else { 0 });
+        settings.set("log10_reach", recipe.log10_reach());
+        let model =
+            ModelInUse::new(recipe.model.clone().map_or_else(|| recipe.preset.model(), Ok)?, &settings)?;
+        model.record(&mut settings)?;
+        Ok(Self { recipe, regression, method, model, settings })
+    }
+
+    /// All that results and parts hold.
+    pub(crate) fn full_depth(&self) -> Depth {
+        Depth {
+            log10_reach: self.recipe.log10_reach(),
+            explained: self.recipe.explained,
+            fits_every_band: true,
+        }
+    }
+
+    /// What a verdict needs.
+    pub(crate) fn verdict_depth(&self) -> Depth {
+        Depth::verdict(self.recipe.log10_reach())
+    }
+}

@@ -1,0 +1,191 @@
+//! The route of one object: its bands are fitted and tested, and what could pass is described and explained.
+
+use std::borrow::Cow;
+
+use rowave_curve::{Band, Direction, LightCurve, Object};
+use rowave_em::Fit;
+use rowave_features::{FittedCurve, ObjectEvent};
+use rowave_shapes::Phase;
+use rowave_visits::Visits;
+
+use super::physical::{Explanation, FITTED, Fits, class_features};
+use super::{BandMeasurement, Depth, EventDescription, FitStatistics, Measurer, ObjectMeasurement, Status};
+use crate::settings::{Bands, EventFit, Explained, Recipe};
+
+impl Measurer {
+    pub(crate) fn measure(&self, object: &Object, depth: Depth) -> ObjectMeasurement {
+        let group = if self.recipe.bands == Bands::Together { object.bands().len().max(1) } else { 1 };
+        let rows = object.bands().chunks(group).flat_map(|bands| self.measure_bands(object, bands, depth));
+        ObjectMeasurement { bands: rows.collect() }
+    }
+
+    /// Bands that get one verdict.
+    fn measure_bands(&self, object: &Object, bands: &[Band], depth: Depth) -> Vec<BandMeasurement> {
+        let Recipe { preset, test, direction, event_fit, .. } = &self.recipe;
+        let curves: Vec<Cow<LightCurve>> = bands.iter().map(|band| preset.rows(band.curve())).collect();
+        let row = |(band, curve): (&Band, &Cow<LightCurve>)| BandMeasurement::of(object, band.name(), curve);
+        let mut rows: Vec<BandMeasurement> = bands.iter().zip(&curves).map(row).collect();
+        let is_fitted = depth.fits_every_band || self.verdict_needs_band_fits();
+        let fits: Vec<Option<Fit>> = curves
+            .iter()
+            .zip(&mut rows)
+            .map(|(curve, row)| is_fitted.then(|| self.fit_band(curve, row)).flatten())
+            .collect();
+        if !self.has_enough(bands) {
+            return rows;
+        }
+
+        let needs_visits = *event_fit == EventFit::Visits || test.uses_visits();
+        let visits = self.visits(if needs_visits { bands } else { &[] });
+        let fitted: Vec<&Fit> = fits.iter().flatten().collect();
+        let Some(log10_p) = test.object_log10_p(&visits, &fitted, *direction) else { return rows };
+
+        let mut leader = 0;
+        if log10_p <= depth.log10_reach {
+            let event =
+                (*event_fit == EventFit::Visits).then(|| ObjectEvent::new(&visits, *direction)).flatten();
+            leader = self.describe(event.as_ref(), &curves, &fits, &mut rows);
+            if self.is_explained(depth.explained, log10_p, &rows[leader]) {
+                self.add_shapes(bands, event, &mut rows);
+            }
+        }
+        for (place, row) in rows.iter_mut().enumerate() {
+            (row.log10_p, row.shares_test) = (Some(log10_p), place != leader);
+        }
+        rows
+    }
+
+    fn visits(&self, bands: &[Band]) -> Visits {
+        Visits::of(bands, self.method.use_errors)
+    }
+
+    /// Whether the test reads them, or this model or a new one takes a feature of single bands.
+    fn verdict_needs_band_fits(&self) -> bool {
+        let first_input = self.recipe.model_inputs().start.min(self.model.first_input());
+        self.recipe.test.uses_fits() || first_input < self.recipe.features.len()
+    }
+
+    /// Bands that are too short to be fitted can be tested together, and limits count towards that.
+    fn has_enough(&self, bands: &[Band]) -> bool {
+        bands.iter().map(|band| band.curve().len() + band.curve().limits().len()).sum::<usize>()
+            >= self.method.min_points
+    }
+
+    fn fit_band<'c>(&self, curve: &'c LightCurve, row: &mut BandMeasurement) -> Option<Fit<'c>> {
+        let status = |error: &_| {
+            if curve.dropped().conflicting > 0 { Status::ConflictingRows } else { Status::from(*error) }
+        };
+        let fit = self.regression.fit(curve).inspect_err(|error| row.status = status(error)).ok()?;
+        row.fit = Some(FitStatistics::of(&fit));
+        row.coefficients = if self.recipe.coefficients { fit.coefficients() } else { Vec::new() };
+        Some(fit)
+    }
+
+    /// Gives each row its event. Returns the place of the leading band, whose features the model sees.
+    fn describe(
+        &self,
+        event: Option<&ObjectEvent>,
+        curves: &[Cow<LightCurve>],
+        fits: &[Option<Fit>],
+        rows: &mut [BandMeasurement],
+    ) -> usize {
+        let leader = self.leader(event, fits);
+        let fitted: Vec<Option<FittedCurve>> = fits
+            .iter()
+            .map(|fit| fit.as_ref().map(|fit| FittedCurve::new(fit, self.recipe.direction)))
+            .collect();
+        let peak_in = |place: usize| {
+            event.map(|event| event.peak(place)).or_else(|| Some(fitted[place].as_ref()?.peak()))
+        };
+        let Some(peak) = peak_in(leader) else { return leader };
+        let features: Vec<Vec<f64>> = fitted.iter().map(|band| self.features(band.as_ref(), event)).collect();
+        let p_event = self.model.probability(&features[leader]);
+        let ends = || {
+            let times = curves.iter().flat_map(|curve| [curve.time(), curve.limits().time()]);
+            times.flat_map(|time| time.first().into_iter().chain(time.last())).copied()
+        };
+        let span = event.map(|_| ends().fold(f64::MIN, f64::max) - ends().fold(f64::MAX, f64::min));
+
+        for (place, (row, features)) in rows.iter_mut().zip(features).enumerate() {
+            let is_near = |time: &&f64| (*time - peak.time()).abs() <= peak.duration();
+            row.event = Some(Box::new(EventDescription {
+                features,
+                p_event,
+                t_peak: peak.time(),
+                amplitude: peak_in(place).map_or(f64::NAN, |peak| peak.amplitude()),
+                duration: peak.duration(),
+                direction: peak.direction(),
+                span,
+                n_peak: Some(curves[place].time().iter().filter(is_near).count() as u64),
+                explanation: None,
+            }));
+        }
+        leader
+    }
+
+    /// The place of the fitted band with the most evidence.
+    fn leader(&self, event: Option<&ObjectEvent>, fits: &[Option<Fit>]) -> usize {
+        let evidence = |place: usize| match (event, &fits[place]) {
+            (Some(event), _) => event.evidence(place),
+            (None, Some(fit)) if fits.len() > 1 => -self.recipe.test.band_log10_p(fit, self.recipe.direction),
+            (None, _) => 0.0,
+        };
+        let ranked = (0..fits.len()).map(|place| ((fits[place].is_some(), evidence(place)), place));
+        ranked.reduce(|best, next| if next.0 > best.0 { next } else { best }).map_or(0, |(_, place)| place)
+    }
+
+    /// Those of one band, and then those of the whole object. What is missing is NaN.
+    fn features(&self, band: Option<&FittedCurve>, event: Option<&ObjectEvent>) -> Vec<f64> {
+        let of_band =
+            self.recipe.features.iter().map(|feature| band.map_or(f64::NAN, |band| feature.value(band)));
+        let mut features: Vec<f64> =
+            of_band.chain(event.into_iter().flat_map(ObjectEvent::features).copied()).collect();
+        features.resize(self.recipe.model_inputs().end, f64::NAN);
+        features
+    }
+
+    fn is_explained(&self, explained: Explained, log10_p: f64, leader: &BandMeasurement) -> bool {
+        let screen = &self.recipe.screen;
+        match explained {
+            Explained::None => false,
+            Explained::Candidates => log10_p <= screen.log10_reach() && screen.accepts(leader.p_event()),
+            Explained::All => true,
+        }
+    }
+
+    /// Gives the rows their fits, class and phase.
+    fn add_shapes(&self, bands: &[Band], event: Option<ObjectEvent>, rows: &mut [BandMeasurement]) {
+        let Some(direction) = rows.first().and_then(BandMeasurement::direction) else { return };
+        let Some(fits) = self.fit_shapes(bands, event, direction) else { return };
+        let shared = self.explain(&fits);
+        for (place, row) in rows.iter_mut().enumerate() {
+            let numbers = FITTED.iter().map(|(.., formula)| formula(&fits, place)).collect();
+            if let Some(event) = &mut row.event {
+                event.explanation = Some(Box::new(Explanation { numbers, ..shared.clone() }));
+            }
+        }
+    }
+
+    /// Fits every shape to `event`, or without one to the strongest that goes in `direction`.
+    pub(crate) fn fit_shapes(
+        &self,
+        bands: &[Band],
+        event: Option<ObjectEvent>,
+        direction: Direction,
+    ) -> Option<Fits> {
+        let event = event.or_else(|| ObjectEvent::new(&self.visits(bands), direction))?;
+        Fits::new(bands, event, &self.recipe.shapes, self.method.use_errors)
+    }
+
+    /// What the fits say of all bands alike.
+    pub(crate) fn explain(&self, fits: &Fits) -> Explanation {
+        let mut explanation = Explanation {
+            features: class_features(fits),
+            phase: Phase::ALL.iter().position(|&phase| phase == fits.best().1.phase()),
+            parameters: fits.parameters(&self.recipe.shapes),
+            ..Explanation::default()
+        };
+        self.model.classes.iter().for_each(|classes| classes.classify(&mut explanation, fits.is_dip()));
+        explanation
+    }
+}

@@ -1,0 +1,16 @@
+//! Where measurements are kept between the stages, and how they and their verdicts are written.
+
+mod blocks;
+mod columns;
+mod overwrite;
+#[cfg(feature = "parquet")]
+mod part;
+mod rescreen;
+mod store;
+mod table;
+mod write;
+
+pub use self::overwrite::{Output, protect};
+pub(crate) use self::store::Kept;
+pub use self::store::MeasurementStore;
+pub use self::table::Column;

@@ -1,0 +1,46 @@
+//! Screening measurements that were made earlier.
+
+use rowave_engine::Source;
+use rowave_io::{Files, Inputs};
+
+use crate::error::{Error, Result};
+use crate::settings::flags::{ColumnFlags, MethodFlags};
+use crate::settings::{Method, flag_of};
+use crate::{MeasurementStore, Options, Screen, Settings};
+
+impl Options {
+    /// The global stage for measurements that were made earlier: the one that they were made for, with these
+    /// options applied. A `model` classifies them again.
+    ///
+    /// # Errors
+    /// If a value is wrong, or an option of the first stage is not as it was then.
+    pub fn screen_for(&self, measured: &mut MeasurementStore) -> Result<Screen> {
+        self.check_first_stage(measured.settings())?;
+        let model = self.model()?;
+        let screen = self.screen_as(measured.settings(), model.as_ref())?;
+        model.into_iter().try_for_each(|model| measured.reclassify(model))?;
+        Ok(screen)
+    }
+
+    fn check_first_stage(&self, recorded: &Settings) -> Result<()> {
+        let (flags, columns) = (MethodFlags::parse(&self.0)?, ColumnFlags::parse(&self.0)?);
+        let (mut method, mut wanted) = (Method::of_settings(recorded)?, recorded.clone());
+        method.change(&flags)?;
+        method.record(&mut wanted);
+        flags.preset.into_iter().for_each(|preset| wanted.set("preset", preset));
+        columns.all_features.into_iter().for_each(|all| wanted.set("all_features", all));
+        if let Some(are_kept) = columns.coefficients {
+            wanted.set("coefficients", if are_kept { method.shape.size() } else { 0 });
+        }
+        if recorded.has_reading() {
+            wanted.record_reading(Files::new(&Inputs::default(), &self.read_options()?).options());
+        }
+        let first = wanted.differences(recorded).next().map(|(name, now, then)| {
+            format!(
+                "{} cannot be `{now}` now: it is decided when curves are fitted, when it was `{then}`",
+                flag_of(name)
+            )
+        });
+        first.map_or(Ok(()), |message| Err(Error::Setting(message)))
+    }
+}

@@ -1,0 +1,30 @@
+//! What a run is: its flags, its preset, the parts that replace the preset's, and the record of all that.
+//!
+//! Every job gets its settings from [`DetectorBuilder::resolve`]: a choice wins over the model, and the model over the
+//! preset.
+
+mod builder;
+pub(crate) mod flags;
+mod method;
+mod method_flags;
+mod options;
+mod preset;
+mod recipe;
+mod record;
+mod screen;
+
+pub use self::builder::DetectorBuilder;
+pub use self::method::Bands;
+#[cfg(feature = "parquet")]
+pub(crate) use self::method::FORMAT_1;
+pub(crate) use self::method::{EventFit, Method};
+pub use self::options::Options;
+pub use self::preset::Preset;
+pub(crate) use self::recipe::{Explained, Recipe};
+#[cfg(feature = "parquet")]
+pub(crate) use self::record::READING;
+pub use self::record::Settings;
+pub(crate) use self::record::{CLASSES, FITS, flag_of};
+#[cfg(feature = "parquet")]
+pub(crate) use self::screen::THRESHOLD_GIVEN;
+pub use self::screen::{Per, Screen};

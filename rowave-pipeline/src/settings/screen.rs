@@ -1,0 +1,185 @@
+//! The rules of the global stage.
+
+use std::fmt;
+use std::sync::Arc;
+
+use rowave_classify::TrainedModel;
+use rowave_screen::{Adjustment, BenjaminiHochberg, BenjaminiYekutieli, Bonferroni, Holm, MultipleTesting};
+
+use super::flags::ScreenFlags;
+use crate::error::{Result, by_name};
+use crate::{Error, Settings};
+
+/// It is recorded where the threshold was chosen, and so holds for any model.
+pub(crate) const THRESHOLD_GIVEN: &str = "threshold_given";
+/// The threshold of a model that records none.
+const EVEN_ODDS: f64 = 0.5;
+/// Two events of one field often share a date by chance.
+const USUAL_DATE_VETO_COUNT: u64 = 3;
+
+/// What gets a row in the table of results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Per {
+    /// Each band of each object.
+    #[default]
+    Band,
+    /// Each object. See [`Detection::of_object`](crate::Detection::of_object).
+    Object,
+}
+
+/// The rules of the global stage. The defaults are the paper's.
+#[derive(Clone)]
+#[must_use]
+pub struct Screen {
+    pub(crate) procedure: Arc<dyn MultipleTesting>,
+    pub(crate) fdr: f64,
+    pub(crate) threshold: f64,
+    is_threshold_given: bool,
+    pub(crate) veto_count: u64,
+    /// Unless it is set, it follows the field veto.
+    date_veto_count: Option<u64>,
+    pub(crate) per: Per,
+}
+
+impl Default for Screen {
+    fn default() -> Self {
+        Self {
+            procedure: Arc::new(BenjaminiYekutieli),
+            fdr: 1e-4,
+            threshold: EVEN_ODDS,
+            is_threshold_given: false,
+            veto_count: 20,
+            date_veto_count: None,
+            per: Per::Band,
+        }
+    }
+}
+
+impl Screen {
+    /// The multiple-testing procedure. Benjamini-Yekutieli by default.
+    pub fn procedure(self, procedure: impl MultipleTesting + 'static) -> Self {
+        Self { procedure: Arc::new(procedure), ..self }
+    }
+
+    /// A built-in procedure by its name: `by`, `bh`, `holm` or `bonferroni`.
+    ///
+    /// # Errors
+    /// If the name is none of those.
+    pub fn procedure_named(self, name: &str) -> Result<Self> {
+        let all: [Arc<dyn MultipleTesting>; 4] =
+            [Arc::new(BenjaminiYekutieli), Arc::new(BenjaminiHochberg), Arc::new(Holm), Arc::new(Bonferroni)];
+        Ok(Self { procedure: by_name("procedure", name, all, |procedure| procedure.name())?, ..self })
+    }
+
+    /// The level that the procedure controls, above 0 and up to 1. 1e-4 by default.
+    pub fn fdr(self, fdr: f64) -> Self {
+        Self { fdr, ..self }
+    }
+
+    /// The probability from which a screened curve is a candidate. By default it is the model's, or else 0.5.
+    pub fn threshold(self, threshold: f64) -> Self {
+        Self { threshold, is_threshold_given: true, ..self }
+    }
+
+    /// The number of candidate objects from which a field is vetoed. 20 by default. 0 turns the veto off, and
+    /// the date veto too unless that is set.
+    pub fn veto_count(self, veto_count: u64) -> Self {
+        Self { veto_count, ..self }
+    }
+
+    /// The number of candidate objects of one field that are vetoed if they peak on one date. 3 by default, and 0
+    /// turns this veto off. It applies to events that were fitted to visits, as by the survey preset.
+    pub fn date_veto_count(self, count: u64) -> Self {
+        Self { date_veto_count: Some(count), ..self }
+    }
+
+    /// The candidates on one date from which it is vetoed, or 0.
+    pub(crate) fn fewest_on_a_date(&self) -> u64 {
+        self.date_veto_count.unwrap_or(if self.veto_count > 0 { USUAL_DATE_VETO_COUNT } else { 0 })
+    }
+
+    /// Takes from `model`, or from the built-in one, what has not been chosen.
+    pub(crate) fn follow(&mut self, model: Option<&TrainedModel>) {
+        if !self.is_threshold_given {
+            self.threshold = model.and_then(TrainedModel::threshold).unwrap_or(EVEN_ODDS);
+        }
+    }
+
+    pub(super) fn with_flags(self, flags: &ScreenFlags) -> Result<Self> {
+        let mut screen = flags.procedure.as_deref().into_iter().try_fold(self, Self::procedure_named)?;
+        screen = flags.fdr.into_iter().fold(screen, Self::fdr);
+        screen = flags.threshold.into_iter().fold(screen, Self::threshold);
+        screen = flags.veto_count.into_iter().fold(screen, Self::veto_count);
+        Ok(flags.date_veto_count.into_iter().fold(screen, Self::date_veto_count))
+    }
+
+    /// The one that [`record`](Self::record) wrote. Its procedure may be a plugin, and so be replaced.
+    pub(super) fn as_recorded(settings: &Settings, replaces_procedure: bool) -> Result<Self> {
+        let names = ScreenFlags::FLAGS.iter().map(|flag| flag.name);
+        let names = names.filter(|&name| !(replaces_procedure && name == "procedure"));
+        let recorded = names.filter_map(|name| Some((name, vec![settings.get(name)?.to_owned()])));
+        let screen = Self::default().with_flags(&ScreenFlags::parse(&recorded.collect())?)?;
+        Ok(Self { is_threshold_given: settings.get(THRESHOLD_GIVEN).is_some(), ..screen })
+    }
+
+    /// What gets a row when results are written. Each band by default.
+    pub fn per(self, per: Per) -> Self {
+        Self { per, ..self }
+    }
+
+    /// The multiple-testing procedure that it uses.
+    pub fn multiple_testing(&self) -> &dyn MultipleTesting {
+        &*self.procedure
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if !(self.fdr > 0.0 && self.fdr <= 1.0) {
+            return Err(Error::Setting(format!("the FDR must be above 0 and at most 1, not {}", self.fdr)));
+        }
+        if !(0.0..=1.0).contains(&self.threshold) {
+            return Err(Error::Setting(format!("the threshold must be from 0 to 1, not {}", self.threshold)));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn log10_reach(&self) -> f64 {
+        self.procedure.log10_reach(self.fdr.log10()).min(0.0)
+    }
+
+    pub(crate) fn record(&self, settings: &mut Settings) {
+        settings.set("procedure", self.procedure.name());
+        settings.set("fdr", self.fdr);
+        settings.set("threshold", self.threshold);
+        if self.is_threshold_given {
+            settings.set(THRESHOLD_GIVEN, true);
+        }
+        settings.set("veto_count", self.veto_count);
+        self.date_veto_count.into_iter().for_each(|count| settings.set("date_veto_count", count));
+    }
+
+    pub(crate) fn adjust(&self, log10_p: Vec<f64>) -> Adjustment {
+        Adjustment::new(&*self.procedure, log10_p)
+    }
+
+    pub(crate) fn adjust_smallest(&self, log10_p: Vec<f64>, total: u64) -> Adjustment {
+        Adjustment::of_smallest(&*self.procedure, log10_p, total)
+    }
+
+    pub(crate) fn passes(&self, log10_q: f64) -> bool {
+        log10_q <= self.fdr.log10()
+    }
+
+    /// Whether the classifier lets an event of this probability through.
+    pub(crate) fn accepts(&self, p_event: Option<f64>) -> bool {
+        p_event.is_some_and(|p_event| p_event >= self.threshold)
+    }
+}
+
+impl fmt::Debug for Screen {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut settings = Settings::default();
+        self.record(&mut settings);
+        f.debug_map().entries(settings.iter()).finish()
+    }
+}

@@ -1,0 +1,18 @@
+//! The options of the study.
+
+use super::Study;
+use crate::error::Result;
+use crate::simulate::Simulation;
+use crate::{Options, Preset};
+
+impl Options {
+    /// The study of the detector and the simulation that they describe.
+    ///
+    /// # Errors
+    /// As [`detector`](Self::detector), or if `cadence_from` cannot be read.
+    pub fn study(&self) -> Result<Study> {
+        let (detector, Simulation { simulator, events, variables }) =
+            (self.detector()?, self.simulation(Preset::Paper)?);
+        Ok(Study::new(detector, simulator).events(events).variables(variables))
+    }
+}
