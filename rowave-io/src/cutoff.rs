@@ -42,9 +42,28 @@ impl Cutoff {
         !(time > last)
     }
 
-    /// Whether it was given as a calendar date, and `time` cannot be compared with one.
-    pub(crate) fn is_foreign_to(self, time: f64) -> bool {
-        self.is_date && time.is_finite() && !is_modified(time) && !(2.4e6..2.5e6).contains(&time)
+    /// Checks that it can be compared with the `times` of one curve. Returns a warning if that is doubtful.
+    pub(crate) fn compare(self, times: &[f64]) -> Result<Option<String>> {
+        let is_dated = |time: f64| is_modified(time) || (2.4e6..2.5e6).contains(&time);
+        let mut times = times.iter().copied().filter(|time| time.is_finite()).peekable();
+        if times.peek().is_none() || times.any(|time| is_dated(time) == self.julian.is_some()) {
+            return Ok(None);
+        }
+        if self.is_date {
+            refuse!(
+                "its times are neither Julian dates nor MJDs. Give --as-of as a number in their own system."
+            );
+        }
+        // An offset cannot be guessed: 2450000, 2454833 and 2457000 are all in use. And both may be seconds.
+        let (given, times) = match self.julian {
+            Some(_) => ("looks like a Julian date or an MJD", "are neither"),
+            None => ("is no Julian date or MJD", "look like one"),
+        };
+        Ok(Some(format!(
+            "--as-of {} {given}, and the times {times}, so it may cut no row or all. Give it in the times' own system, \
+             with the same offset",
+            self.given
+        )))
     }
 }
 

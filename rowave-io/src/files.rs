@@ -10,7 +10,7 @@ use rowave_curve::{Object, ValueKind};
 use rowave_engine::{Chunk, Engine, Piece, ReadReport, Reader, Rows, Source};
 
 use crate::cutoff::Cutoff;
-use crate::error::{IoError, Result, refuse};
+use crate::error::{IoError, Result};
 use crate::format::Format;
 use crate::inputs::Input;
 use crate::layout::{Context, Layout, hive};
@@ -105,13 +105,8 @@ impl Common {
             rows.pieces.iter_mut().for_each(Piece::take_marked_limits);
         }
         if let Some(cutoff) = self.cutoff {
-            if rows.pieces.iter().any(|piece| {
-                !piece.time.is_empty() && piece.time.iter().all(|&time| cutoff.is_foreign_to(time))
-            }) {
-                refuse!(
-                    "its times are neither Julian dates nor MJDs. Give --as-of as a number in their own system."
-                );
-            }
+            let doubt = rows.pieces.iter().find_map(|piece| cutoff.compare(&piece.time).transpose());
+            rows.warnings.extend(doubt.transpose()?);
             rows.pieces.iter_mut().for_each(|piece| piece.retain_times(|time| cutoff.admits(time)));
         }
         rows.warnings.extend_from_slice(&self.warnings);

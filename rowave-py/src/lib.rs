@@ -34,9 +34,10 @@ fn search(
         let (detector, is_shard, output) = (job.options.detector()?, out.is_some(), Output::new(out)?);
         let detector = detector.to_builder().fit_candidates_only(screen).build()?;
         let mut measured = data.stream(job, |engine| detector.measure_source(engine))?.stop_on(&job.stop);
-        let notes = [detector.warnings(), job.notes(measured.read_report(), is_shard)?].concat();
+        let mut notes = [detector.warnings(), job.notes(measured.read_report(), is_shard)?].concat();
         if screen {
-            measured.write_objects(detector.screen(), &output.destination, drop)?;
+            let summary = measured.write_objects(detector.screen(), &output.destination, drop)?;
+            notes.extend(summary.warnings(detector.screen()));
         } else {
             measured.write_part(&output.destination)?;
         }
@@ -50,8 +51,8 @@ fn screen(py: Python, job: Job, parts: Vec<PathBuf>) -> PyResult<(Batches, Notes
         let (mut measured, output) =
             (MeasurementStore::open_parts(&parts)?.stop_on(&job.stop), Output::new(None)?);
         let screen = job.options.screen_for(&mut measured)?;
-        measured.write_objects(&screen, &output.destination, drop)?;
-        Ok((output.into_batches(), measured.warnings().to_vec()))
+        let summary = measured.write_objects(&screen, &output.destination, drop)?;
+        Ok((output.into_batches(), [measured.warnings(), &summary.warnings(&screen)].concat()))
     })
 }
 
@@ -110,7 +111,8 @@ mod _native {
     use super::injection::{adapt, efficiency, inject, smallest_keys};
     #[pymodule_export]
     use super::shards::{
-        adjust, candidates_by_field, horizons, list_inputs, merge_fields, screen_shard, set_aside,
+        adjust, candidates_by_field, field_warnings, horizons, list_inputs, merge_fields, screen_shard,
+        set_aside,
     };
     #[pymodule_export]
     use super::single::{fit_curve, fit_object};

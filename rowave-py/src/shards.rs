@@ -9,7 +9,7 @@ use rowave_pipeline::screen::Adjustment;
 use rowave_pipeline::{Error, FieldCandidates, MeasurementStore, Output, Screen};
 
 use crate::data::Data;
-use crate::job::{Job, exception};
+use crate::job::{Job, Notes, exception};
 use crate::single::{bytes, floats};
 
 /// Candidates cross to Python and back as JSON.
@@ -23,6 +23,12 @@ pub fn merge_fields(all: Vec<String>) -> PyResult<String> {
     let mut merged = FieldCandidates::default();
     all.iter().try_for_each(|fields| parse(fields).map(|fields| merged.merge(fields))).map_err(exception)?;
     Ok(serde_json::json!(merged).to_string())
+}
+
+/// What is doubtful about the candidates of a whole run.
+#[pyfunction]
+pub fn field_warnings(py: Python, job: Job, fields: String) -> PyResult<Notes> {
+    job.run(py, |job| Ok(Notes::from_iter(parse(&fields)?.warning(job.options.detector()?.screen()))))
 }
 
 /// The data files under some paths, without those of `results` that are an earlier run's. If any other of those is

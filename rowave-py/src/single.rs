@@ -115,13 +115,7 @@ pub fn fit_object<'py>(
         };
         Err(Error::Setting(cause))
     })?;
-    let (result, leader) = (
-        PyDict::new(py),
-        fit.measurement()
-            .bands()
-            .iter()
-            .min_by(|a, b| a.log10_p().unwrap_or(1.0).total_cmp(&b.log10_p().unwrap_or(1.0))),
-    );
+    let (result, leader) = (PyDict::new(py), fit.leader());
     result.set_item("id", object)?;
     result.set_item("notes", notes)?;
     result.set_item("log10_p", leader.and_then(|band| band.log10_p()))?;

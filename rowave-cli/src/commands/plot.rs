@@ -74,8 +74,7 @@ impl Plot {
             object.with_band(named.band(), named.curve().clone())
         });
         let (fit, (width, mut height)) = (detector.fit_object(&object), PORTRAIT_SIZE);
-        let band = fit.measurement().bands().iter().find(|band| band.p_event().is_some());
-        let verdict = band.and_then(|band| Some((band.log10_p()?, band.p_event()?, fit.class()?))).map(|(log10_p, p_event, (class, p))| {
+        let verdict = fit.leader().and_then(|band| Some((band.log10_p()?, band.p_event()?, fit.class()?))).map(|(log10_p, p_event, (class, p))| {
             format!("log10_p = {log10_p:.1}, p_event = {p_event:.3}. If it is an event, its class is {class} ({:.0}%).", 100.0 * p)
         });
         let (words, room) = caption(&[Vec::from_iter(verdict), fit.reasons().to_vec()].concat());

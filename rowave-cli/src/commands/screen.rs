@@ -39,7 +39,9 @@ impl Screen {
             MeasurementStore::open_parts_in(&self.parts.iter().map(list).collect::<Result<Vec<_>>>()?)?;
         let screen = options.screen_for(&mut measured)?;
         warn(measured.warnings());
-        terminal.screening(&measured.write_objects(&screen, &out, drop)?);
+        let summary = measured.write_objects(&screen, &out, drop)?;
+        warn(&summary.warnings(&screen));
+        terminal.screening(&summary);
         terminal.wrote(self.out.as_deref());
         Ok(Outcome::Complete)
     }

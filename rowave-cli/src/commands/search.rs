@@ -89,6 +89,7 @@ impl<'a> Search<'a> {
                 report.iter_mut().for_each(|report| report.add(&bands));
             })
         })?;
+        warn(&summary.warnings(self.detector.screen()));
         terminal.screening(&summary);
         terminal.wrote(self.out.regular_file());
 

@@ -12,6 +12,7 @@ mod promises;
 mod scale;
 mod surveys;
 mod train;
+mod verdicts;
 
 use std::collections::HashMap;
 use std::fs;

@@ -41,6 +41,8 @@ pub struct ObjectEvent {
     features: Vec<f64>,
     time: f64,
     duration: f64,
+    /// From half its height to its peak.
+    rise: f64,
     direction: Direction,
     /// For each series its band, its height in that band's units, and its share in the evidence.
     heights: Vec<(usize, f64, f64)>,
@@ -88,6 +90,7 @@ impl ObjectEvent {
             features: FEATURES.iter().map(|(_, formula)| formula(&evidence)).collect(),
             time: data.start + template.centre * data.span,
             duration: template.duration() * data.span,
+            rise: template.sides[0].width * data.span,
             direction,
             steps: data.steps.iter().map(|step| data.start + step * data.span).collect(),
             heights: heights(&contest, exposures.as_deref().unwrap_or(visits.series()), sign),
@@ -98,6 +101,11 @@ impl ObjectEvent {
     /// The features. All are finite.
     pub fn features(&self) -> &[f64] {
         &self.features
+    }
+
+    /// The times between which it is above half its height.
+    pub fn extent(&self) -> Range<f64> {
+        self.time - self.rise..self.time - self.rise + self.duration
     }
 
     /// The times at which the baseline was found to change its level, away from the event.

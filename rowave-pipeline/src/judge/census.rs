@@ -1,13 +1,13 @@
 //! The passes over a run's measurements that a judge needs before its first verdict.
 
-use std::collections::HashSet;
+use std::collections::BTreeMap;
 
 use rowave_screen::Adjustment;
 
 use super::veto::Vetoes;
 use super::{FieldCandidates, Judge};
 use crate::error::{Error, Result};
-use crate::{ObjectMeasurement, Screen, Settings};
+use crate::{BandMeasurement, ObjectMeasurement, Screen, Settings};
 
 /// Measurements that can be read more than once.
 pub(crate) trait Run {
@@ -63,15 +63,18 @@ impl<'a> Judge<'a> {
     /// Those of `run`, before the vetoes.
     pub(crate) fn candidates(&self, run: &mut dyn Run) -> Result<FieldCandidates> {
         // Parts may each hold some bands of one object.
-        let (has_ids, mut seen, mut candidates) = (run.has_ids(), HashSet::new(), FieldCandidates::default());
+        let (has_ids, mut by_id) = (run.has_ids(), BTreeMap::<String, Vec<BandMeasurement>>::new());
+        let mut candidates = FieldCandidates::default();
         run.for_vetoes(&mut |object| {
-            if let Some(band) =
-                self.candidate_in_field(&object).filter(|band| !has_ids || seen.insert(band.id.clone()))
-            {
-                candidates.add(band);
+            let events = object.bands.into_iter().filter(|band| self.is_event(band));
+            if has_ids {
+                events.for_each(|band| by_id.entry(band.id.clone()).or_default().push(band.into_dated()));
+            } else {
+                candidates.add(&events.collect::<Vec<_>>().iter().collect::<Vec<_>>());
             }
             Ok(())
         })?;
+        by_id.values().for_each(|bands| candidates.add(&bands.iter().collect::<Vec<_>>()));
         Ok(candidates)
     }
 }

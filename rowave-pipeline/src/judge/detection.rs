@@ -16,20 +16,10 @@ pub struct Detection {
 
 impl Detection {
     /// The results of an object's bands as one. It is that of the leading band, which is the one that came
-    /// furthest and then the most significant, with the counts of rows summed over all. `None` for no bands.
+    /// furthest, then the most significant, and then one that was fitted, with the counts of rows summed over all. `None` for no bands.
     pub fn of_object(bands: &[Self]) -> Option<Self> {
-        let rank = |band: &Self| {
-            let measurement = &band.measurement;
-            let significance = -measurement.log10_p.unwrap_or(f64::INFINITY);
-            (
-                band.candidate,
-                band.is_vetoed(),
-                band.screened,
-                significance,
-                !measurement.shares_test,
-                measurement.fit.map(|fit| fit.llr),
-            )
-        };
+        let rank =
+            |band: &Self| (band.candidate, band.is_vetoed(), band.screened, band.measurement.standing());
         let mut whole =
             bands.iter().reduce(|best, next| if rank(next) > rank(best) { next } else { best })?.clone();
         let sum = &mut whole.measurement;

@@ -1,6 +1,7 @@
 //! All objects together: the false discovery rate, the vetoes and the summary. Every verdict is a [`Judge`]'s.
 
 mod census;
+mod dates;
 mod detection;
 mod summary;
 mod verdict;

@@ -2,7 +2,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rowave_curve::Dropped;
 
-use crate::{BandMeasurement, Detection, Status, VetoReason};
+use crate::{BandMeasurement, Detection, FieldCandidates, Screen, Status, VetoReason};
 
 /// The counts of a run. A curve is one band of one object.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -36,12 +36,19 @@ pub struct Summary {
     pub vetoed_fields: BTreeSet<String>,
     /// The curves that are candidates.
     pub candidates: u64,
+    /// The candidates that are in no field.
+    without_field: FieldCandidates,
 }
 
 impl Summary {
     /// The curves that were fitted.
     pub fn fitted(&self) -> u64 {
         self.curves - self.skipped.values().sum::<u64>()
+    }
+
+    /// What is doubtful about the candidates of a run with this `screen`.
+    pub fn warnings(&self, screen: &Screen) -> Vec<String> {
+        self.without_field.warning(screen).into_iter().collect()
     }
 
     pub(crate) fn absorb(&mut self, more: Self) {
@@ -61,6 +68,7 @@ impl Summary {
         self.vetoed += more.vetoed;
         self.vetoed_fields.extend(more.vetoed_fields);
         self.candidates += more.candidates;
+        self.without_field.merge(more.without_field);
     }
 
     pub(crate) fn add_object<'a>(&mut self, bands: impl Iterator<Item = &'a BandMeasurement>) {
@@ -90,6 +98,8 @@ impl Summary {
             let count = bands.iter().filter(|band| holds(band)).count() as u64;
             (*curves, *objects) = (*curves + count, *objects + count.min(1));
         }
+        let unplaced = bands.iter().filter(|band| band.candidate && band.measurement.field.is_empty());
+        self.without_field.add(&unplaced.map(Detection::measurement).collect::<Vec<_>>());
         self.date_vetoed_objects += u64::from(bands.iter().any(|band| band.veto == Some(VetoReason::Date)));
         self.vetoed_fields
             .extend(bands.iter().filter(|band| band.is_vetoed()).map(|band| band.measurement.field.clone()));

@@ -28,12 +28,9 @@ impl Judge<'_> {
         Assessment { log10_q, is_screened, is_event: is_screened && self.screen.accepts(band.p_event()) }
     }
 
-    /// A band by which the object is a candidate in a field, before the veto.
-    pub(crate) fn candidate_in_field<'m>(
-        &self,
-        object: &'m ObjectMeasurement,
-    ) -> Option<&'m BandMeasurement> {
-        object.bands.iter().find(|band| !band.field.is_empty() && self.assess(band).is_event)
+    /// Whether the band is a candidate before the vetoes.
+    pub(super) fn is_event(&self, band: &BandMeasurement) -> bool {
+        self.assess(band).is_event
     }
 
     pub(crate) fn judge_all(&self, objects: Vec<ObjectMeasurement>) -> Judged {

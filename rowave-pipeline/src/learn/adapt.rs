@@ -160,7 +160,7 @@ impl Adapting {
         };
         let model = TrainedModel::train(trainer, &samples, detector.preset().name(), names)?;
         Ok(Trained {
-            model: model.with_method(detector.method().entries()).with_threshold(threshold),
+            model: detector.measurer.stamp(model).with_threshold(threshold),
             roc: Roc::new(
                 own.objects
                     .iter()

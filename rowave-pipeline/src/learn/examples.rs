@@ -185,7 +185,7 @@ impl<'a> Training<'a> {
 
     /// The detector's own model, as the result of learning nothing.
     pub(super) fn untrained(&self) -> Trained {
-        let model = self.detector.model().clone().with_method(self.detector.method().entries());
+        let model = self.detector.measurer.stamp(self.detector.model().clone());
         let (samples, roc) = (Samples::new(model.features().len()), Roc::new([]));
         Trained {
             model,
@@ -238,8 +238,12 @@ impl<'a> Training<'a> {
             (probability.filter(|_| passes(example)).unwrap_or(-1.0), example.is_event)
         };
         Ok(Trained {
-            model: TrainedModel::train(trainer, &samples, self.detector.preset().name(), names)?
-                .with_method(self.detector.method().entries()),
+            model: self.detector.measurer.stamp(TrainedModel::train(
+                trainer,
+                &samples,
+                self.detector.preset().name(),
+                names,
+            )?),
             roc: Roc::new(self.examples.iter().map(score)),
             cv_auc: validation.mean_auc(),
             samples,

@@ -5,6 +5,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::physical::ClassesInUse;
 use crate::error::{Error, Result, by_name};
+use crate::settings::flags::ScreenFlags;
 use crate::settings::{CLASSES, Settings, flag_of};
 
 #[derive(Clone)]
@@ -64,6 +65,12 @@ impl ModelInUse {
                 "the model was trained with {flag} {trained}, and this run uses {now}, so its verdicts may be wrong"
             ))
         };
-        self.model.method().iter().filter_map(contradiction).collect()
+        // Any screen suits any model.
+        let of_method = self
+            .model
+            .method()
+            .iter()
+            .filter(|(name, _)| !ScreenFlags::FLAGS.iter().any(|flag| flag.name == *name));
+        of_method.filter_map(contradiction).collect()
     }
 }

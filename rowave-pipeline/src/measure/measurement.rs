@@ -5,8 +5,8 @@ use rowave_em::{Fit, FitError};
 use rowave_shapes::Phase;
 use serde::{Deserialize, Serialize};
 
-use crate::measure::Explanation;
-use crate::measure::ModelInUse;
+use super::{Explanation, ModelInUse};
+use crate::Screen;
 
 /// Whether a curve was fitted, or why not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -103,6 +103,8 @@ pub(crate) struct EventDescription {
     pub direction: Direction,
     /// The time that the object was watched for, if the date veto may judge it.
     pub span: Option<f64>,
+    /// If the record begins or ends at its peak, for how long it is seen above half its height.
+    pub cut_off_after: Option<f64>,
     /// The band's points within one duration of the peak. Parts of format 1 do not say.
     pub n_peak: Option<u64>,
     pub explanation: Option<Box<Explanation>>,
@@ -119,6 +121,7 @@ impl EventDescription {
             duration: f64::NAN,
             direction: Direction::default(),
             span: None,
+            cut_off_after: None,
             n_peak: None,
             explanation: None,
         }
@@ -148,6 +151,14 @@ impl ObjectMeasurement {
     /// The statistics of its first fitted band, with that band's p-value.
     pub(crate) fn statistics(&self) -> Option<Statistics> {
         self.bands.iter().find_map(BandMeasurement::statistics)
+    }
+
+    /// The band that speaks for it, as far as it can be judged alone: of those that `screen` could make candidates, or
+    /// else of all.
+    pub(crate) fn leader(&self, screen: &Screen) -> Option<&BandMeasurement> {
+        let rank =
+            |band: &BandMeasurement| (screen.could_accept(band.log10_p, band.p_event()), band.standing());
+        self.bands.iter().reduce(|best, next| if rank(next) > rank(best) { next } else { best })
     }
 
     /// Its tests.
@@ -341,6 +352,25 @@ impl BandMeasurement {
     /// The p-value, if this row is the one that counts it as a test.
     pub(crate) fn counted_log10_p(&self) -> Option<f64> {
         self.log10_p.filter(|_| !self.shares_test)
+    }
+
+    /// Without the bulk that the vetoes do not need.
+    pub(crate) fn into_dated(mut self) -> Self {
+        self.event.iter_mut().for_each(|event| (event.features, event.explanation) = (Vec::new(), None));
+        Self { coefficients: Vec::new(), ..self }
+    }
+
+    /// Orders the bands of an object by how well each speaks for it: by significance, then whether it was fitted, then
+    /// whether the event was found in it, and then by its points.
+    pub(crate) fn standing(&self) -> impl PartialOrd + use<> {
+        let leads_event = self.event.is_some() && !self.shares_test;
+        (
+            -self.log10_p.unwrap_or(f64::INFINITY),
+            self.fit.is_some(),
+            leads_event,
+            self.n_obs,
+            self.fit.map(|fit| fit.llr),
+        )
     }
 
     /// The test, if this row is the one that counts it.

@@ -1,5 +1,6 @@
 //! The checked parts that measure an object, and how far they go with it.
 
+use rowave_classify::TrainedModel;
 use rowave_em::Model;
 
 use super::ModelInUse;
@@ -55,10 +56,16 @@ impl Measurer {
         settings.set("all_features", recipe.all_features);
         settings.set("coefficients", if recipe.coefficients { method.shape.size() } else { 0 });
         settings.set("log10_reach", recipe.log10_reach());
-        let model =
-            ModelInUse::new(recipe.model.clone().map_or_else(|| recipe.preset.model(), Ok)?, &settings)?;
+        let model = ModelInUse::new(recipe.model()?, &settings)?;
         model.record(&mut settings)?;
         Ok(Self { recipe, regression, method, model, settings })
+    }
+
+    /// Records in `model` the settings that it was trained with, which it then brings along.
+    pub(crate) fn stamp(&self, model: TrainedModel) -> TrainedModel {
+        let screen = &self.recipe.screen;
+        let model = model.with_method(self.method.entries().chain(screen.entries()));
+        if screen.is_chosen("threshold") { model.with_threshold(screen.threshold) } else { model }
     }
 
     /// All that results and parts hold.

@@ -1,6 +1,7 @@
 //! The route of one object: its bands are fitted and tested, and what could pass is described and explained.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use rowave_curve::{Band, Direction, LightCurve, Object};
 use rowave_em::Fit;
@@ -104,7 +105,7 @@ impl Measurer {
             let times = curves.iter().flat_map(|curve| [curve.time(), curve.limits().time()]);
             times.flat_map(|time| time.first().into_iter().chain(time.last())).copied()
         };
-        let span = event.map(|_| ends().fold(f64::MIN, f64::max) - ends().fold(f64::MAX, f64::min));
+        let watched = ends().fold(f64::MAX, f64::min)..ends().fold(f64::MIN, f64::max);
 
         for (place, (row, features)) in rows.iter_mut().zip(features).enumerate() {
             let is_near = |time: &&f64| (*time - peak.time()).abs() <= peak.duration();
@@ -115,7 +116,8 @@ impl Measurer {
                 amplitude: peak_in(place).map_or(f64::NAN, |peak| peak.amplitude()),
                 duration: peak.duration(),
                 direction: peak.direction(),
-                span,
+                span: event.map(|_| watched.end - watched.start),
+                cut_off_after: event.and_then(|event| cut_off_after(event, &watched)),
                 n_peak: Some(curves[place].time().iter().filter(is_near).count() as u64),
                 explanation: None,
             }));
@@ -148,7 +150,7 @@ impl Measurer {
         let screen = &self.recipe.screen;
         match explained {
             Explained::None => false,
-            Explained::Candidates => log10_p <= screen.log10_reach() && screen.accepts(leader.p_event()),
+            Explained::Candidates => screen.could_accept(Some(log10_p), leader.p_event()),
             Explained::All => true,
         }
     }
@@ -188,4 +190,13 @@ impl Measurer {
         self.model.classes.iter().for_each(|classes| classes.classify(&mut explanation, fits.is_dip()));
         explanation
     }
+}
+
+/// For how long `event` is seen, if it peaks within half its duration of an end of the time that was `watched`.
+fn cut_off_after(event: &ObjectEvent, watched: &Range<f64>) -> Option<f64> {
+    let (peak, extent) = (event.peak(0), event.extent());
+    let (since_start, until_end) = (peak.time() - watched.start, watched.end - peak.time());
+    let seen_for =
+        if until_end < since_start { watched.end - extent.start } else { extent.end - watched.start };
+    (since_start.min(until_end) < 0.5 * peak.duration()).then_some(seen_for)
 }

@@ -69,6 +69,7 @@ pub(crate) const COLUMNS: &[(&str, ColumnType, Content)] = &[
     ("file", Text, Internal(|m| Cell::Text(&m.file), |m, cell| put(&mut m.file, cell.text()))),
     ("", Float, Features(2, usize::MAX)),
     ("watched_for", Float, Internal(|m| float(m.event.as_ref().and_then(|event| event.span)), |m, cell| put(&mut event(m).span, cell.float()))),
+    ("cut_off_after", Float, Internal(|m| float(m.event.as_ref().and_then(|event| event.cut_off_after)), |m, cell| put(&mut event(m).cut_off_after, cell.float()))),
     ("veto_reason", Text, Verdict(|d| text(d.veto.map(VetoReason::name)))),
     ("n_bands", Integer, Verdict(|d| count(d.n_bands as u64))),
     ("n_limits", Integer, Field(|m| count(m.n_limits), |m, cell| put(&mut m.n_limits, counted(cell)))),

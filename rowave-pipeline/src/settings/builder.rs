@@ -120,7 +120,7 @@ impl DetectorBuilder {
         self
     }
 
-    /// The whole global stage. Unless it sets a threshold, that is the model's.
+    /// The whole global stage. What it leaves at its default is the model's.
     pub fn screen(mut self, screen: Screen) -> Self {
         self.recipe.screen = screen;
         self
@@ -161,7 +161,7 @@ impl DetectorBuilder {
             self.recipe.regression =
                 flags.instructions.into_iter().fold(regression, ModelBuilder::instructions);
         }
-        self.recipe.screen.follow(self.recipe.model.as_ref());
+        self.recipe.screen.follow(&self.recipe.model()?)?;
         Ok(self.recipe)
     }
 

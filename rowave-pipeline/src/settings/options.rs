@@ -99,9 +99,7 @@ impl Options {
     /// The global stage of a run that was `recorded`, with what they set of it, and for another `model` if any.
     pub(crate) fn screen_as(&self, recorded: &Settings, model: Option<&TrainedModel>) -> Result<Screen> {
         let mut screen = self.change(Screen::as_recorded(recorded, self.has("procedure"))?)?;
-        if model.is_some() {
-            screen.follow(model);
-        }
+        model.into_iter().try_for_each(|model| screen.follow(model))?;
         Ok(screen)
     }
 

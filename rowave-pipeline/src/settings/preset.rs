@@ -1,9 +1,9 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
-use rowave_classify::{Logistic, TrainedModel};
+use rowave_classify::{ClassifyError, Logistic, TrainedModel};
 use rowave_curve::LightCurve;
 use rowave_em::{Model, ModelBuilder, Trend};
 use rowave_features::{BumpFeature, Cusum, DirectedVariation, Feature};
@@ -42,10 +42,15 @@ impl Preset {
     /// # Errors
     /// Only if the built-in file is damaged.
     pub fn model(self) -> Result<TrainedModel> {
-        Ok(TrainedModel::from_json(match self {
-            Self::Survey => include_str!("../../models/survey.json"),
-            Self::Paper => include_str!("../../models/paper.json"),
-        })?)
+        type Parsed = LazyLock<Result<TrainedModel, ClassifyError>>;
+        static SURVEY: Parsed =
+            LazyLock::new(|| TrainedModel::from_json(include_str!("../../models/survey.json")));
+        static PAPER: Parsed =
+            LazyLock::new(|| TrainedModel::from_json(include_str!("../../models/paper.json")));
+        Ok(match self {
+            Self::Survey => SURVEY.clone(),
+            Self::Paper => PAPER.clone(),
+        }?)
     }
 
     pub(crate) fn regression(self) -> ModelBuilder {

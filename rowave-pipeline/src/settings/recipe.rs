@@ -64,6 +64,11 @@ impl Recipe {
         }
     }
 
+    /// The model that is in use.
+    pub(crate) fn model(&self) -> Result<TrainedModel> {
+        self.model.clone().map_or_else(|| self.preset.model(), Ok)
+    }
+
     /// The names of all features: those of single bands, and then those of whole objects.
     pub(crate) fn feature_names(&self) -> Vec<&str> {
         let mut names: Vec<&str> = self.features.iter().map(|feature| feature.name()).collect();

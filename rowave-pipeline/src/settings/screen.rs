@@ -1,5 +1,6 @@
 //! The rules of the global stage.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::Arc;
 
@@ -10,8 +11,8 @@ use super::flags::ScreenFlags;
 use crate::error::{Result, by_name};
 use crate::{Error, Settings};
 
-/// It is recorded where the threshold was chosen, and so holds for any model.
-pub(crate) const THRESHOLD_GIVEN: &str = "threshold_given";
+/// The setting that lists those of the screen that were chosen, and so hold for any model.
+pub(crate) const CHOSEN: &str = "chosen";
 /// The threshold of a model that records none.
 const EVEN_ODDS: f64 = 0.5;
 /// Two events of one field often share a date by chance.
@@ -28,18 +29,20 @@ pub enum Per {
     Object,
 }
 
-/// The rules of the global stage. The defaults are the paper's.
+/// The rules of the global stage. The defaults are the paper's. In a detector, what is not set here is as its model
+/// was trained.
 #[derive(Clone)]
 #[must_use]
 pub struct Screen {
     pub(crate) procedure: Arc<dyn MultipleTesting>,
     pub(crate) fdr: f64,
     pub(crate) threshold: f64,
-    is_threshold_given: bool,
     pub(crate) veto_count: u64,
     /// Unless it is set, it follows the field veto.
     date_veto_count: Option<u64>,
     pub(crate) per: Per,
+    /// The names of the settings that were chosen. A model brings the others.
+    chosen: BTreeSet<&'static str>,
 }
 
 impl Default for Screen {
@@ -48,10 +51,10 @@ impl Default for Screen {
             procedure: Arc::new(BenjaminiYekutieli),
             fdr: 1e-4,
             threshold: EVEN_ODDS,
-            is_threshold_given: false,
             veto_count: 20,
             date_veto_count: None,
             per: Per::Band,
+            chosen: BTreeSet::new(),
         }
     }
 }
@@ -59,7 +62,7 @@ impl Default for Screen {
 impl Screen {
     /// The multiple-testing procedure. Benjamini-Yekutieli by default.
     pub fn procedure(self, procedure: impl MultipleTesting + 'static) -> Self {
-        Self { procedure: Arc::new(procedure), ..self }
+        Self { procedure: Arc::new(procedure), ..self }.choose("procedure")
     }
 
     /// A built-in procedure by its name: `by`, `bh`, `holm` or `bonferroni`.
@@ -69,29 +72,35 @@ impl Screen {
     pub fn procedure_named(self, name: &str) -> Result<Self> {
         let all: [Arc<dyn MultipleTesting>; 4] =
             [Arc::new(BenjaminiYekutieli), Arc::new(BenjaminiHochberg), Arc::new(Holm), Arc::new(Bonferroni)];
-        Ok(Self { procedure: by_name("procedure", name, all, |procedure| procedure.name())?, ..self })
+        Ok(Self { procedure: by_name("procedure", name, all, |procedure| procedure.name())?, ..self }
+            .choose("procedure"))
     }
 
     /// The level that the procedure controls, above 0 and up to 1. 1e-4 by default.
     pub fn fdr(self, fdr: f64) -> Self {
-        Self { fdr, ..self }
+        Self { fdr, ..self }.choose("fdr")
     }
 
     /// The probability from which a screened curve is a candidate. By default it is the model's, or else 0.5.
     pub fn threshold(self, threshold: f64) -> Self {
-        Self { threshold, is_threshold_given: true, ..self }
+        Self { threshold, ..self }.choose("threshold")
     }
 
     /// The number of candidate objects from which a field is vetoed. 20 by default. 0 turns the veto off, and
     /// the date veto too unless that is set.
     pub fn veto_count(self, veto_count: u64) -> Self {
-        Self { veto_count, ..self }
+        Self { veto_count, ..self }.choose("veto_count")
     }
 
     /// The number of candidate objects of one field that are vetoed if they peak on one date. 3 by default, and 0
     /// turns this veto off. It applies to events that were fitted to visits, as by the survey preset.
     pub fn date_veto_count(self, count: u64) -> Self {
-        Self { date_veto_count: Some(count), ..self }
+        Self { date_veto_count: Some(count), ..self }.choose("date_veto_count")
+    }
+
+    /// Whether a field with so many candidate objects is vetoed.
+    pub(crate) fn vetoes_field(&self, candidates: u64) -> bool {
+        self.veto_count > 0 && candidates >= self.veto_count
     }
 
     /// The candidates on one date from which it is vetoed, or 0.
@@ -99,11 +108,50 @@ impl Screen {
         self.date_veto_count.unwrap_or(if self.veto_count > 0 { USUAL_DATE_VETO_COUNT } else { 0 })
     }
 
-    /// Takes from `model`, or from the built-in one, what has not been chosen.
-    pub(crate) fn follow(&mut self, model: Option<&TrainedModel>) {
-        if !self.is_threshold_given {
-            self.threshold = model.and_then(TrainedModel::threshold).unwrap_or(EVEN_ODDS);
+    fn choose(mut self, name: &'static str) -> Self {
+        self.chosen.insert(name);
+        self
+    }
+
+    pub(crate) fn is_chosen(&self, name: &str) -> bool {
+        self.chosen.contains(name)
+    }
+
+    /// Takes from `model` what has not been chosen.
+    pub(crate) fn follow(&mut self, model: &TrainedModel) -> Result<()> {
+        let mut trained = Self::read(|name| {
+            model.method().get(name).filter(|_| !self.is_chosen(name)).map(String::as_str)
+        })?;
+        trained.threshold = model.threshold().unwrap_or(EVEN_ODDS);
+        for flag in ScreenFlags::FLAGS.iter().filter(|flag| !self.chosen.contains(flag.name)) {
+            match flag.name {
+                "procedure" => self.procedure = trained.procedure.clone(),
+                "fdr" => self.fdr = trained.fdr,
+                "threshold" => self.threshold = trained.threshold,
+                "veto_count" => self.veto_count = trained.veto_count,
+                _ => self.date_veto_count = trained.date_veto_count,
+            }
         }
+        Ok(())
+    }
+
+    /// What a model that is trained under it records, to bring it along. A plugin must be given again.
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (String, String)> + use<> {
+        let (mut own, mut usual) = (Settings::default(), Settings::default());
+        self.record(&mut own);
+        Self::default().record(&mut usual);
+        let is_built_in = Self::default().procedure_named(&self.procedure.name()).is_ok();
+        own.0.into_iter().filter(move |(name, value)| {
+            let is_kept = ![CHOSEN, "threshold"].contains(&&**name) && (is_built_in || name != "procedure");
+            is_kept && usual.get(name) != Some(value)
+        })
+    }
+
+    /// The default, with each setting for which there is a `text`.
+    fn read<'a>(text: impl Fn(&str) -> Option<&'a str>) -> Result<Self> {
+        let given =
+            ScreenFlags::FLAGS.iter().filter_map(|flag| Some((flag.name, vec![text(flag.name)?.to_owned()])));
+        Self::default().with_flags(&ScreenFlags::parse(&given.collect::<BTreeMap<_, _>>())?)
     }
 
     pub(super) fn with_flags(self, flags: &ScreenFlags) -> Result<Self> {
@@ -116,11 +164,14 @@ impl Screen {
 
     /// The one that [`record`](Self::record) wrote. Its procedure may be a plugin, and so be replaced.
     pub(super) fn as_recorded(settings: &Settings, replaces_procedure: bool) -> Result<Self> {
-        let names = ScreenFlags::FLAGS.iter().map(|flag| flag.name);
-        let names = names.filter(|&name| !(replaces_procedure && name == "procedure"));
-        let recorded = names.filter_map(|name| Some((name, vec![settings.get(name)?.to_owned()])));
-        let screen = Self::default().with_flags(&ScreenFlags::parse(&recorded.collect())?)?;
-        Ok(Self { is_threshold_given: settings.get(THRESHOLD_GIVEN).is_some(), ..screen })
+        let mut screen =
+            Self::read(|name| settings.get(name).filter(|_| !(replaces_procedure && name == "procedure")))?;
+        match settings.get(CHOSEN) {
+            Some(_) => screen.chosen.retain(|name| settings.list(CHOSEN).any(|chosen| chosen == *name)),
+            // Before format 3, a model brought nothing but its threshold.
+            None => screen.chosen.retain(|name| *name != "threshold"),
+        }
+        Ok(screen)
     }
 
     /// What gets a row when results are written. Each band by default.
@@ -151,9 +202,7 @@ impl Screen {
         settings.set("procedure", self.procedure.name());
         settings.set("fdr", self.fdr);
         settings.set("threshold", self.threshold);
-        if self.is_threshold_given {
-            settings.set(THRESHOLD_GIVEN, true);
-        }
+        settings.set(CHOSEN, Vec::from_iter(self.chosen.iter().copied()).join(","));
         settings.set("veto_count", self.veto_count);
         self.date_veto_count.into_iter().for_each(|count| settings.set("date_veto_count", count));
     }
@@ -168,6 +217,11 @@ impl Screen {
 
     pub(crate) fn passes(&self, log10_q: f64) -> bool {
         log10_q <= self.fdr.log10()
+    }
+
+    /// Whether these figures could make a candidate, in a run with few enough other objects.
+    pub(crate) fn could_accept(&self, log10_p: Option<f64>, p_event: Option<f64>) -> bool {
+        log10_p.is_some_and(|log10_p| log10_p <= self.log10_reach()) && self.accepts(p_event)
     }
 
     /// Whether the classifier lets an event of this probability through.

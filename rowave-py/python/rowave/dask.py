@@ -159,9 +159,9 @@ def detect(
     counts = [delayed(_partitions.count_fields)(plain, *shard) for shard in zip(parts, adjusted, strict=True)]
     fields = _reduce(_partitions.add_fields, counts)
     shards = zip(parts, adjusted, paths, strict=True)
-    totals = compute(
-        *(delayed(_partitions.screen)(plain, part, own, fields, path) for part, own, path in shards)
-    )
+    screens = [delayed(_partitions.screen)(plain, part, own, fields, path) for part, own, path in shards]
+    candidates, *totals = compute(fields, *screens)
+    warn(_native.field_warnings(job, candidates))
 
     for stale in set(earlier) - set(paths):
         stale.unlink()

@@ -5,7 +5,7 @@ use rowave_shapes::{Phase, ShapeFit};
 
 use super::Trace;
 use super::reasons::reasons;
-use crate::measure::{Depth, Measurer, ObjectMeasurement};
+use crate::measure::{BandMeasurement, Depth, Measurer, ObjectMeasurement};
 
 /// One shape, fitted to an object.
 #[derive(Clone, Debug)]
@@ -54,6 +54,7 @@ impl FittedShape {
 #[derive(Clone, Debug)]
 pub struct ObjectFit {
     measurement: ObjectMeasurement,
+    leader: Option<BandMeasurement>,
     classes: Vec<(String, f64)>,
     phase: Option<Phase>,
     shapes: Vec<FittedShape>,
@@ -98,8 +99,10 @@ impl Measurer {
             parameters: shape.parameters().iter().map(|own| own.name()).collect(),
             fit: (*fit).clone(),
         };
+        let measurement = self.measure(object, Depth::verdict(0.0).with_band_fits());
         ObjectFit {
-            measurement: self.measure(object, Depth::verdict(0.0).with_band_fits()),
+            leader: measurement.leader(&self.recipe.screen).cloned(),
+            measurement,
             classes: names.zip(explanation.probabilities.iter().copied()).collect(),
             phase: explanation.phase(),
             shapes: fitted.iter().map(owned).collect(),
@@ -128,6 +131,11 @@ impl ObjectFit {
     /// What the first stage measures, with the features whatever the p-value.
     pub fn measurement(&self) -> &ObjectMeasurement {
         &self.measurement
+    }
+
+    /// The band whose figures are the object's: that of its event. `None` if it has no band.
+    pub fn leader(&self) -> Option<&BandMeasurement> {
+        self.leader.as_ref()
     }
 
     /// Each class with its probability. There are none if nothing could be fitted.

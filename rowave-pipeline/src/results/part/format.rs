@@ -1,7 +1,7 @@
 //! One part on disk.
 //!
-//! It has a row for each band, and those of an object stand together. Format 1 lacks some columns, and does not
-//! say how its inputs were read.
+//! It has a row for each band, and those of an object stand together. Earlier formats lack some columns, and
+//! format 1 does not say how its inputs were read.
 
 use rayon::prelude::*;
 use rowave_io::ColumnType::{Boolean, Float, Text};
@@ -14,7 +14,7 @@ use crate::results::table::{Column, SETTINGS_KEY, schema};
 use crate::settings::FORMAT_1;
 use crate::{BandMeasurement, ObjectMeasurement, Settings};
 
-const FORMAT_VERSION: u64 = 2;
+const FORMAT_VERSION: u64 = 3;
 pub(crate) const VERSION_KEY: &str = "rowave.part_version";
 const FAILURES_KEY: &str = "rowave.failed_inputs";
 /// Every format has these, and the features and coefficients.
@@ -78,7 +78,8 @@ pub(super) fn failures_of(part: &TableReader) -> u64 {
 
 /// The columns that are read from a part with these settings: all, or those by which candidates are counted.
 pub(super) fn columns_of(part: &TableReader, settings: &Settings, for_vetoes: bool) -> Vec<Column> {
-    const FOR_VETOES: &str = "id band status log10_p p_event t_peak duration field file watched_for";
+    const FOR_VETOES: &str =
+        "id band status log10_p p_event t_peak duration field file watched_for cut_off_after";
     let is_required = |name: &str| {
         name.starts_with("beta_") || REQUIRED.split(' ').chain(settings.features()).any(|known| known == name)
     };

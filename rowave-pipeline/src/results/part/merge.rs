@@ -12,7 +12,7 @@ use super::format::{columns_of, continues, failures_of, read, settings_of, tests
 use crate::error::{Error, Result};
 use crate::judge::Tests;
 use crate::results::blocks::blocks_at_once;
-use crate::settings::{CLASSES, FITS, READING, THRESHOLD_GIVEN, flag_of};
+use crate::settings::{CHOSEN, CLASSES, FITS, READING, flag_of};
 use crate::{ObjectMeasurement, Settings, StopFlag};
 
 /// These options of reading choose the rows, so parts must agree in them. The others only say where things are in
@@ -167,7 +167,10 @@ fn shared_settings(parts: &[TableReader]) -> Result<(Settings, Vec<String>)> {
     let mut first_with_reading = None;
     for part in parts {
         let mut own = settings_of(part)?;
-        for name in [CLASSES, FITS, THRESHOLD_GIVEN] {
+        // A default is the same whether or not it was spelt out.
+        own.0.remove(CHOSEN);
+        settings.get(CHOSEN).into_iter().for_each(|chosen| own.set(CHOSEN, chosen));
+        for name in [CLASSES, FITS] {
             let known = settings.get(name).or(own.get(name)).map(String::from);
             for all in [&mut settings, &mut own] {
                 known.iter().for_each(|known| _ = all.0.entry(name.into()).or_insert(known.clone()));
@@ -186,7 +189,7 @@ fn shared_settings(parts: &[TableReader]) -> Result<(Settings, Vec<String>)> {
             continue;
         }
         let (other, theirs) = first_with_reading.get_or_insert_with(|| (part.path().display(), own.clone()));
-        for (name, here, there) in own.differences(theirs) {
+        for (name, here, there) in own.differences(theirs).filter(|(name, ..)| name.starts_with(READING)) {
             let cause = format!(
                 "it was read otherwise than {other}: {} is {here} here and {there} there",
                 flag_of(name)
