@@ -7,7 +7,8 @@ use crate::{Parameter, Shape};
 const GONE: f64 = 30.0;
 
 /// A supernova, in the form of Bazin et al. (2009): it grows as `exp(t / rise)`, peaks at 1 at `t0`, and fades as
-/// `exp(-t / fall)`. Their own rise time is `1 / (1 / rise + 1 / fall)`.
+/// `exp(-t / fall)`. Their own rise time is `τ = 1 / (1 / rise + 1 / fall)`, and their own `t0` is this one less
+/// `τ ln(fall / rise)`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Bazin;
 

@@ -178,3 +178,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_supernova_is_bazins_curve_under_the_documented_conversion() {
+    let (peak, rise, fall) = (100.0, 4.0, 30.0_f64);
+    let their_rise = 1.0 / (1.0 / rise + 1.0 / fall);
+    let their_t0 = peak - their_rise * (fall / rise).ln();
+    let theirs = |t: f64| (-(t - their_t0) / fall).exp() / (1.0 + (-(t - their_t0) / their_rise).exp());
+    let time = [80.0, 95.0, 100.0, 120.0, 200.0];
+    for (&t, ours) in time.iter().zip(rowave_shapes::Bazin.excess(&[peak, rise, fall], &time)) {
+        assert!((ours - theirs(t) / theirs(peak)).abs() < 1e-12);
+    }
+}

@@ -120,39 +120,6 @@ impl Signal for Microlensing {
     }
 }
 
-/// A flare: a fast Gaussian rise of 0.1 to 3 mag, then an exponential decay.
-///
-/// Flares come on every timescale, and one that is shorter than the cadence is just an outlier. So the
-/// decay takes 2 to 20 of the curve's mean intervals, at most a thirtieth of its span, and the peak lies
-/// just before some point.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Flare;
-
-impl Signal for Flare {
-    fn name(&self) -> &str {
-        "flare"
-    }
-
-    fn class(&self) -> Class {
-        Class::Event
-    }
-
-    fn draw(&self, time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
-        let (first, last) = extent(time);
-        let decay =
-            ((last - first) * (random.log_uniform(2.0, 20.0) / time.len() as f64).min(1.0 / 30.0)).max(1e-3);
-        let peak = time.get(random.index(time.len())).unwrap_or(&first) - random.uniform(0.0, 0.3) * decay;
-        let (amplitude, rise) = (random.log_uniform(0.1, 3.0), decay * random.log_uniform(0.03, 0.3));
-        Some(plant_flare(brightening, time, [peak, rise, decay], amplitude))
-    }
-}
-
-/// Writes a flare with this peak time, rise and decay, and `amplitude` in magnitudes.
-pub(crate) fn plant_flare(brightening: &mut [f64], time: &[f64], times: [f64; 3], amplitude: f64) -> Planted {
-    fill_shape(brightening, time, (&rowave_shapes::Flare, &times), (amplitude / POGSON).exp_m1());
-    Planted::new(times[0], amplitude, times[2])
-}
-
 /// A supernova-like outburst on its host's light: `exp(-t / fall) / (1 + exp(-t / rise))` in flux, with a
 /// rise of 1.5 to 8 days and a fall of 15 to 80, peaking 0.2 to 4 mag above the host at a uniform time.
 #[derive(Clone, Copy, Debug, Default)]

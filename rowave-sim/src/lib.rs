@@ -20,6 +20,7 @@
 mod cadence;
 mod conformance;
 mod error;
+mod eruptions;
 mod events;
 mod faults;
 mod inject;
@@ -38,7 +39,8 @@ mod variables;
 pub use cadence::{Cadence, Seasons};
 pub use conformance::check_signal;
 pub use error::SimError;
-pub use events::{Flare, Microlensing, Supernova};
+pub use eruptions::{BriefFlare, Flare, Outburst};
+pub use events::{Microlensing, Supernova};
 pub use inject::{Injected, inject};
 pub use photometry::Photometry;
 pub use random::Random;
@@ -46,7 +48,7 @@ pub use schedule::Schedule;
 pub use signal::{Class, Colour, Planted, Quiet, Signal, signals};
 pub use simulated::Simulated;
 pub use simulator::Simulator;
-pub use transients::{BinaryLens, BriefFlare, Disruption, Outburst, Plateau};
+pub use transients::{BinaryLens, Disruption, Plateau};
 pub use troubles::Troubles;
 pub use variables::{
     ActiveGalaxy, DampedRandomWalk, Eclipsing, Mira, Periodic, Quasar, Recurrent, SemiRegular, ShortPeriod,

@@ -89,6 +89,18 @@ pub trait Signal: Send + Sync {
     ///
     /// Times are in days and ascending, and `brightening` starts as zeros.
     fn draw(&self, time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted>;
+
+    /// The same, for an event that comes at any time of the span, whether or not anyone is watching. Injection uses
+    /// it, since an efficiency must count what falls into gaps. Only a signal that [`draw`](Self::draw) puts beside
+    /// a point needs its own.
+    fn draw_at_any_time(
+        &self,
+        time: &[f64],
+        random: &mut Random,
+        brightening: &mut [f64],
+    ) -> Option<Planted> {
+        self.draw(time, random, brightening)
+    }
 }
 
 /// A star that does nothing: a null.

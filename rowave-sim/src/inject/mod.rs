@@ -1,17 +1,16 @@
 //! Adds a signal to real curves.
 
+mod star;
+
+use std::ops::RangeInclusive;
+
 use rowave_curve::{Band, LightCurve, Object, Observations, ValueKind};
 use rowave_visits::robust::median;
 
+use self::star::{LIMIT_SIGMAS, Star};
 use crate::photometry::POGSON;
 use crate::{Colour, Planted, Random, Signal};
 
-/// Unless a curve shows otherwise, its errors are taken to level off at this many magnitudes.
-const USUAL_FLOOR: f64 = 0.015;
-/// A flux below so many times its scatter is taken for a difference, in which the star's own light is not known.
-const DIFFERENCE: f64 = 3.0;
-/// A limit is taken to stand this many errors above nothing.
-const LIMIT_SIGMAS: f64 = 5.0;
 /// A night is clear if the signal reaches so many times the star's scatter.
 const CLEAR: f64 = 4.0;
 
@@ -29,81 +28,28 @@ pub struct Injected {
     pub strength: f64,
     /// The nights on which it moves the star by four times its scatter. Times are taken to be in days.
     pub clear_nights: usize,
+    moves: Vec<Move>,
 }
 
-/// What a curve says of its star and its noise.
-struct Star {
-    /// The median value, and the scatter about it in magnitudes or in fluxes.
-    level: f64,
-    scatter: f64,
-    /// The light to which the signal is relative: for magnitudes as a share of that at `level`.
-    light: f64,
-    /// The share of the noise that is the sky's, and so stays the same in flux. The rest is a share of the flux.
-    sky_share: f64,
+/// What the signal does to one point.
+#[derive(Clone, Copy, Debug)]
+struct Move {
+    time: f64,
+    /// In units of the star's scatter.
+    size: f64,
 }
 
-impl Star {
-    /// `depth` is the signal-to-noise ratio that a star is given if its own light is not known.
-    fn of(curve: &LightCurve, depth: f64) -> Self {
-        let (limits, is_flux) = (curve.limits().value(), curve.kind() == ValueKind::Flux);
-        // A star that is mostly undetected is taken to have two fifths of the light of its limits.
-        if limits.len() > curve.len() {
-            let level = median(&mut limits.to_vec());
-            let (scatter, light) =
-                if is_flux { (level / LIMIT_SIGMAS, 0.4 * level) } else { (POGSON / LIMIT_SIGMAS, 0.4) };
-            return Self { level, scatter, light, sky_share: 0.9 };
-        }
-        let level = median(&mut curve.value().to_vec());
-        let typical = curve.error().map(|errors| median(&mut errors.to_vec()));
-        let deviation =
-            1.4826 * median(&mut curve.value().iter().map(|y| (y - level).abs()).collect::<Vec<_>>());
-        let scatter =
-            if deviation > 0.0 && curve.len() >= 5 { deviation } else { typical.unwrap_or(deviation) };
-        let light = if !is_flux {
-            1.0
-        } else if level > DIFFERENCE * scatter {
-            level
-        } else {
-            depth * scatter
-        };
-        let error = typical.unwrap_or(scatter) * if is_flux { POGSON / light } else { 1.0 };
-        let usual = (1.0 - USUAL_FLOOR / error).clamp(0.1, 0.9);
-        Self {
-            level,
-            scatter,
-            light,
-            sky_share: (!is_flux).then(|| measured_sky_share(curve, level)).flatten().unwrap_or(usual),
-        }
+impl Injected {
+    /// The share of its squared [strength](Self::strength) that lies at these times. 0 if it has none.
+    pub fn share_within(&self, times: &RangeInclusive<f64>) -> f64 {
+        let within = self.moves.iter().filter(|moved| times.contains(&moved.time));
+        within.map(|moved| moved.size.powi(2)).sum::<f64>() / self.strength.powi(2).max(f64::MIN_POSITIVE)
     }
-
-    /// The factor on a point's noise in flux, once the star's light has grown by this share.
-    fn growth(&self, excess: f64) -> f64 {
-        self.sky_share + (1.0 - self.sky_share) * (1.0 + excess)
-    }
-}
-
-/// Most surveys work out each error from its own magnitude, so the slope of one against the other shows their law.
-fn measured_sky_share(curve: &LightCurve, level: f64) -> Option<f64> {
-    let rows: Vec<(f64, f64)> = curve
-        .value()
-        .iter()
-        .zip(curve.error()?)
-        .map(|(y, error)| (y - level, error.ln()))
-        .filter(|row| row.0.abs() < 1.0)
-        .collect();
-    let n = rows.len() as f64;
-    let mean = rows.iter().fold((0.0, 0.0), |sum, row| (sum.0 + row.0 / n, sum.1 + row.1 / n));
-    let [xx, xy, yy] = rows
-        .iter()
-        .map(|row| (row.0 - mean.0, row.1 - mean.1))
-        .fold([0.0; 3], |sum, (x, y)| [sum[0] + x * x, sum[1] + x * y, sum[2] + y * y]);
-    let (slope, error) = (xy / xx, ((yy - xy * xy / xx).max(0.0) / xx / (n - 2.0)).sqrt());
-    (n > 10.0 && slope > 4.0 * error && error < 0.1 && slope > 0.02).then(|| (slope * POGSON).min(0.95))
 }
 
 /// Adds one source of this kind to all bands of `object`, in flux. With `is_dip` it is turned upside down.
 ///
-/// Each point keeps its own deviation from the star's median, scaled as its error is. An upper limit that the new
+/// Each point keeps its own deviation from its segment's median, scaled as its error is. An upper limit that the new
 /// light exceeds becomes a point. Nothing but the object and `random` decides the result.
 pub fn inject(object: &Object, signal: &dyn Signal, is_dip: bool, random: &mut Random) -> Injected {
     let curves = || object.bands().iter().map(Band::curve);
@@ -112,7 +58,7 @@ pub fn inject(object: &Object, signal: &dyn Signal, is_dip: bool, random: &mut R
     time.sort_by(f64::total_cmp);
     time.dedup();
     let mut brightening = vec![0.0; time.len()];
-    let peak = signal.draw(&time, random, &mut brightening).filter(|_| !time.is_empty());
+    let peak = signal.draw_at_any_time(&time, random, &mut brightening).filter(|_| !time.is_empty());
     let (depth, seed) = (random.log_uniform(5.0, 50.0), random.index(usize::MAX >> 32) as u64);
     let leader = object.bands().iter().max_by_key(|band| (band.curve().len(), band.name()));
 
@@ -133,7 +79,7 @@ pub fn inject(object: &Object, signal: &dyn Signal, is_dip: bool, random: &mut R
     };
     let bands = object.bands().iter().map(add).collect();
     let mut clear: Vec<f64> =
-        moves.iter().filter(|own: &&(f64, f64)| own.1 > CLEAR).map(|own| own.0).collect();
+        moves.iter().filter(|moved: &&Move| moved.size > CLEAR).map(|moved| moved.time).collect();
     clear.sort_by(f64::total_cmp);
     clear.dedup_by(|later, first| *later - *first < 0.5);
     Injected {
@@ -143,18 +89,18 @@ pub fn inject(object: &Object, signal: &dyn Signal, is_dip: bool, random: &mut R
             .map(Band::curve)
             .filter(|curve| !curve.is_empty())
             .map_or(f64::NAN, |curve| median(&mut curve.value().to_vec())),
-        strength: moves.iter().map(|own| own.1 * own.1).sum::<f64>().sqrt(),
+        strength: moves.iter().map(|moved| moved.size.powi(2)).sum::<f64>().sqrt(),
         clear_nights: clear.len(),
+        moves,
     }
 }
 
-/// `moves` gets each point's time, and by how many times the scatter the signal moves it.
 fn add_to(
     curve: &LightCurve,
     star: &Star,
     excess: &dyn Fn(f64) -> f64,
     random: &mut Random,
-    moves: &mut Vec<(f64, f64)>,
+    moves: &mut Vec<Move>,
 ) -> LightCurve {
     let is_flux = curve.kind() == ValueKind::Flux;
     let (mut rows, mut limits) = (Vec::with_capacity(curve.len()), Vec::new());
@@ -164,18 +110,19 @@ fn add_to(
     for (row, (&time, &value)) in curve.time().iter().zip(curve.value()).enumerate() {
         let added = excess(time);
         let (shift, factor) = match is_flux {
-            true => (star.light * added, star.growth(added)),
+            true => (star.light_at(row) * added, star.growth(added)),
             false => (
                 -POGSON * (star.light * added).ln_1p(),
                 star.growth(star.light * added) / (1.0 + star.light * added),
             ),
         };
-        let value = if added == 0.0 { value } else { star.level + shift + factor * (value - star.level) };
+        let level = star.levels[row];
+        let value = if added == 0.0 { value } else { level + shift + factor * (value - level) };
         rows.push((
             [time, value, curve.error().map_or(f64::NAN, |errors| factor * errors[row])],
             segment(row),
         ));
-        moves.push((time, (shift / star.scatter).abs()));
+        moves.push(Move { time, size: (shift / star.scatter).abs() });
     }
     for (&time, &limit) in curve.limits().time().iter().zip(curve.limits().value()) {
         // In units of the limit's flux.
@@ -197,7 +144,7 @@ fn add_to(
             [time, value, if has_errors { error } else { f64::NAN }],
             segment(curve.time().partition_point(|&other| other < time)),
         ));
-        moves.push((time, added * LIMIT_SIGMAS));
+        moves.push(Move { time, size: added * LIMIT_SIGMAS });
     }
     let column = |place: usize| rows.iter().map(|row| row.0[place]).collect();
     let (limit_time, limit) = limits.into_iter().unzip();
