@@ -19,6 +19,10 @@ fn task(name: &str) -> Option<Task> {
     Task::ALL.iter().find(|(own, _)| *own == name).map(|(_, task)| *task)
 }
 
+pub fn task_of(matches: &ArgMatches) -> Option<Task> {
+    task(matches.subcommand_name()?)
+}
+
 fn flags(task: Task) -> impl Iterator<Item = &'static Flag> {
     task.flags().filter(|flag| !flag.heading().is_empty())
 }

@@ -78,6 +78,11 @@ fn command() -> clap::Command {
 
 fn run(matches: &ArgMatches) -> anyhow::Result<Outcome> {
     let (cli, options) = (Cli::from_arg_matches(matches)?, flags::options(matches)?);
+    let has_input = match &cli.command {
+        Command::Train(command) => command.has_input(),
+        command => !matches!(command, Command::Simulate(_) | Command::Study(_)),
+    };
+    flags::task_of(matches).into_iter().try_for_each(|task| options.check(task, has_input))?;
     let threads = cli.threads.map_or(0, NonZeroUsize::get);
     rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
     let terminal = Terminal::new(cli.quiet);

@@ -59,7 +59,7 @@ pub use released::{Scan, read_curves};
 pub use results::read_columns;
 pub use rowave_curve::NamedCurve;
 pub use rowave_engine::{IoError, Progress, ReadReport, Scanned};
-pub use table::{AtomicFile, Cell, ColumnType, Destination, RowBlock, Schema, TableWriter};
+pub use table::{AtomicFile, Cell, ColumnType, Destination, RowBlock, Schema, TableWriter, unguarded};
 #[cfg(feature = "parquet")]
 pub use table::{TableBatch, TableBlock, TableReader};
 pub use text::{read_classes, read_header, read_labels, read_matrix};

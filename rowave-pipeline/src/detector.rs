@@ -44,7 +44,8 @@ impl Options {
     /// # Errors
     /// If a value is wrong, options do not go together, or a model or basis cannot be read.
     pub fn detector(&self) -> Result<Detector> {
-        self.builder()?.build()
+        let detector = self.builder()?.build()?;
+        self.check_date_veto(detector.method().event_fit).map(|()| detector)
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use rowave_pipeline::io::Inputs;
-use rowave_pipeline::{Efficiency, Object};
+use rowave_pipeline::{Efficiency, Object, Task};
 
 use crate::data::Data;
 use crate::job::{Batches, Job, Notes, Output};
@@ -37,9 +37,10 @@ pub fn efficiency(
         if let (Data::Paths(paths), Some(out)) = (&data, &out) {
             let mut inputs = Inputs::find(paths)?;
             Efficiency::FILES.iter().try_for_each(|name| {
-                rowave_pipeline::Output::Other.make_room(&out.join(name), &mut inputs)
+                rowave_pipeline::Output::Efficiency.make_room(&out.join(name), &mut inputs)
             })?;
         }
+        out.iter().try_for_each(|out| rowave_pipeline::Output::Efficiency.claim(out, Efficiency::FILES))?;
         let (measurement, events) = (job.options.efficiency()?, Output::new(None)?);
         let found = data.stream(job, |engine| measurement.run(engine, &job.stop))?;
         let notes = [
@@ -67,6 +68,7 @@ type Adapted = (String, [f64; 2], Vec<[f64; 3]>, Notes);
 #[pyfunction]
 pub fn adapt(py: Python, job: Job, data: Data) -> PyResult<Adapted> {
     job.run(py, |job| {
+        job.options.check(Task::Train, true)?;
         let training = job.options.training(true)?;
         let trained = data.stream(job, |engine| training.run_on_survey(engine, &job.stop))?;
         let notes = [job.notes(trained.read_report.as_ref(), false)?, trained.warnings].concat();

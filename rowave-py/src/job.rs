@@ -59,6 +59,10 @@ impl<'py> FromPyObject<'_, 'py> for Job {
             }
             options.set_list(&name, values).map_err(|error| PyTypeError::new_err(error.to_string()))?;
         }
+        // Whether training has curves is known only to it.
+        if task != Task::Train {
+            options.check(task, task != Task::Simulate).map_err(exception)?;
+        }
         Ok(Self { options, stop: StopFlag::default(), threads, skips_unreadable })
     }
 }

@@ -12,7 +12,7 @@ mod single;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use rowave_pipeline::MeasurementStore;
+use rowave_pipeline::{MeasurementStore, Task};
 
 use crate::data::Data;
 use crate::job::{Batches, Job, Notes, Output, exception};
@@ -76,6 +76,7 @@ fn train(
     labelled: Option<(Data, Labels, Labels)>,
 ) -> PyResult<(String, [f64; 3], Notes)> {
     job.run(py, |job| {
+        job.options.check(Task::Train, labelled.is_some())?;
         let training = job.options.training(labelled.is_some())?;
         let trained = match labelled {
             Some((data, labels, classes)) => data.stream(job, |engine| {

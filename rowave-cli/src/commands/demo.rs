@@ -1,10 +1,10 @@
 use std::collections::HashSet;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use rowave_pipeline::io::{Destination, read_labels};
+use rowave_pipeline::io::{Destination, TableReader, read_labels};
 use rowave_pipeline::sim::{
     Cadence, Class, Flare, Microlensing, Outburst, Photometry, Quiet, Schedule, Simulator, Supernova,
 };
@@ -14,6 +14,7 @@ use super::search::Search;
 use crate::Outcome;
 use crate::terminal::Terminal;
 
+const FILES: [&str; 4] = ["curves.parquet", "truth.csv", "results.csv", "report.html"];
 const NULLS: u64 = 800;
 const EVENTS: u64 = 40;
 const VARIABLES: u64 = 160;
@@ -34,9 +35,7 @@ impl Demo {
     pub fn run(self, options: Options, terminal: &Terminal) -> Result<Outcome> {
         // A wrong flag should leave nothing behind.
         options.detector()?;
-        std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
-        let [curves, truth, results, report] =
-            ["curves.parquet", "truth.csv", "results.csv", "report.html"].map(|name| self.out.join(name));
+        let [curves, truth, results, report] = FILES.map(|name| self.out.join(name));
         protect(&options.files()?, &[&curves, &truth, &results, &report])?;
 
         let (mut schedule, mut photometry) = (Schedule::default(), Photometry::default());
@@ -46,13 +45,16 @@ impl Demo {
             .and(Flare)
             .and(Microlensing::default())
             .and(Outburst);
-        SimulatedSurvey::new(
-            Simulator::new(Cadence::macho(), photometry, self.seed)?.with_schedule(schedule)?,
-        )
-        .with(Population::of(Quiet), NULLS)
-        .with(events, EVENTS)
-        .with(Population::others(Preset::Paper), VARIABLES)
-        .write(&Destination::file(&curves)?, Some(&Destination::file(&truth)?))?;
+        let simulator = Simulator::new(Cadence::macho(), photometry, self.seed)?.with_schedule(schedule)?;
+        if !is_simulated_by(&curves, &simulator) {
+            Output::Other.claim(&self.out, FILES)?;
+        }
+        std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
+        SimulatedSurvey::new(simulator)
+            .with(Population::of(Quiet), NULLS)
+            .with(events, EVENTS)
+            .with(Population::others(Preset::Paper), VARIABLES)
+            .write(&Destination::file(&curves)?, Some(&Destination::file(&truth)?))?;
         terminal.line(
             "simulated",
             format_args!("{NULLS} quiet stars, {VARIABLES} variables, and {EVENTS} lenses, supernovae, flares and outbursts, in three bands"),
@@ -76,4 +78,12 @@ impl Demo {
         )?;
         Ok(outcome)
     }
+}
+
+/// Whether `curves` are of this simulator's survey, with whatever seed, as those of an earlier demo are.
+fn is_simulated_by(curves: &Path, simulator: &Simulator) -> bool {
+    let is_recorded = |table: TableReader| {
+        table.metadata("rowave.settings").is_some_and(|own| own.contains(&simulator.describe()))
+    };
+    TableReader::open(curves).is_ok_and(is_recorded)
 }

@@ -39,6 +39,7 @@ impl EfficiencyCommand {
             &options,
             &files.iter().map(|file| (Output::Efficiency, Some(&**file))).collect::<Vec<_>>(),
         )?;
+        Output::Efficiency.claim(&self.out, files.iter().filter_map(|path| path.file_name()))?;
         std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
         let progress = terminal.progress(&inputs);
         let found = job.run(

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 use rowave_pipeline::io::AtomicFile;
-use rowave_pipeline::{Options, Preset, protect};
+use rowave_pipeline::{Options, Output, Preset, protect};
 
 use super::search::detector;
 use crate::Outcome;
@@ -16,7 +16,7 @@ Examples:
   rowave study --out study
   rowave study --quick --wavelet db2 --einstein-time 10 --out short-events
 
-Here the preset is `paper` unless --preset says otherwise.";
+Here the preset is `paper` unless --preset or --model says otherwise.";
 
 const QUICK_SCALE: f64 = 0.02;
 const PLOT_SIZE: (u32, u32) = (560, 380);
@@ -38,11 +38,12 @@ pub struct StudyCommand {
 
 impl StudyCommand {
     pub fn run(self, mut options: Options, terminal: &Terminal) -> Result<Outcome> {
-        if !options.has("preset") {
+        if !options.has("preset") && !options.has("model") {
             options.set("preset", Preset::Paper)?;
         }
         let (detector, study) =
             (detector(&options)?, options.study()?.scale(if self.quick { QUICK_SCALE } else { self.scale }));
+        Output::Study.claim(&self.out, ["index.html", "summary.json"])?;
         std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
         let results = study.run_with_progress(|stage| terminal.line("studying", stage))?;
 
@@ -69,6 +70,7 @@ impl StudyCommand {
         let written: Vec<PathBuf> =
             tables.chain(plots.iter().map(|(name, _)| picture(name))).chain([page.clone()]).collect();
         protect(&options.files()?, &written.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+        Output::Study.claim(&self.out, written.iter().filter_map(|path| path.file_name()))?;
         results.write(&self.out)?;
         plots.iter().try_for_each(|(name, svg)| AtomicFile::save(picture(name), svg))?;
         AtomicFile::save(&page, study_page(&results, &plots)?)?;

@@ -34,13 +34,17 @@ pub struct Train {
 }
 
 impl Train {
+    pub fn has_input(&self) -> bool {
+        !self.inputs.is_empty()
+    }
+
     pub fn run(self, options: Options, terminal: &Terminal) -> Result<Outcome> {
         protect(self.labels.as_slice(), &[&self.out])?;
         let mut inputs = inputs(&self.inputs, &options, &[(Output::Other, Some(&self.out))])?;
         // A model that cannot be saved should be known before it is trained.
         drop(AtomicFile::create(&self.out)?);
 
-        let (job, stop) = (options.training(!self.inputs.is_empty())?, StopFlag::default());
+        let (job, stop) = (options.training(self.has_input())?, StopFlag::default());
         let trained = match &self.labels {
             None if self.inputs.is_empty() => job.run(None, &stop)?,
             None => {

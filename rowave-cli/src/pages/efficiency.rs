@@ -32,8 +32,8 @@ pub fn efficiency_lines(found: &Efficiency) -> Vec<(&'static str, String)> {
         (
             "lost",
             format!(
-                "{} untested, {} at the screen, {} at the classifier, {} in vetoed fields",
-                lost["untested"], lost["screen"], lost["classifier"], lost["veto"]
+                "{} untested, {} at the screen, {} at the classifier, {} to vetoes, {} to another event of the host",
+                lost["untested"], lost["screen"], lost["classifier"], lost["veto"], lost["elsewhere"]
             ),
         ),
         (
@@ -47,6 +47,15 @@ pub fn efficiency_lines(found: &Efficiency) -> Vec<(&'static str, String)> {
             ),
         ),
     ];
+    let origin = if threshold["is_recorded"] == true {
+        ""
+    } else {
+        ". CSV does not record it: pass that search's --threshold"
+    };
+    lines.push((
+        "classifier",
+        format!("p_event >= {:.3}{origin}", threshold["p_event"].as_f64().unwrap_or(f64::NAN)),
+    ));
     let constrained = &times["constrained"];
     lines.extend((times["lenses"] != 0).then(|| {
         (

@@ -3,6 +3,8 @@
 mod cases;
 mod classes;
 mod detect;
+mod efficiency;
+mod flags;
 mod formats;
 mod injection;
 mod objects;

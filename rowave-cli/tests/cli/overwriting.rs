@@ -88,3 +88,20 @@ fn an_earlier_output_among_the_inputs_is_replaced() {
         );
     }
 }
+
+#[test]
+fn a_folder_of_outputs_replaces_only_an_earlier_run() {
+    for (command, name) in [
+        ("demo", "curves.parquet"),
+        ("demo", "results.csv"),
+        ("efficiency in --events 3", "events.csv"),
+        ("study --scale 0.001", "index.html"),
+    ] {
+        let desk = desk();
+        desk.write(&format!("mine/{name}"), "my own");
+        keeps(&desk, &format!("{command} --out mine"), &format!("mine/{name}"));
+        for _ in 0..2 {
+            desk.ok(&format!("{command} --out new"));
+        }
+    }
+}

@@ -74,3 +74,47 @@ fn simulated_fluxes_are_the_same_events() {
     };
     assert!((peak("mag") - peak("flux")).abs() < 5.0);
 }
+
+#[test]
+fn labels_mean_what_their_writers_do() {
+    let desk = Desk::new();
+    desk.ok("simulate --nulls 40 --events 80 --variables 60 --points 300 --event-kinds microlensing,supernova --out a.csv --truth truth.csv");
+    let truth = rows(&desk.read("truth.csv"));
+    for (lens, supernova, other, flags) in [
+        ("lens", "supernova", "quiet", "--events 300"),
+        ("lens", "supernova", "unknown", "--events 300"),
+        ("lens", "event", "cepheid", ""),
+        ("1.0", "1.0", "0.0", ""),
+        ("2.0", "2.0", "1.0", "--event-labels 2"),
+    ] {
+        let label = |set: &str| {
+            if set == "microlensing" {
+                lens
+            } else if set == "supernova" {
+                supernova
+            } else {
+                other
+            }
+        };
+        let labels = truth.iter().map(|row| format!("{},{}\n", row["id"], label(&row["set"])));
+        desk.write("labels.csv", "id,label\n".to_owned() + &labels.collect::<String>());
+        desk.ok(&format!("train a.csv --labels labels.csv {flags} --out model.json"));
+        let results = rows(&desk.ok("detect a.csv --model model.json").stdout);
+        let found = |label| crate::share(&results, &truth, ("label", label), "candidate");
+        assert!(
+            found("event") > 0.6 && found("variable") < 0.2,
+            "{lens}, {other}: {}, {}",
+            found("event"),
+            found("variable")
+        );
+        assert!(results[0].contains_key("p_lens"), "{lens}");
+    }
+}
+
+#[test]
+fn labels_join_ids_that_csv_has_guarded() {
+    let desk = Desk::with_survey();
+    desk.write("a.csv", desk.read("curves.csv").replace("\nsim", "\n+sim"));
+    desk.write("labels.csv", desk.read("truth.csv").replace("\nsim", "\n'+sim"));
+    assert!(!desk.ok("train a.csv --labels labels.csv --out model.json").stderr.contains("no curve"));
+}

@@ -130,6 +130,12 @@ impl Sink for CsvSink {
     }
 }
 
+/// `text` without the `'` that CSV output puts before what a spreadsheet could run. Compare names by it where either
+/// may have been through such a file.
+pub fn unguarded(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(text)
+}
+
 /// Whether a spreadsheet could run `text`. A sign followed by digits and separators alone cannot name a
 /// function or a cell, so ids such as `-12.5` and `+41-007` are left as they are.
 fn is_formula(text: &str) -> bool {

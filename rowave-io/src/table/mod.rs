@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 pub use self::atomic::AtomicFile;
 use self::atomic::is_special;
+pub use self::csv::unguarded;
 use self::csv::{CsvSink, Target};
 #[cfg(feature = "parquet")]
 pub use self::read::{TableBatch, TableBlock, TableReader};

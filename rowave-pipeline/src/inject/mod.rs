@@ -4,21 +4,29 @@ mod efficiency;
 mod options;
 mod plan;
 mod real_search;
+mod results_file;
+mod search;
 mod tally;
 mod trial;
 mod truth;
 
-use rowave_curve::{Band, Object, ValueKind};
+use rayon::prelude::*;
+use rowave_curve::{Band, Direction, Object, ValueKind};
 use rowave_engine::{Engine, ReadReport};
 use rowave_io::{CurveColumns, CurveWriter, Destination, TableWriter};
-use rowave_sim::{Random, inject};
+use rowave_sim::{Injected, Random, inject};
 
-pub use self::efficiency::{Efficiency, EfficiencyJob};
+pub use self::efficiency::Efficiency;
 pub(crate) use self::plan::{Plan, Planner};
 pub use self::real_search::RealSearch;
+pub use self::search::EfficiencyJob;
+pub(crate) use self::trial::Planted;
 pub(crate) use self::truth::Truth;
 use crate::error::{Error, Result};
 use crate::{Population, StopFlag};
+
+/// So many points of copies are made before they are written.
+const POINTS_AT_ONCE: usize = 100_000;
 
 /// Which events are added to which objects. What an object gets depends on its id and the seed alone, so neither
 /// threads nor shards change it.
@@ -37,7 +45,7 @@ pub struct Injection {
     pub(crate) population: Population,
     pub(crate) seed: u64,
     pub(crate) events: Option<u64>,
-    pub(crate) are_dips: bool,
+    direction: Direction,
 }
 
 /// What [`Injection::write`] did.
@@ -55,7 +63,7 @@ pub struct InjectionSummary {
 impl Injection {
     /// One event of this population for each object.
     pub fn new(population: Population, seed: u64) -> Self {
-        Self { population, seed, events: None, are_dips: false }
+        Self { population, seed, events: None, direction: Direction::Brighter }
     }
 
     /// So many events in all: in a sample of the objects, or in several copies of each.
@@ -65,41 +73,32 @@ impl Injection {
 
     /// With `true`, each event is turned upside down.
     pub fn dips(self, are_dips: bool) -> Self {
-        Self { are_dips, ..self }
+        self.direction(if are_dips { Direction::Fainter } else { Direction::Brighter })
+    }
+
+    /// Which way its events go. With both, half are turned upside down.
+    pub fn direction(self, direction: Direction) -> Self {
+        Self { direction, ..self }
     }
 
     /// Copy number `copy` of an object, with its event.
-    pub fn inject(&self, object: &Object, copy: u64) -> rowave_sim::Injected {
-        let (signal, mut random) = self.draw(object, copy);
-        inject(object, signal, self.are_dips, &mut random)
+    pub fn inject(&self, object: &Object, copy: u64) -> Injected {
+        self.copy(object, copy).injected
     }
 
-    fn draw(&self, object: &Object, copy: u64) -> (&dyn rowave_sim::Signal, Random) {
-        let mut random = Random::new(self.seed, object.id(), copy);
-        (self.population.signal(random.index(1 << 30) as u64), random)
+    /// The same, with the truth about it.
+    pub(crate) fn copy(&self, host: &Object, number: u64) -> Planted {
+        let mut random = Random::new(self.seed, host.id(), number);
+        let signal = self.population.signal(random.index(1 << 30) as u64);
+        let is_dip =
+            self.direction == Direction::Fainter || (self.direction == Direction::Both && random.chance(0.5));
+        let injected = inject(host, signal, is_dip, &mut random);
+        Planted { truth: Truth::new(host, number, signal, is_dip, &injected), injected }
     }
 
     /// The place of an object in the order in which objects are sampled.
     pub fn key(&self, id: &str) -> u64 {
         plan::key(id, self.seed)
-    }
-
-    /// The copies of an object that `plan` asks for, with their events. They are in no field: a field full of events
-    /// would be vetoed.
-    pub(crate) fn copies<'a>(
-        &'a self,
-        object: &'a Object,
-        plan: Plan,
-    ) -> impl Iterator<Item = (Object, Truth)> + 'a {
-        (0..if object.points() > 0 { plan.copies(object.id()) } else { 0 }).map(move |copy| {
-            let injected = self.inject(object, copy);
-            let truth = Truth::new(object, copy, self.draw(object, copy).0, &injected);
-            let own = injected
-                .bands
-                .iter()
-                .fold(Object::new(&truth.id), |own, band| own.with_band(band.name(), band.curve().clone()));
-            (own, truth)
-        })
     }
 
     /// Reads all objects once, for their keys, and returns their number.
@@ -132,13 +131,13 @@ impl Injection {
         stop: &StopFlag,
     ) -> Result<InjectionSummary> {
         let (plan, objects) = self.plan(engine)?;
-        let mut scanned =
-            engine.run("inject", |object: Object| self.copies(&object, plan).collect::<Vec<_>>())?;
+        // Only the hosts are kept, since one may have any number of copies.
+        let mut scanned = engine.run("inject", |host: Object| (plan.copies(&host) > 0).then_some(host))?;
         let (mut columns, mut kinds) = (CurveColumns::new(ValueKind::Magnitude), Vec::new());
         for batch in scanned.batches()? {
             for curve in batch?
                 .iter()
-                .flat_map(|own| own.0.bands())
+                .flat_map(Object::bands)
                 .map(Band::curve)
                 .filter(|curve| curve.len() + curve.limits().len() > 0)
             {
@@ -155,12 +154,26 @@ impl Injection {
         let mut writer = CurveWriter::with_columns(curves, columns, &settings)?;
         let (mut table, mut events) =
             (truth.map(|to| TableWriter::create(to, &Truth::schema())).transpose()?, 0);
-        for batch in scanned.batches()? {
-            stop.check()?;
-            for (object, truth) in batch? {
-                writer.write_object(&object)?;
-                table.iter_mut().try_for_each(|table| table.write_row(&truth.cells()))?;
-                events += 1;
+        for hosts in scanned.batches()? {
+            let hosts = hosts?;
+            let mut copies = hosts
+                .iter()
+                .flat_map(|host| (0..plan.copies(host)).map(move |number| (host, number)))
+                .peekable();
+            while copies.peek().is_some() {
+                stop.check()?;
+                let (mut some, mut points) = (Vec::new(), 0);
+                while let Some(copy) = copies.next_if(|_| points < POINTS_AT_ONCE) {
+                    points += copy.0.points();
+                    some.push(copy);
+                }
+                for planted in
+                    some.par_iter().map(|&(host, number)| self.copy(host, number)).collect::<Vec<_>>()
+                {
+                    writer.write_object(&planted.object())?;
+                    table.iter_mut().try_for_each(|table| table.write_row(&planted.truth.cells()))?;
+                    events += 1;
+                }
             }
         }
         writer.finish()?;

@@ -1,7 +1,5 @@
 //! The options of injecting events into real curves.
 
-use rowave_curve::Direction;
-
 use crate::Options;
 use crate::error::{Error, Result};
 use crate::settings::flags::{EfficiencyFlags, InjectionFlags, MethodFlags, SeedFlags};
@@ -15,7 +13,7 @@ impl Options {
     pub fn injection(&self) -> Result<Injection> {
         let injection = self
             .injection_of(Preset::Paper)?
-            .dips(MethodFlags::parse(&self.0)?.direction == Some(Direction::Fainter));
+            .direction(MethodFlags::parse(&self.0)?.direction.unwrap_or_default());
         match InjectionFlags::parse(&self.0)?.events {
             Some(0) => Err(Error::Setting("--events must be at least 1".into())),
             events => Ok(events.into_iter().fold(injection, Injection::events)),
@@ -34,9 +32,9 @@ impl Options {
         let detector = self.detector()?;
         let real = EfficiencyFlags::parse(&self.0)?
             .results
-            .map(|paths| RealSearch::from_results(&paths, detector.screen()))
+            .map(|paths| RealSearch::read(&paths, detector.screen(), detector.recipe().bands))
             .transpose()?;
-        let injection = self.injection()?.dips(detector.recipe().direction == Direction::Fainter);
+        let injection = self.injection()?.direction(detector.recipe().direction);
         Ok(real.into_iter().fold(EfficiencyJob::new(detector, injection), EfficiencyJob::as_in))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BinaryHeap;
 
+use rowave_curve::Object;
 use rowave_engine::ReadReport;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -20,8 +21,9 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub(crate) fn copies(&self, id: &str) -> u64 {
-        self.each + u64::from(self.last.is_some_and(|last| key(id, self.seed) <= last))
+    pub(crate) fn copies(&self, host: &Object) -> u64 {
+        let is_chosen = self.last.is_some_and(|last| key(host.id(), self.seed) <= last);
+        if host.points() > 0 { self.each + u64::from(is_chosen) } else { 0 }
     }
 }
 

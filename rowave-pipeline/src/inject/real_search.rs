@@ -1,80 +1,98 @@
 //! What a search of the survey as it is would ask of one more event.
 
-use std::collections::BTreeSet;
-use std::path::Path;
+use std::collections::BTreeMap;
 
-use rowave_io::ColumnType::{Boolean, Float, Text};
-use rowave_io::{Cell, Inputs, read_columns};
+use rowave_io::unguarded;
 
-use crate::error::{Error, Result};
-use crate::{Detection, Screen, VetoReason};
+use crate::{BandMeasurement, Detection, Screen, Settings, VetoReason};
 
-/// The tests of a real search, as far as they decide its threshold, and the fields that it vetoed.
+/// A real search, as far as it decides the verdict on one more event.
 #[derive(Clone, Debug, Default)]
 pub struct RealSearch {
-    /// Those that could pass the screen.
+    /// The p-values that could pass the screen.
     log10_p: Vec<f64>,
-    tests: u64,
+    pub(super) tests: u64,
     /// The largest that did.
     largest_passed: Option<f64>,
-    pub(super) vetoed_fields: BTreeSet<String>,
+    fields: BTreeMap<String, Field>,
+    /// Its settings, if its results record them.
+    pub(super) settings: Option<Settings>,
+    /// Its screen, as its results record or show it.
+    pub(super) screen: Option<Screen>,
+    pub(super) warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Field {
+    /// Before the vetoes.
+    candidates: u64,
+    /// The events that were vetoed for their date.
+    bad_dates: Vec<Date>,
+}
+
+/// When an event peaks, and for how long it is high.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Date {
+    pub t_peak: f64,
+    pub duration: f64,
+}
+
+impl Date {
+    fn of(band: &BandMeasurement) -> Option<Self> {
+        Some(Self { t_peak: band.t_peak()?, duration: band.duration()? })
+    }
 }
 
 impl RealSearch {
-    /// Reads the results of `rowave detect`, or folders of them.
-    ///
-    /// # Errors
-    /// If a file cannot be read or is no table of results, or there is no test in them.
-    pub fn from_results(paths: &[impl AsRef<Path>], screen: &Screen) -> Result<Self> {
-        let columns =
-            [("id", Text), ("log10_p", Float), ("screened", Boolean), ("field", Text), ("vetoed", Boolean)];
-        let (mut search, mut last) = (Self::default(), (String::new(), f64::NAN));
-        for path in Inputs::find(paths)?.paths() {
-            let mut add = |cells: &[Cell]| {
-                let (id, Some(log10_p)) = (cells[0].text().unwrap_or_default(), cells[1].float()) else {
-                    return;
-                };
-                // The bands of an object stand together, and may share one test.
-                if (id, log10_p) != (&*last.0, last.1) {
-                    last = (id.into(), log10_p);
-                    search.add_test(log10_p, cells[2] == Cell::Boolean(true), screen);
-                }
-                let is_by_field =
-                    cells.get(5).is_none_or(|reason| reason.text() == Some(VetoReason::Field.name()));
-                search.vetoed_fields.extend(
-                    cells[3]
-                        .text()
-                        .filter(|_| cells[4] == Cell::Boolean(true) && is_by_field)
-                        .map(String::from),
-                );
-            };
-            // Results of format 1 give no reason, and had the one veto.
-            match read_columns(path, &[&columns[..], &[("veto_reason", Text)]].concat(), &mut add) {
-                Err(error) if error.to_string().contains("veto_reason") => read_columns(path, &columns, add)?,
-                outcome => outcome?,
-            }
-        }
-        if search.tests == 0 {
-            Err(Error::Setting("the results hold no tested object".into()))
-        } else {
-            Ok(search)
-        }
-    }
-
     pub(crate) fn add_test(&mut self, log10_p: f64, has_passed: bool, screen: &Screen) {
         self.tests += 1;
-        self.log10_p.extend(Some(log10_p).filter(|&p| p <= screen.log10_reach()));
+        self.log10_p.extend(Some(log10_p).filter(|&p| has_passed || p <= screen.log10_reach()));
         self.largest_passed =
             self.largest_passed.into_iter().chain(has_passed.then_some(log10_p)).reduce(f64::max);
     }
 
-    pub(super) fn add(&mut self, band: &Detection, screen: &Screen) {
-        band.measurement
-            .counted_log10_p()
-            .into_iter()
-            .for_each(|log10_p| self.add_test(log10_p, band.screened, screen));
-        self.vetoed_fields
-            .extend((band.veto == Some(VetoReason::Field)).then(|| band.measurement.field.clone()));
+    /// Adds an object that is a candidate before the vetoes, with those of its events that were vetoed for their date.
+    pub(super) fn add_candidate(&mut self, field: &str, bad_dates: impl Iterator<Item = Date>) {
+        if !field.is_empty() {
+            let field = self.fields.entry(unguarded(field).into()).or_default();
+            field.candidates += 1;
+            field.bad_dates.extend(bad_dates);
+        }
+    }
+
+    pub(super) fn add(&mut self, bands: &[Detection], screen: &Screen) {
+        for band in bands {
+            band.measurement
+                .counted_log10_p()
+                .into_iter()
+                .for_each(|p| self.add_test(p, band.screened, screen));
+        }
+        if let Some(band) = bands.iter().find(|band| band.candidate || band.is_vetoed()) {
+            let on_bad_dates = bands.iter().filter(|band| band.veto == Some(VetoReason::Date));
+            self.add_candidate(
+                &band.measurement.field,
+                on_bad_dates.filter_map(|band| Date::of(&band.measurement)),
+            );
+        }
+    }
+
+    /// The fields in which one more candidate would be vetoed.
+    pub(super) fn full_fields<'a>(&'a self, screen: &'a Screen) -> impl Iterator<Item = &'a str> {
+        self.fields
+            .iter()
+            .filter(|(_, field)| screen.vetoes_field(field.candidates + 1))
+            .map(|(name, _)| &**name)
+    }
+
+    /// Whether one more candidate in `field` would be vetoed: because it fills the field, or joins a bad date.
+    pub(super) fn vetoes(&self, field: &str, band: &BandMeasurement, screen: &Screen) -> bool {
+        let known = self.fields.get(unguarded(field));
+        let is_on = |bad: &Date| {
+            Date::of(band)
+                .is_some_and(|date| (date.t_peak - bad.t_peak).abs() <= 0.5 * date.duration.min(bad.duration))
+        };
+        (!field.is_empty() && screen.vetoes_field(known.map_or(0, |field| field.candidates) + 1))
+            || known.is_some_and(|field| field.bad_dates.iter().any(is_on))
     }
 
     /// The number of its tests.

@@ -9,7 +9,7 @@ use super::trial::{Fate, Trial};
 use crate::study::Table;
 
 const BINS: usize = 12;
-const COLUMNS: [&str; 11] = [
+const COLUMNS: [&str; 12] = [
     "low",
     "high",
     "events",
@@ -21,6 +21,7 @@ const COLUMNS: [&str; 11] = [
     "lost_screen",
     "lost_classifier",
     "lost_veto",
+    "lost_elsewhere",
 ];
 
 /// Wilson's 95% interval for a share.
@@ -54,11 +55,7 @@ pub(super) fn summary(trials: &[Trial]) -> Value {
     };
     let mut summary = figures(counts(trials.iter()));
     summary["clear"] = figures(counts(trials.iter().filter(|trial| trial.truth.is_clear())));
-    let is_elsewhere = |trial: &&Trial| {
-        trial.fate == Fate::Found
-            && (trial.t_peak - trial.truth.t_peak).abs() > 3.0 * trial.duration.max(trial.truth.timescale)
-    };
-    summary["found_at_another_time"] = json!(trials.iter().filter(is_elsewhere).count());
+    summary["found_at_another_time"] = summary["lost"][Fate::Elsewhere.name()].clone();
     let recovery = |lenses: Vec<&Trial>| {
         let mut ratios: Vec<f64> = lenses.iter().map(|trial| trial.lens_te / trial.truth.timescale).collect();
         ratios.sort_by(f64::total_cmp);

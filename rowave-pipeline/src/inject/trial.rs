@@ -1,8 +1,55 @@
 //! One injected event, and what became of it.
 
+use rowave_curve::Object;
+use rowave_sim::Injected;
 use serde::{Deserialize, Serialize};
 
 use super::Truth;
+use crate::measure::EventDescription;
+use crate::{BandMeasurement, ObjectMeasurement};
+
+/// An event is found at its own time if this share of its squared strength lies within a duration of the peak that
+/// was found. A right fit holds nearly all of it, and one to the tip of a sharp peak still a third.
+const LEAST_SHARE: f64 = 0.25;
+/// Two fits at one time are of the same event if their durations and heights differ by less than this share of the
+/// larger. A fit moves by less when something far from it is added.
+const SAME_EVENT: f64 = 0.35;
+
+/// A copy of a host, with its event.
+pub(crate) struct Planted {
+    pub injected: Injected,
+    pub truth: Truth,
+}
+
+impl Planted {
+    /// It is in no field: a field full of events would be vetoed.
+    pub(crate) fn object(&self) -> Object {
+        let bands = self.injected.bands.iter();
+        bands.fold(Object::new(&self.truth.id), |object, band| {
+            object.with_band(band.name(), band.curve().clone())
+        })
+    }
+
+    /// Whether the event that was `found` is this one, and not something that its `host` shows without it.
+    pub(crate) fn is(&self, found: &BandMeasurement, host: &ObjectMeasurement) -> bool {
+        let Some(event) = &found.event else { return false };
+        let is_near = |a: f64, b: f64| !((a - b).abs() > SAME_EVENT * a.max(b));
+        let mut before =
+            host.bands.iter().filter(|band| band.band == found.band).filter_map(|band| band.event.as_ref());
+        let holds_signal = |event: &EventDescription| {
+            self.injected.share_within(&(event.t_peak - event.duration..=event.t_peak + event.duration))
+                >= LEAST_SHARE
+        };
+        // The host's event may also draw the peak to itself, and leave the injected one to be its wings.
+        let is_the_hosts = before.any(|before| {
+            let is_unchanged =
+                is_near(before.duration, event.duration) && is_near(before.amplitude, event.amplitude);
+            (before.t_peak - event.t_peak).abs() <= before.duration.min(event.duration)
+                && (is_unchanged || !holds_signal(before))
+        });
+        !is_the_hosts && holds_signal(event)
+    }
+}
 
 /// What became of an event: where it was lost, or that it was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -10,15 +57,26 @@ pub(super) enum Fate {
     Untested,
     Screen,
     Classifier,
+    /// Its host is a candidate for something at another time.
+    Elsewhere,
     Veto,
     Found,
 }
 
 impl Fate {
-    pub(super) const LOSSES: [Self; 4] = [Self::Untested, Self::Screen, Self::Classifier, Self::Veto];
+    /// In the order of their columns.
+    pub(super) const LOSSES: [Self; 5] =
+        [Self::Untested, Self::Screen, Self::Classifier, Self::Veto, Self::Elsewhere];
 
     pub(super) fn name(self) -> &'static str {
-        ["untested", "screen", "classifier", "veto", ""][self as usize]
+        match self {
+            Self::Untested => "untested",
+            Self::Screen => "screen",
+            Self::Classifier => "classifier",
+            Self::Elsewhere => "elsewhere",
+            Self::Veto => "veto",
+            Self::Found => "",
+        }
     }
 }
 
@@ -31,7 +89,8 @@ pub(super) struct Trial {
     pub log10_p: f64,
     pub p_event: f64,
     pub t_peak: f64,
-    pub duration: f64,
+    /// Whether the event that was found is the injected one.
+    pub is_itself: bool,
     pub lens_te: f64,
     pub lens_te_err: f64,
     pub is_constrained: bool,

@@ -1,6 +1,6 @@
 //! What was added to one object.
 
-use rowave_curve::Object;
+use rowave_curve::{Direction, Object};
 use rowave_io::ColumnType::{Float, Integer, Text};
 use rowave_io::{Cell, Schema};
 use rowave_sim::{Injected, Signal};
@@ -21,10 +21,17 @@ pub(crate) struct Truth {
     pub strength: f64,
     pub baseline: f64,
     pub clear_nights: u64,
+    pub direction: Direction,
 }
 
 impl Truth {
-    pub(super) fn new(host: &Object, copy: u64, signal: &dyn Signal, injected: &Injected) -> Self {
+    pub(super) fn new(
+        host: &Object,
+        copy: u64,
+        signal: &dyn Signal,
+        is_dip: bool,
+        injected: &Injected,
+    ) -> Self {
         let [t_peak, amplitude, timescale] =
             injected.peak.map_or([f64::NAN; 3], |peak| [peak.time, peak.amplitude, peak.timescale]);
         Self {
@@ -40,6 +47,7 @@ impl Truth {
             strength: injected.strength,
             baseline: injected.baseline,
             clear_nights: injected.clear_nights as u64,
+            direction: if is_dip { Direction::Fainter } else { Direction::Brighter },
         }
     }
 
@@ -56,7 +64,7 @@ impl Truth {
                 ["t_peak", "amplitude", "timescale", "u0", "source_fraction", "strength", "baseline"],
             )
             .with(Integer, ["clear_nights"])
-            .with(Text, ["host", "host_field"])
+            .with(Text, ["host", "host_field", "direction"])
     }
 
     pub(super) fn cells(&self) -> Vec<Cell<'_>> {
@@ -69,6 +77,7 @@ impl Truth {
             .chain(numbers.map(Cell::Float))
             .chain([Cell::Integer(self.clear_nights as i64)])
             .chain(hosts)
+            .chain([Cell::Text(self.direction.name())])
             .collect()
     }
 }

@@ -10,10 +10,10 @@ const CHANCE: f64 = 0.003;
 const RESOLUTION: f64 = 1e-3;
 /// Of a larger group, each stretch of so many is tight enough.
 const LARGEST_GROUP: usize = 64;
-/// The range of the logarithm of how long real events have been rising: a factor of 20.
-const RANGE_OF_RISES: f64 = 3.0;
+/// The range of the logarithm of how long real events have been rising: in one survey, most lie within a factor of 7.
+const RANGE_OF_RISES: f64 = 2.0;
 /// That time is not taken to be known better than this share of it.
-const RESOLUTION_OF_RISES: f64 = 0.05;
+const RESOLUTION_OF_RISES: f64 = 0.1;
 
 /// One event of one object.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -58,10 +58,16 @@ pub struct Adaptation {
 struct Example {
     log10_p: f64,
     features: Option<Vec<f64>>,
-    /// For an injected event, whether it is clear. And whether anything of it shows.
-    event: Option<(bool, bool)>,
+    event: Option<InjectedEvent>,
     object: u64,
     field: Option<u64>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct InjectedEvent {
+    is_clear: bool,
+    /// Whether anything of it can be seen.
+    shows: bool,
 }
 
 impl Adapting {
@@ -111,7 +117,7 @@ impl Adapting {
             ((OWN_WEIGHT.0 * others as f64 / own_count.max(1) as f64) as usize).clamp(1, OWN_WEIGHT.1);
         let (mut samples, mut places) = (Samples::new(names.len()), Vec::new());
         for own in objects.iter().chain(&events) {
-            let is_example = own.event.is_none_or(|(_, shows)| shows && own.log10_p <= log10_threshold);
+            let is_example = own.event.is_none_or(|event| event.shows && own.log10_p <= log10_threshold);
             let features = inputs(own).filter(|_| is_example);
             places.push(features.as_ref().filter(|_| own.log10_p <= log10_threshold).map(|_| samples.len()));
             for features in
@@ -134,7 +140,7 @@ impl Adapting {
             .map(|place| place.map_or(-1.0, |place| validation.probabilities()[place]))
             .collect();
 
-        let is_clear = |own: &Example| own.event.is_some_and(|event| event.0);
+        let is_clear = |own: &Example| own.event.is_some_and(|event| event.is_clear);
         let scores = |all: Vec<f64>| {
             let (of_objects, of_events) = all.split_at(objects.len());
             Scores::new(
@@ -144,7 +150,8 @@ impl Adapting {
         };
         let (own, before) =
             (scores(held_out), scores(objects.iter().chain(&events).map(|own| earlier(own)).collect()));
-        let (threshold, warnings) = self.threshold(&own);
+        let (threshold, warnings) =
+            if screen.is_chosen("threshold") { (screen.threshold, Vec::new()) } else { self.threshold(&own) };
         let adaptation = Adaptation {
             objects: (objects.len() + suspects.len()) as u64,
             suspects: suspects.len() as u64,
@@ -190,23 +197,29 @@ impl Adapting {
         let measure = |object: Object| {
             let field =
                 Some(object.field()).filter(|field| !field.is_empty()).map(|field| xxh3_64(field.as_bytes()));
-            let example = |own: &Object, event, reach| {
-                let best = detector.measurer.measure(own, Depth::verdict(reach)).into_best_test();
-                let Tested { log10_p, features } = best.unwrap_or(Tested { log10_p: 0.0, features: None });
+            let example = |test: Option<Tested>, event| {
+                let Tested { log10_p, features } = test.unwrap_or(Tested { log10_p: 0.0, features: None });
                 Example { log10_p, features, event, object: injection.key(object.id()), field }
             };
-            let mut all = Vec::from_iter(
-                (object.points() > 0 && plain.copies(object.id()) > 0)
-                    .then(|| example(&object, None, NEARLY_SCREENED)),
-            );
-            for (own, truth) in injection.copies(&object, injected) {
-                all.push(example(
-                    &own,
-                    Some((truth.is_clear(), truth.clear_nights >= 2 || truth.strength > 12.0)),
-                    detector.screen().log10_reach(),
-                ));
+            let (is_example, copies) = (plain.copies(&object) > 0, injected.copies(&object));
+            if !is_example && copies == 0 {
+                return Vec::new();
             }
-            all
+            let reach = detector.screen().log10_reach();
+            let host = detector.measurer.measure(&object, Depth::verdict(reach.max(NEARLY_SCREENED)));
+            let with_event = |number| {
+                let planted = injection.copy(&object, number);
+                let mut measured = detector.measurer.measure(&planted.object(), Depth::verdict(reach));
+                // What is found at another time is no example of an event.
+                measured.bands.retain(|band| planted.is(band, &host));
+                let shows = planted.truth.clear_nights >= 2 || planted.truth.strength > 12.0;
+                example(
+                    measured.into_best_test(),
+                    Some(InjectedEvent { is_clear: planted.truth.is_clear(), shows }),
+                )
+            };
+            let plain = is_example.then(|| example(host.clone().into_best_test(), None));
+            plain.into_iter().chain((0..copies).map(with_event)).collect()
         };
         let mut scanned = engine.run("adapt", measure)?;
         let mut examples: Vec<Example> = scanned.records()?;

@@ -143,6 +143,9 @@ impl<'a> Training<'a> {
             let is_event = signal.class() == Class::Event;
             let simulated = match detector.recipe().direction {
                 Direction::Fainter if is_event => simulator.simulate(&Inverted(signal), index),
+                Direction::Both if is_event && xxh3_64(&index.to_le_bytes()) % 2 == 1 => {
+                    simulator.simulate(&Inverted(signal), index)
+                }
                 _ => simulator.simulate(signal, index),
             };
             let is_visible = match detector.recipe().event_fit {

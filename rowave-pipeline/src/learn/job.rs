@@ -6,12 +6,13 @@ use std::sync::Arc;
 use rowave_classify::Trainer;
 use rowave_curve::Object;
 use rowave_engine::{Engine, ReadReport};
+use rowave_io::unguarded;
 use rowave_sim::Simulator;
 
 use super::Adapting;
 use super::classes::{ClassExamples, features_of};
 use super::examples::{Trained, Training};
-use super::labels::LabelRules;
+use super::labels::{Label, LabelRules, Simulates};
 use crate::error::{Error, Result};
 use crate::{Detector, Population, StopFlag};
 
@@ -63,11 +64,30 @@ impl TrainingJob {
         }
         stop.check()?;
         let mut trained = adapting.train(engine, &self.detector, &training, &*self.trainer)?;
-        // Classes that the earlier model had of its own stay.
+        // Classes that the earlier model had of its own stay, unless new ones are learnt.
         if let Some(classes) = self.detector.recipe().model.as_ref().and_then(|model| model.classes()) {
             trained.model = trained.model.with_classes(classes.clone());
         }
+        self.add_classes(&mut trained, ClassExamples::default(), stop)?;
         Ok(trained)
+    }
+
+    /// Learns classes from `examples` and from its simulations, if they are enough.
+    fn add_classes(&self, trained: &mut Trained, mut examples: ClassExamples, stop: &StopFlag) -> Result<()> {
+        if let Some((simulator, count)) = &self.simulated_classes {
+            examples.simulate(
+                &self.detector.to_builder().model(trained.model.clone()).build()?,
+                simulator,
+                *count,
+                stop,
+            );
+        }
+        stop.check()?;
+        if let Some((classes, accuracy)) = examples.train(&*self.trainer, &mut trained.warnings)? {
+            (trained.model, trained.class_accuracy) =
+                (trained.model.clone().with_classes(classes), Some(accuracy));
+        }
+        Ok(())
     }
 
     /// Trains on its simulations, and on the objects of an engine that have a label among pairs of id and label. If
@@ -84,10 +104,16 @@ impl TrainingJob {
         let (mut training, mut examples) = (Training::new(&detector).stop_on(stop), ClassExamples::default());
         let (mut warnings, mut read_report, mut has_others) = (Vec::new(), None, false);
         if let Some((engine, labels)) = labelled {
-            let simulated = self.simulated.as_ref().map_or([0; 2], |set| [set.others.1, set.events.1]);
-            let known = self.labels.read(labels, &self.classes, simulated)?;
+            let (events, others) = self.simulated.as_ref().map_or((0, 0), |set| (set.events.1, set.others.1));
+            let known = self.labels.read(
+                labels,
+                &self.classes,
+                Simulates { events: events > 0, others: others > 0 },
+            )?;
+            warnings.extend(known.warning);
+            let known = known.objects;
             let measure = |object: Object| {
-                let &(is_event, class) = known.get(object.id())?;
+                let &Label { is_event, class } = known.get(unguarded(object.id()))?;
                 let example =
                     class.and_then(|class| Some((class.replace(',', " "), features_of(&detector, &object)?)));
                 Some((
@@ -99,42 +125,36 @@ impl TrainingJob {
             let mut scanned = engine.run("", measure)?;
             let mut unmatched: BTreeSet<&str> = known.keys().copied().collect();
             for (measurement, is_event, example) in scanned.records()? {
-                unmatched.remove(measurement.id());
+                unmatched.remove(unguarded(measurement.id()));
                 training.add_object(measurement, is_event);
                 examples.0.extend(example);
             }
             warnings.extend(account_for(&unmatched, known.len(), scanned.report())?);
-            (read_report, has_others) = (Some(scanned.report().clone()), known.values().any(|own| !own.0));
+            (read_report, has_others) =
+                (Some(scanned.report().clone()), known.values().any(|label| !label.is_event));
         }
         if let Some(SimulatedSet { simulator, events, others }) = &self.simulated {
             training.simulate(simulator, &events.0, events.1);
-            training.simulate(simulator, &others.0, others.1);
-            has_others |= others.1 > 0;
+            let mut count = others.1;
+            if labelled.is_some() && !has_others && count == 0 {
+                let [usual_events, usual_others] = detector.preset().simulated();
+                count = events.1.saturating_mul(usual_others) / usual_events;
+                warnings.push(format!(
+                    "every label is an event, so {count} variables are simulated too. --variables sets that"
+                ));
+            }
+            training.simulate(simulator, &others.0, count);
+            has_others |= count > 0;
         }
         let is_only_classes = !has_others && (!examples.0.is_empty() || self.simulated_classes.is_some());
         let mut trained =
             if is_only_classes { training.untrained() } else { training.train(&*self.trainer)? };
-        warnings.append(&mut trained.warnings);
-        if let Some((simulator, count)) = &self.simulated_classes {
-            examples.simulate(
-                &self.detector.to_builder().model(trained.model.clone()).build()?,
-                simulator,
-                *count,
-                stop,
-            );
+        trained.warnings.splice(..0, warnings);
+        self.add_classes(&mut trained, examples, stop)?;
+        if is_only_classes && trained.class_accuracy.is_none() {
+            return Err(Error::Setting("training needs two classes with five examples each".into()));
         }
-        stop.check()?;
-        match examples.train(&*self.trainer, &mut warnings)? {
-            Some((classes, accuracy)) => {
-                (trained.model, trained.class_accuracy) =
-                    (trained.model.with_classes(classes), Some(accuracy))
-            }
-            None if is_only_classes => {
-                return Err(Error::Setting("training needs two classes with five examples each".into()));
-            }
-            None => (),
-        }
-        Ok(Trained { warnings, read_report, ..trained })
+        Ok(Trained { read_report, ..trained })
     }
 }
 

@@ -66,9 +66,7 @@ impl Options {
                 Err(Error::Setting("--false-rate must be between 0 and 1, and --sample at least 1".into()))
             }
             true => {
-                let injection = self
-                    .injection_of(detector.preset())?
-                    .dips(detector.recipe().direction == rowave_curve::Direction::Fainter);
+                let injection = self.injection_of(detector.preset())?.direction(detector.recipe().direction);
                 Ok(Some(Adapting {
                     injection: injection.events(flags.events.unwrap_or(30_000)),
                     sample,

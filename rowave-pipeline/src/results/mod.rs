@@ -2,6 +2,7 @@
 
 mod blocks;
 mod columns;
+mod earlier;
 mod overwrite;
 #[cfg(feature = "parquet")]
 mod part;
@@ -10,6 +11,7 @@ mod store;
 mod table;
 mod write;
 
+pub(crate) use self::earlier::{has_column, recorded_settings};
 pub use self::overwrite::{Output, protect};
 pub(crate) use self::store::Kept;
 pub use self::store::MeasurementStore;

@@ -16,6 +16,8 @@ pub enum Output {
     Part,
     /// A table of an efficiency.
     Efficiency,
+    /// A file of a study.
+    Study,
     /// Anything else, such as a page or a model.
     Other,
 }
@@ -34,13 +36,39 @@ impl Output {
         Ok(())
     }
 
+    /// Makes sure that a job of this kind, which chooses the `names` of its files in `folder` itself, replaces only
+    /// those of an earlier one. That is known by its `summary.json`.
+    ///
+    /// # Errors
+    /// If another file has one of the names.
+    pub fn claim(self, folder: &Path, names: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
+        let headline = match self {
+            Self::Efficiency => "efficiency_if_detected_alone",
+            Self::Study => "false_discovery_proportion",
+            _ => "",
+        };
+        let summary = std::fs::read(folder.join("summary.json")).unwrap_or_default();
+        if serde_json::from_slice::<serde_json::Value>(&summary)
+            .is_ok_and(|summary| summary.get(headline).is_some())
+        {
+            return Ok(());
+        }
+        match names.into_iter().map(|name| folder.join(name)).find(|path| path.symlink_metadata().is_ok()) {
+            Some(path) => {
+                let cause = "it would be overwritten, and is not from an earlier run of this kind. Choose another folder.";
+                Err(IoError::invalid(path, cause).into())
+            }
+            None => Ok(()),
+        }
+    }
+
     fn is_at(self, path: &Path) -> bool {
         #[cfg(feature = "parquet")]
         if let Ok(table) = rowave_io::TableReader::open(path) {
             return match self {
                 Self::Results => table.metadata("rowave.version").is_some() && table.has_column("candidate"),
                 Self::Part => table.metadata(crate::results::part::VERSION_KEY).is_some(),
-                Self::Efficiency | Self::Other => false,
+                Self::Efficiency | Self::Study | Self::Other => false,
             };
         }
         let starts: &[&str] = match self {
@@ -50,7 +78,7 @@ impl Output {
                 "series,low,high,events,found,",
                 "series,events,found,",
             ],
-            Self::Part | Self::Other => &[],
+            Self::Part | Self::Study | Self::Other => &[],
         };
         read_header(path).is_ok_and(|header| starts.iter().any(|start| header.starts_with(start)))
     }

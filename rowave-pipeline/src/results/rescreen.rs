@@ -25,6 +25,7 @@ impl Options {
     fn check_first_stage(&self, recorded: &Settings) -> Result<()> {
         let (flags, columns) = (MethodFlags::parse(&self.0)?, ColumnFlags::parse(&self.0)?);
         let (mut method, mut wanted) = (Method::of_settings(recorded)?, recorded.clone());
+        self.check_date_veto(method.event_fit)?;
         method.change(&flags)?;
         method.record(&mut wanted);
         flags.preset.into_iter().for_each(|preset| wanted.set("preset", preset));

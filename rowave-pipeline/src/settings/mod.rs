@@ -5,6 +5,7 @@
 
 mod builder;
 pub(crate) mod flags;
+mod idle;
 mod method;
 mod method_flags;
 mod options;

@@ -113,6 +113,11 @@ impl Screen {
         self
     }
 
+    /// With every setting chosen, so that no model changes it.
+    pub(crate) fn fixed(self) -> Self {
+        ScreenFlags::FLAGS.iter().fold(self, |screen, flag| screen.choose(flag.name))
+    }
+
     pub(crate) fn is_chosen(&self, name: &str) -> bool {
         self.chosen.contains(name)
     }
@@ -123,16 +128,21 @@ impl Screen {
             model.method().get(name).filter(|_| !self.is_chosen(name)).map(String::as_str)
         })?;
         trained.threshold = model.threshold().unwrap_or(EVEN_ODDS);
-        for flag in ScreenFlags::FLAGS.iter().filter(|flag| !self.chosen.contains(flag.name)) {
-            match flag.name {
-                "procedure" => self.procedure = trained.procedure.clone(),
-                "fdr" => self.fdr = trained.fdr,
-                "threshold" => self.threshold = trained.threshold,
-                "veto_count" => self.veto_count = trained.veto_count,
-                _ => self.date_veto_count = trained.date_veto_count,
-            }
-        }
+        *self = self.filled_from(&trained);
         Ok(())
+    }
+
+    /// With `other`'s value for each setting that has not been chosen.
+    fn filled_from(&self, other: &Self) -> Self {
+        let source = |name| if self.is_chosen(name) { self } else { other };
+        Self {
+            procedure: source("procedure").procedure.clone(),
+            fdr: source("fdr").fdr,
+            threshold: source("threshold").threshold,
+            veto_count: source("veto_count").veto_count,
+            date_veto_count: source("date_veto_count").date_veto_count,
+            ..self.clone()
+        }
     }
 
     /// What a model that is trained under it records, to bring it along. A plugin must be given again.
@@ -172,6 +182,11 @@ impl Screen {
             None => screen.chosen.retain(|name| *name != "threshold"),
         }
         Ok(screen)
+    }
+
+    /// The one that was `recorded`, with what has been chosen in this.
+    pub(crate) fn over(&self, recorded: &Settings) -> Result<Self> {
+        Ok(self.filled_from(&Self::as_recorded(recorded, self.is_chosen("procedure"))?))
     }
 
     /// What gets a row when results are written. Each band by default.

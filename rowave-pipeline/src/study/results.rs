@@ -112,6 +112,7 @@ impl StudyResults {
     /// # Errors
     /// If a file cannot be written.
     pub fn write(&self, folder: &Path) -> Result<()> {
+        crate::Output::Study.claim(folder, self.file_names())?;
         std::fs::create_dir_all(folder).map_err(|error| IoError::system(folder, error))?;
         self.tables.iter().try_for_each(|table| table.write(folder))?;
         AtomicFile::save(folder.join("timings.json"), format!("{:#}\n", self.timings))?;

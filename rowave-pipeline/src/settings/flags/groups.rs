@@ -157,7 +157,7 @@ flags! {
 
     /// When a simulated survey observes.
     CadenceFlags "Simulation" {
-        /// When stars are observed: like MACHO, EROS-2 or Rubin, at random, every two minutes, otherwise for each star, or with another whole survey for each [default: macho]
+        /// When stars are observed: like MACHO, EROS-2 or Rubin, at random, every two minutes, otherwise for each star, or with another whole survey for each [default: macho; but mixed in training the survey preset, unless another flag describes the survey]
         cadence: Calendar = "CADENCE",
         /// Simulate on the times and errors of these curves; times should be in days
         cadence_from: Vec<PathBuf> = "INPUT",
@@ -255,9 +255,9 @@ flags! {
         false_rate: f64 = "RATE",
         /// With --inject: the most objects that are used [default: 200000]
         sample: u64 = "N",
-        /// The labels that mean an event; all others mean none [default: event,1,true,yes]
+        /// The labels that mean an event; all others mean none [default: event, 1, true, yes, and kinds such as lens]
         event_labels: Vec<String> = "LABELS",
-        /// The labels that count as neither [default: recurrent,unknown]
+        /// The labels that count as neither [default: recurrent,unknown,nan]
         ignore_labels: Vec<String> = "LABELS",
         /// Events to simulate, or to inject [default: none with --labels, 30000 with --inject, else as for the built-in model]
         events: u64 = "N",

@@ -1,0 +1,172 @@
+//! Reads a real search back from its results.
+//!
+//! Parquet records the search's settings. CSV does not, and its rows show only some of them.
+
+use std::path::Path;
+
+use rowave_io::ColumnType::{Boolean, Float, Integer, Text};
+use rowave_io::{Cell, ColumnType, Inputs, read_columns};
+
+use super::RealSearch;
+use super::real_search::Date;
+use crate::error::{Error, Result};
+use crate::results::{has_column, recorded_settings};
+use crate::settings::flags::Choice;
+use crate::{Bands, Screen, VetoReason};
+
+/// The first release had all but the last two.
+const COLUMNS: [(&str, ColumnType); 11] = [
+    ("id", Text),
+    ("field", Text),
+    ("log10_p", Float),
+    ("p_event", Float),
+    ("t_peak", Float),
+    ("duration", Float),
+    ("screened", Boolean),
+    ("candidate", Boolean),
+    ("vetoed", Boolean),
+    ("veto_reason", Text),
+    ("n_bands", Integer),
+];
+
+struct Row {
+    log10_p: Option<f64>,
+    p_event: Option<f64>,
+    is_screened: bool,
+    /// It is a candidate before the vetoes.
+    is_event: bool,
+    bad_date: Option<Date>,
+    bands: u64,
+}
+
+impl Row {
+    fn new(cells: &[Cell]) -> Self {
+        let is_true = |place: usize| cells[place] == Cell::Boolean(true);
+        let is_on_bad_date = cells.get(9).and_then(|reason| reason.text()) == Some(VetoReason::Date.name());
+        let date = cells[4].float().zip(cells[5].float()).map(|(t_peak, duration)| Date { t_peak, duration });
+        Self {
+            log10_p: cells[2].float(),
+            p_event: cells[3].float(),
+            is_screened: is_true(6),
+            is_event: is_true(7) || is_true(8),
+            bad_date: date.filter(|_| is_on_bad_date),
+            bands: cells.get(10).and_then(|count| count.integer()).unwrap_or(1).max(1) as u64,
+        }
+    }
+}
+
+/// What the rows so far show.
+struct Reading<'a> {
+    screen: &'a Screen,
+    /// The search, if it had one test for each object, and if it had one for each band.
+    together: RealSearch,
+    apart: RealSearch,
+    /// Some object's bands differ in their p-values.
+    shows_bands_apart: bool,
+    /// The bands that have no row, as under `--per object`.
+    bands_without_row: u64,
+    /// The threshold lies above the first, and up to the second.
+    highest_rejected: f64,
+    lowest_accepted: f64,
+}
+
+impl Reading<'_> {
+    fn add_object(&mut self, field: &str, rows: &[Row]) {
+        let tested = || rows.iter().filter_map(|row| Some((row.log10_p?, row.is_screened)));
+        let Some(first) = tested().next() else { return };
+        self.shows_bands_apart |= tested().any(|test| test != first);
+        self.bands_without_row += rows[0].bands.saturating_sub(rows.len() as u64);
+        self.together.add_test(first.0, first.1, self.screen);
+        tested().for_each(|(log10_p, is_screened)| self.apart.add_test(log10_p, is_screened, self.screen));
+        if rows.iter().any(|row| row.is_event) {
+            for search in [&mut self.together, &mut self.apart] {
+                search.add_candidate(field, rows.iter().filter_map(|row| row.bad_date));
+            }
+        }
+        for (row, p_event) in
+            rows.iter().filter(|row| row.is_screened).filter_map(|row| Some((row, row.p_event?)))
+        {
+            if row.is_event {
+                self.lowest_accepted = self.lowest_accepted.min(p_event);
+            } else {
+                self.highest_rejected = self.highest_rejected.max(p_event);
+            }
+        }
+    }
+
+    fn add_file(&mut self, path: &Path) -> Result<()> {
+        let columns = if has_column(path, "n_bands") { &COLUMNS[..] } else { &COLUMNS[..9] };
+        let (mut id, mut field, mut rows) = (String::new(), String::new(), Vec::new());
+        read_columns(path, columns, |cells| {
+            // The rows of an object stand together.
+            let [next_id, next_field] = [0, 1].map(|place| cells[place].text().unwrap_or_default());
+            if next_id != id {
+                self.add_object(&field, &std::mem::take(&mut rows));
+                (id, field) = (next_id.into(), next_field.into());
+            }
+            rows.push(Row::new(cells));
+        })?;
+        self.add_object(&field, &rows);
+        Ok(())
+    }
+}
+
+impl RealSearch {
+    /// Reads the results of `rowave detect`, or folders of them. Where they record or show another screen than
+    /// `screen`, theirs holds, but for what was set in that.
+    ///
+    /// # Errors
+    /// If a file cannot be read or is no table of results, or there is no test in them.
+    pub fn from_results(paths: &[impl AsRef<Path>], screen: &Screen) -> Result<Self> {
+        Self::read(paths, screen, Bands::Together)
+    }
+
+    /// The same, where they are taken to have searched `bands` so, unless they record or show otherwise.
+    pub(super) fn read(paths: &[impl AsRef<Path>], given: &Screen, bands: Bands) -> Result<Self> {
+        let inputs = Inputs::find(paths)?;
+        let settings = inputs.paths().find_map(recorded_settings);
+        let mut screen = settings.as_ref().map_or(Ok(given.clone()), |settings| given.over(settings))?;
+        let mut reading = Reading {
+            screen: &screen,
+            together: Self::default(),
+            apart: Self::default(),
+            shows_bands_apart: false,
+            bands_without_row: 0,
+            highest_rejected: 0.0,
+            lowest_accepted: 1.0,
+        };
+        inputs.paths().try_for_each(|path| reading.add_file(path))?;
+
+        let recorded = settings.as_ref().and_then(|settings| Bands::named(settings.get("bands")?));
+        let are_apart = reading.shows_bands_apart || recorded.unwrap_or(bands) == Bands::Apart;
+        let Reading { highest_rejected, lowest_accepted, bands_without_row, .. } = reading;
+        let mut search = if are_apart { reading.apart } else { reading.together };
+        if search.tests == 0 {
+            return Err(Error::Setting("the results hold no tested object".into()));
+        }
+        if are_apart && bands != Bands::Apart && recorded.is_none() {
+            search.warnings.push(
+                "the results searched each band alone. Pass --bands apart, as that search had it".into(),
+            );
+        }
+        if are_apart && bands_without_row > 0 {
+            search.tests += bands_without_row;
+            search.warnings.push(
+                "the results have a row for each object and a test for each band, so the screen's threshold is approximate".into(),
+            );
+        }
+        if !(highest_rejected..=lowest_accepted).contains(&screen.threshold) {
+            let remedy = if screen.is_chosen("threshold") {
+                format!("this run uses {}", screen.threshold)
+            } else {
+                screen = screen.threshold(0.5 * (highest_rejected + lowest_accepted));
+                format!("{:.3} is taken. Pass that search's own", screen.threshold)
+            };
+            search.warnings.push(format!(
+                "the results had a --threshold between {highest_rejected:.3} and {lowest_accepted:.3}, and {remedy}"
+            ));
+        }
+        (search.settings, search.screen) = (settings, Some(screen));
+        Ok(search)
+    }
+}
