@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use rowave_pipeline::io::{Destination, TableReader, read_labels};
+use rowave_pipeline::io::{AtomicFile, Destination, read_labels};
 use rowave_pipeline::sim::{
     Cadence, Class, Flare, Microlensing, Outburst, Photometry, Quiet, Schedule, Simulator, Supernova,
 };
@@ -15,6 +15,7 @@ use crate::Outcome;
 use crate::terminal::Terminal;
 
 const FILES: [&str; 4] = ["curves.parquet", "truth.csv", "results.csv", "report.html"];
+const MARK: &str = ".rowave-demo";
 const NULLS: u64 = 800;
 const EVENTS: u64 = 40;
 const VARIABLES: u64 = 160;
@@ -46,7 +47,7 @@ impl Demo {
             .and(Microlensing::default())
             .and(Outburst);
         let simulator = Simulator::new(Cadence::macho(), photometry, self.seed)?.with_schedule(schedule)?;
-        if !is_simulated_by(&curves, &simulator) {
+        if !is_earlier_demo(&self.out) {
             Output::Other.claim(&self.out, FILES)?;
         }
         std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
@@ -71,6 +72,10 @@ impl Demo {
             *(if is_planted { &mut found } else { &mut false_alarms }) +=
                 u64::from(bands.iter().any(Detection::is_candidate));
         })?;
+        AtomicFile::save(
+            self.out.join(MARK),
+            "`rowave demo` may replace the files that it wrote in this folder.\n",
+        )?;
         let (others, report) = (NULLS + VARIABLES, report.display());
         writeln!(
             std::io::stdout(),
@@ -80,10 +85,8 @@ impl Demo {
     }
 }
 
-/// Whether `curves` are of this simulator's survey, with whatever seed, as those of an earlier demo are.
-fn is_simulated_by(curves: &Path, simulator: &Simulator) -> bool {
-    let is_recorded = |table: TableReader| {
-        table.metadata("rowave.settings").is_some_and(|own| own.contains(&simulator.describe()))
-    };
-    TableReader::open(curves).is_ok_and(is_recorded)
+/// Whether a demo has marked `folder`, and no file of its names has been put there since.
+fn is_earlier_demo(folder: &Path) -> bool {
+    let changed = |name: &str| folder.join(name).metadata().and_then(|file| file.modified()).ok();
+    changed(MARK).is_some_and(|marked| FILES.iter().all(|name| changed(name) <= Some(marked)))
 }

@@ -54,9 +54,12 @@ fn events_come_whether_or_not_the_star_is_watched() {
 #[test]
 fn each_segment_gets_the_same_event() {
     let desk = Desk::new();
-    for (column, levels, noise) in [("mag", [18.0, 18.7], 0.001), ("flux", [1000.0, 1100.0], 1.0)] {
+    for (column, levels, noise) in
+        [("mag", [18.0, 18.7], 0.001), ("flux", [1000.0, 1100.0], 1.0), ("flux", [1e5, 1e3], 100.0)]
+    {
         let truth = |levels: [f64; 2]| {
             let row = |i: usize| {
+                let noise = if column == "flux" { noise * levels[i % 2] / levels[0] } else { noise };
                 format!("{},c{},{},{noise}\n", i / 2, i % 2, levels[i % 2] + noise * ((i * i) as f64).sin())
             };
             desk.write(
@@ -142,6 +145,17 @@ fn a_field_that_is_full_of_candidates_vetoes_one_more_whatever_filled_it() {
                 .count()
         };
         assert!(found("+41N") == 0 && found("nearly") == 0 && found("open") > 10, "{results}");
+    }
+    for (count, is_found) in [(0, true), (3, false)] {
+        desk.ok(&format!("detect real.csv --veto-count {count} --date-veto-count 0 --out results.csv"));
+        let (_, events, said) = efficiency(&desk, "hosts.csv --events 60 --results results.csv");
+        assert!(said.contains("--veto-count"), "{said}");
+        for field in ["+41N", "nearly", "open"] {
+            assert_eq!(
+                events.iter().any(|row| row["host_field"].ends_with(field) && row["candidate"] == "true"),
+                is_found
+            );
+        }
     }
 }
 

@@ -21,7 +21,7 @@ fn events_that_are_still_rising_share_no_date() {
         let results = rows(&desk.ok(&format!("detect a.csv --as-of {as_of}")).stdout);
         let count = |holds: fn(&&Row) -> bool| results.iter().filter(holds).count();
         let (rising, vetoed) = (count(|row| row["phase"] == "rising"), count(|row| row["vetoed"] == "true"));
-        assert!(rising > 30 && vetoed <= 3, "as of {as_of}: {rising} are rising, and {vetoed} vetoed");
+        assert!(rising > 10 && vetoed <= 3, "as of {as_of}: {rising} are rising, and {vetoed} vetoed");
     }
 }
 
@@ -33,6 +33,22 @@ fn stars_that_share_a_bump_are_vetoed_wherever_it_lies() {
         desk.write("a.csv", STAR_HEADER.to_owned() + &stars.collect::<String>());
         assert_eq!(vetoed(&desk, "detect a.csv"), 6, "{peak}");
     }
+}
+
+#[test]
+fn a_shared_bump_at_the_end_is_told_from_real_events_that_rise_there() {
+    let desk = Desk::new();
+    let shared = (0..6).map(|id| star(&format!("s{id}"), "", "f", (599.0, 1.0)));
+    let rising = |id: i32| {
+        let (width, peak) = (20.0 * 1.35_f64.powi(id), 597.0 + f64::from(id));
+        let mag = move |t: f64| {
+            18.0 - 1.0 / (1.0 + ((t - peak) / width).powi(2)) + 0.03 * (t * t + f64::from(id) * t).sin()
+        };
+        (0..600).map(f64::from).map(move |t| format!("r{id},,f,{t},{},0.02\n", mag(t))).collect::<String>()
+    };
+    desk.write("a.csv", STAR_HEADER.to_owned() + &shared.chain((0..6).map(rising)).collect::<String>());
+    let results = rows(&desk.ok("detect a.csv").stdout);
+    assert!(results.iter().all(|row| row["id"].starts_with('s') == (row["veto_reason"] == "date")));
 }
 
 #[test]

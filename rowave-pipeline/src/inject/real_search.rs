@@ -1,9 +1,10 @@
 //! What a search of the survey as it is would ask of one more event.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rowave_io::unguarded;
 
+use super::Truth;
 use crate::{BandMeasurement, Detection, Screen, Settings, VetoReason};
 
 /// A real search, as far as it decides the verdict on one more event.
@@ -24,8 +25,8 @@ pub struct RealSearch {
 
 #[derive(Clone, Debug, Default)]
 struct Field {
-    /// Before the vetoes.
-    candidates: u64,
+    /// The ids of its candidates before the vetoes.
+    candidates: BTreeSet<String>,
     /// The events that were vetoed for their date.
     bad_dates: Vec<Date>,
 }
@@ -52,10 +53,10 @@ impl RealSearch {
     }
 
     /// Adds an object that is a candidate before the vetoes, with those of its events that were vetoed for their date.
-    pub(super) fn add_candidate(&mut self, field: &str, bad_dates: impl Iterator<Item = Date>) {
+    pub(super) fn add_candidate(&mut self, id: &str, field: &str, bad_dates: impl Iterator<Item = Date>) {
         if !field.is_empty() {
             let field = self.fields.entry(unguarded(field).into()).or_default();
-            field.candidates += 1;
+            field.candidates.insert(unguarded(id).into());
             field.bad_dates.extend(bad_dates);
         }
     }
@@ -70,6 +71,7 @@ impl RealSearch {
         if let Some(band) = bands.iter().find(|band| band.candidate || band.is_vetoed()) {
             let on_bad_dates = bands.iter().filter(|band| band.veto == Some(VetoReason::Date));
             self.add_candidate(
+                &band.measurement.id,
                 &band.measurement.field,
                 on_bad_dates.filter_map(|band| Date::of(&band.measurement)),
             );
@@ -80,18 +82,23 @@ impl RealSearch {
     pub(super) fn full_fields<'a>(&'a self, screen: &'a Screen) -> impl Iterator<Item = &'a str> {
         self.fields
             .iter()
-            .filter(|(_, field)| screen.vetoes_field(field.candidates + 1))
+            .filter(|(_, field)| screen.vetoes_field(field.candidates.len() as u64 + 1))
             .map(|(name, _)| &**name)
     }
 
-    /// Whether one more candidate in `field` would be vetoed: because it fills the field, or joins a bad date.
-    pub(super) fn vetoes(&self, field: &str, band: &BandMeasurement, screen: &Screen) -> bool {
-        let known = self.fields.get(unguarded(field));
+    pub(super) fn candidates_in(&self, field: &str) -> u64 {
+        self.fields.get(unguarded(field)).map_or(0, |field| field.candidates.len() as u64)
+    }
+
+    /// Whether an event would be vetoed: because its host fills its field, or it joins a bad date.
+    pub(super) fn vetoes(&self, truth: &Truth, band: &BandMeasurement, screen: &Screen) -> bool {
+        let (field, known) = (&truth.host_field, self.fields.get(unguarded(&truth.host_field)));
+        let is_new = !known.is_some_and(|field| field.candidates.contains(unguarded(&truth.host)));
         let is_on = |bad: &Date| {
             Date::of(band)
                 .is_some_and(|date| (date.t_peak - bad.t_peak).abs() <= 0.5 * date.duration.min(bad.duration))
         };
-        (!field.is_empty() && screen.vetoes_field(known.map_or(0, |field| field.candidates) + 1))
+        (!field.is_empty() && screen.vetoes_field(self.candidates_in(field) + u64::from(is_new)))
             || known.is_some_and(|field| field.bad_dates.iter().any(is_on))
     }
 
@@ -118,8 +125,7 @@ impl RealSearch {
     pub(super) fn contradiction(&self, screen: &Screen) -> Option<String> {
         let (threshold, own) =
             (self.log10_threshold(screen), screen.adjust_smallest(self.log10_p.clone(), self.tests));
-        let largest =
-            self.log10_p.iter().copied().filter(|&p| screen.passes(own.log10_q(p))).reduce(f64::max);
+        let largest = self.log10_p.iter().copied().filter(|&p| screen.passes(own.log10_q(p))).reduce(f64::max);
         (largest != self.largest_passed).then(|| {
             format!("the results were screened otherwise than these flags would, which ask for log10_p <= {threshold:.2}. Pass the flags of that search")
         })

@@ -2,6 +2,7 @@
 //!
 //! Parquet records the search's settings. CSV does not, and its rows show only some of them.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use rowave_io::ColumnType::{Boolean, Float, Integer, Text};
@@ -35,6 +36,8 @@ struct Row {
     is_screened: bool,
     /// It is a candidate before the vetoes.
     is_event: bool,
+    /// What the veto of its field did to it, if it got that far.
+    is_field_vetoed: Option<bool>,
     bad_date: Option<Date>,
     bands: u64,
 }
@@ -49,6 +52,7 @@ impl Row {
             p_event: cells[3].float(),
             is_screened: is_true(6),
             is_event: is_true(7) || is_true(8),
+            is_field_vetoed: (is_true(7) || (is_true(8) && !is_on_bad_date)).then_some(is_true(8)),
             bad_date: date.filter(|_| is_on_bad_date),
             bands: cells.get(10).and_then(|count| count.integer()).unwrap_or(1).max(1) as u64,
         }
@@ -68,10 +72,12 @@ struct Reading<'a> {
     /// The threshold lies above the first, and up to the second.
     highest_rejected: f64,
     lowest_accepted: f64,
+    /// Whether each field was vetoed, where that shows.
+    vetoed_fields: BTreeMap<String, bool>,
 }
 
 impl Reading<'_> {
-    fn add_object(&mut self, field: &str, rows: &[Row]) {
+    fn add_object(&mut self, id: &str, field: &str, rows: &[Row]) {
         let tested = || rows.iter().filter_map(|row| Some((row.log10_p?, row.is_screened)));
         let Some(first) = tested().next() else { return };
         self.shows_bands_apart |= tested().any(|test| test != first);
@@ -80,9 +86,11 @@ impl Reading<'_> {
         tested().for_each(|(log10_p, is_screened)| self.apart.add_test(log10_p, is_screened, self.screen));
         if rows.iter().any(|row| row.is_event) {
             for search in [&mut self.together, &mut self.apart] {
-                search.add_candidate(field, rows.iter().filter_map(|row| row.bad_date));
+                search.add_candidate(id, field, rows.iter().filter_map(|row| row.bad_date));
             }
         }
+        let verdict = rows.iter().find_map(|row| row.is_field_vetoed).filter(|_| !field.is_empty());
+        self.vetoed_fields.extend(verdict.map(|is_vetoed| (field.to_owned(), is_vetoed)));
         for (row, p_event) in
             rows.iter().filter(|row| row.is_screened).filter_map(|row| Some((row, row.p_event?)))
         {
@@ -101,12 +109,12 @@ impl Reading<'_> {
             // The rows of an object stand together.
             let [next_id, next_field] = [0, 1].map(|place| cells[place].text().unwrap_or_default());
             if next_id != id {
-                self.add_object(&field, &std::mem::take(&mut rows));
+                self.add_object(&id, &field, &std::mem::take(&mut rows));
                 (id, field) = (next_id.into(), next_field.into());
             }
             rows.push(Row::new(cells));
         })?;
-        self.add_object(&field, &rows);
+        self.add_object(&id, &field, &rows);
         Ok(())
     }
 }
@@ -134,12 +142,13 @@ impl RealSearch {
             bands_without_row: 0,
             highest_rejected: 0.0,
             lowest_accepted: 1.0,
+            vetoed_fields: BTreeMap::new(),
         };
         inputs.paths().try_for_each(|path| reading.add_file(path))?;
 
         let recorded = settings.as_ref().and_then(|settings| Bands::named(settings.get("bands")?));
         let are_apart = reading.shows_bands_apart || recorded.unwrap_or(bands) == Bands::Apart;
-        let Reading { highest_rejected, lowest_accepted, bands_without_row, .. } = reading;
+        let Reading { highest_rejected, lowest_accepted, bands_without_row, vetoed_fields, .. } = reading;
         let mut search = if are_apart { reading.apart } else { reading.together };
         if search.tests == 0 {
             return Err(Error::Setting("the results hold no tested object".into()));
@@ -164,6 +173,18 @@ impl RealSearch {
             };
             search.warnings.push(format!(
                 "the results had a --threshold between {highest_rejected:.3} and {lowest_accepted:.3}, and {remedy}"
+            ));
+        }
+        let count = |field: &String| search.candidates_in(field);
+        if vetoed_fields.iter().any(|(field, &is_vetoed)| screen.vetoes_field(count(field)) != is_vetoed) {
+            let vetoed = vetoed_fields.iter().filter(|(_, is_vetoed)| **is_vetoed);
+            let shown = vetoed.map(|(field, _)| count(field)).min().unwrap_or(0);
+            if !screen.is_chosen("veto_count") {
+                screen = screen.veto_count(shown);
+            }
+            search.warnings.push(format!(
+                "the results vetoed fields as --veto-count {shown} would, and this run uses {}. Pass that search's own",
+                screen.veto_count
             ));
         }
         (search.settings, search.screen) = (settings, Some(screen));

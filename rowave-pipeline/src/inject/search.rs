@@ -65,9 +65,7 @@ impl EfficiencyJob {
         let mut summary = tally::summary(&trials);
         let alone = screen.adjust(trials.iter().map(|trial| trial.log10_p).collect());
         let is_found_alone = |trial: &&Trial| {
-            trial.is_itself
-                && screen.passes(alone.log10_q(trial.log10_p))
-                && screen.accepts(Some(trial.p_event))
+            trial.is_itself && screen.passes(alone.log10_q(trial.log10_p)) && screen.accepts(Some(trial.p_event))
         };
         summary["efficiency_if_detected_alone"] =
             json!(trials.iter().filter(is_found_alone).count() as f64 / trials.len().max(1) as f64);
@@ -143,7 +141,7 @@ impl Searcher<'_> {
             Some(log10_p) if log10_p > self.log10_threshold => Fate::Screen,
             _ if !screen.accepts(band.p_event()) => Fate::Classifier,
             _ if !planted.is(band, host) => Fate::Elsewhere,
-            _ if self.real.vetoes(&planted.truth.host_field, band, screen) => Fate::Veto,
+            _ if self.real.vetoes(&planted.truth, band, screen) => Fate::Veto,
             _ => Fate::Found,
         };
         let measured = self.detector.measure_object(&planted.object());

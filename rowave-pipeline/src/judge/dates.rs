@@ -13,7 +13,7 @@ const LARGEST_GROUP: usize = 64;
 /// The range of the logarithm of how long real events have been rising: in one survey, most lie within a factor of 7.
 const RANGE_OF_RISES: f64 = 2.0;
 /// That time is not taken to be known better than this share of it.
-const RESOLUTION_OF_RISES: f64 = 0.1;
+const RESOLUTION_OF_RISES: f64 = 0.05;
 
 /// One event of one object.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -55,12 +55,28 @@ impl Peak {
 /// The ascending times of the peaks that lie in groups of at least `fewest`: within half their duration of each
 /// other, and closer than chance would bring them.
 pub(super) fn crowded_dates(peaks: &[Peak], fewest: usize) -> Vec<f64> {
-    let mut peaks: Vec<&Peak> = peaks.iter().collect();
-    peaks.sort_by(|a, b| a.time.total_cmp(&b.time));
-    let cut_off = peaks.iter().filter(|peak| peak.cut_off_after.is_some()).count();
+    let mut by_time: Vec<&Peak> = peaks.iter().collect();
+    by_time.sort_by(|a, b| a.time.total_cmp(&b.time));
+    let cut_off: Vec<&Peak> = by_time.iter().copied().filter(|peak| peak.cut_off_after.is_some()).collect();
+    let empty = Group::new(peaks.len() - cut_off.len(), cut_off.len());
+    let mut vetoed = in_groups(&by_time, fewest, empty);
+    // At an end, real events lie between those that share a cause, unless they are ordered by their rises.
+    for at_one_end in cut_off.chunk_by(|a, b| b.time - a.time <= 0.5 * a.duration.max(b.duration)) {
+        let mut by_rise = at_one_end.to_vec();
+        by_rise.sort_by(|a, b| a.cut_off_after.unwrap_or(0.0).total_cmp(&b.cut_off_after.unwrap_or(0.0)));
+        vetoed.extend(in_groups(&by_rise, fewest, empty));
+    }
+    let mut dates: Vec<f64> =
+        vetoed.iter().flat_map(|peak| peak.in_other_bands.iter().copied().chain([peak.time])).collect();
+    dates.sort_by(f64::total_cmp);
+    dates
+}
+
+/// The peaks that make an unlikely group with their neighbours in this order.
+fn in_groups<'a>(peaks: &[&'a Peak], fewest: usize, empty: Group) -> Vec<&'a Peak> {
     let mut is_vetoed = vec![false; peaks.len()];
     for first in 0..peaks.len() {
-        let mut group = Group::new(peaks[first].time, peaks.len() - cut_off, cut_off);
+        let mut group = empty;
         for (last, peak) in peaks.iter().enumerate().skip(first).take(LARGEST_GROUP.max(fewest)) {
             group.add(peak);
             if !group.is_of_one_date() {
@@ -71,14 +87,11 @@ pub(super) fn crowded_dates(peaks: &[Peak], fewest: usize) -> Vec<f64> {
             }
         }
     }
-    let vetoed = peaks.iter().zip(is_vetoed).filter(|(_, is_vetoed)| *is_vetoed);
-    let mut dates: Vec<f64> =
-        vetoed.flat_map(|(peak, _)| peak.in_other_bands.iter().copied().chain([peak.time])).collect();
-    dates.sort_by(f64::total_cmp);
-    dates
+    peaks.iter().zip(is_vetoed).filter(|(_, is_vetoed)| *is_vetoed).map(|(peak, _)| *peak).collect()
 }
 
 /// Some of a field's peaks of one sort, and the ways in which so many could have been chosen.
+#[derive(Clone, Copy)]
 struct Draw {
     among: usize,
     count: usize,
@@ -97,6 +110,7 @@ impl Draw {
 ///
 /// Events that an end of the record cuts off all seem to peak there, so their dates say nothing. What speaks for a
 /// common cause is that they have been rising, or falling, for equally long.
+#[derive(Clone, Copy)]
 struct Group {
     first: f64,
     last: f64,
@@ -109,15 +123,24 @@ struct Group {
 }
 
 impl Group {
-    fn new(first: f64, whole: usize, cut_off: usize) -> Self {
+    fn new(whole: usize, cut_off: usize) -> Self {
         let [whole, cut_off] = [whole, cut_off].map(|among| Draw { among, count: 0, ln_ways: 0.0 });
-        let [duration, span, shortest_rise] = [f64::INFINITY; 3];
-        Self { first, last: first, duration, span, whole, cut_off, shortest_rise, longest_rise: 0.0 }
+        let [first, duration, span, shortest_rise] = [f64::INFINITY; 4];
+        Self {
+            first,
+            last: f64::NEG_INFINITY,
+            duration,
+            span,
+            whole,
+            cut_off,
+            shortest_rise,
+            longest_rise: 0.0,
+        }
     }
 
     fn add(&mut self, peak: &Peak) {
-        (self.last, self.duration, self.span) =
-            (peak.time, self.duration.min(peak.duration), self.span.min(peak.span));
+        (self.first, self.last) = (self.first.min(peak.time), self.last.max(peak.time));
+        (self.duration, self.span) = (self.duration.min(peak.duration), self.span.min(peak.span));
         let Some(rise) = peak.cut_off_after else { return self.whole.add() };
         self.cut_off.add();
         (self.shortest_rise, self.longest_rise) = (self.shortest_rise.min(rise), self.longest_rise.max(rise));

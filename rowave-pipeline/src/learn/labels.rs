@@ -9,10 +9,12 @@ use crate::error::{Error, Result};
 /// These mean an event of no particular class.
 const YES: &str = "event 1 true yes y t";
 /// These name a class of events, whatever other labels there are.
-const KINDS_OF_EVENT: &str = "lens microlensing microlens binary-lens supernova sn plateau disruption tde flare brief-flare \
+const KINDS_OF_EVENT: &str = "lens microlensing microlens binary-lens supernova sn snia snib snic snibc snii sniin slsn \
+    kilonova plateau disruption tde flare brief-flare \
     outburst nova transient";
 /// These never do.
-const NO: &str = "quiet variable unselected constant null none no n false f 0 other bogus artefact artifact noise nonevent non-event";
+const NO: &str = "quiet variable unselected constant null none no n false f 0 other bogus artefact artifact noise nonevent non-event \
+    periodic eclipsing cepheid rrlyr rrlyrae mira lpv quasar qso agn";
 const UNKNOWN: [&str; 3] = ["recurrent", "unknown", "nan"];
 
 pub(crate) struct LabelRules {
@@ -75,7 +77,11 @@ impl LabelRules {
             seen.iter().copied().filter(|label| holds(label)).collect::<BTreeSet<_>>()
         };
         if let Some(events) = &self.events {
-            return (among(&|label| is_among(label, events)), None);
+            let unused: BTreeSet<&str> =
+                events.iter().map(String::as_str).filter(|name| !is_among(name, seen)).collect();
+            let warning = (!unused.is_empty())
+                .then(|| format!("no object has these of --event-labels: {}", listed(&unused)));
+            return (among(&|label| is_among(label, events)), warning);
         }
         let yes = among(&|label| is_word_of(label, YES) && !self.is_ignored(label));
         let kinds = among(&|label| is_word_of(label, KINDS_OF_EVENT) && !self.is_ignored(label));
@@ -83,7 +89,10 @@ impl LabelRules {
             !self.is_ignored(label) && ![YES, KINDS_OF_EVENT, NO].iter().any(|words| is_word_of(label, words))
         });
         if yes.is_empty() && !simulates.events && kinds.len() + unknown.len() > 1 {
-            return (&kinds | &unknown, None);
+            let warning = (!kinds.is_empty() && !unknown.is_empty()).then(|| {
+                format!("these labels are taken for classes of events: {}. If not, name those with --event-labels", listed(&unknown))
+            });
+            return (&kinds | &unknown, warning);
         }
         let warning = (yes.is_empty() && !unknown.is_empty()).then(|| {
             format!(

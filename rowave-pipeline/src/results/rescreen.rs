@@ -5,7 +5,7 @@ use rowave_io::{Files, Inputs};
 
 use crate::error::{Error, Result};
 use crate::settings::flags::{ColumnFlags, MethodFlags};
-use crate::settings::{Method, flag_of};
+use crate::settings::{CHOSEN, Method, flag_of};
 use crate::{MeasurementStore, Options, Screen, Settings};
 
 impl Options {
@@ -18,6 +18,16 @@ impl Options {
         self.check_first_stage(measured.settings())?;
         let model = self.model()?;
         let screen = self.screen_as(measured.settings(), model.as_ref())?;
+        let earlier = measured.settings().parse::<f64>("threshold");
+        if measured.settings().get(CHOSEN).is_none()
+            && !self.has("threshold")
+            && earlier.is_some_and(|earlier| earlier != screen.threshold)
+        {
+            measured.warn(format!(
+                "the parts do not say whether their threshold was their model's, and this model's {} replaces it. Pass --threshold to choose",
+                screen.threshold
+            ));
+        }
         model.into_iter().try_for_each(|model| measured.reclassify(model))?;
         Ok(screen)
     }

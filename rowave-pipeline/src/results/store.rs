@@ -96,6 +96,10 @@ impl MeasurementStore {
         &self.warnings
     }
 
+    pub(super) fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+
     /// Classifies again from the stored features, with another model.
     ///
     /// # Errors

@@ -2,9 +2,9 @@
 
 use super::flags::{
     CadenceFlags, Calendar, CountFlags, Flag, MethodFlags, PhotometryFlags, ReadingFlags, ScheduleFlags,
-    SeedFlags, SignalFlags, Task, TrainingFlags, TroubleFlags,
+    ScreenFlags, SeedFlags, SignalFlags, Task, TrainingFlags, TroubleFlags,
 };
-use super::{Options, flag_of};
+use super::{EventFit, Options, flag_of};
 use crate::error::{Error, Result};
 
 const OF_LENSES: [&str; 4] =
@@ -45,6 +45,12 @@ impl Options {
             &["veto_count", "date_veto_count"],
             task == Task::Study,
             "simulated sources are in no field",
+        )?;
+        let lacks_fields = ReadingFlags::parse(&self.0)?.field_column.is_some_and(|name| name == "none");
+        self.refuse(
+            &["veto_count"],
+            lacks_fields && ScreenFlags::parse(&self.0)?.veto_count > Some(0),
+            "no field is read",
         )?;
         self.refuse(&["event_labels", "ignore_labels"], injects || !has_input, "no labels are read")?;
         self.refuse(&["false_rate"], self.has("threshold"), "--threshold is given")?;
@@ -94,6 +100,13 @@ impl Options {
             calendar == Some(Calendar::Continuous),
             "--points sets the length of that cadence",
         )?;
+        let copies_errors =
+            self.has("cadence_from") && !ScheduleFlags::FLAGS.iter().any(|flag| self.has(flag.name));
+        self.refuse(
+            &["magnitudes", "error_spread"],
+            copies_errors,
+            "the brightness and the errors are copied",
+        )?;
         let lacks_seasons = matches!(calendar, Some(Calendar::Continuous | Calendar::Unbroken));
         self.refuse(&["season_days"], lacks_seasons, "that cadence has no seasons")?;
         let has_colours = schedule.filters.map_or(calendar == Some(Calendar::Rubin), |filters| filters > 1);
@@ -113,11 +126,11 @@ impl Options {
     }
 
     /// Fails if they ask for a date veto that a run of this `event_fit` lacks.
-    pub(crate) fn check_date_veto(&self, event_fit: super::EventFit) -> Result<()> {
-        let is_asked = super::flags::ScreenFlags::parse(&self.0)?.date_veto_count > Some(0);
+    pub(crate) fn check_date_veto(&self, event_fit: EventFit) -> Result<()> {
+        let is_asked = ScreenFlags::parse(&self.0)?.date_veto_count > Some(0);
         self.refuse(
             &["date_veto_count"],
-            is_asked && event_fit == super::EventFit::Points,
+            is_asked && event_fit == EventFit::Points,
             "only the survey preset has a date veto",
         )
     }

@@ -26,6 +26,5 @@ pub(crate) use self::recipe::{Explained, Recipe};
 pub(crate) use self::record::READING;
 pub use self::record::Settings;
 pub(crate) use self::record::{CLASSES, FITS, flag_of};
-#[cfg(feature = "parquet")]
 pub(crate) use self::screen::CHOSEN;
 pub use self::screen::{Per, Screen};

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use rowave_curve::{Band, LightCurve, Object, Observations, ValueKind};
 use rowave_visits::robust::median;
 
-use self::star::{LIMIT_SIGMAS, Star};
+use self::star::{LIMIT_SIGMAS, Segment, Star};
 use crate::photometry::POGSON;
 use crate::{Colour, Planted, Random, Signal};
 
@@ -108,21 +108,20 @@ fn add_to(
         curve.segments().and_then(|all| all.index().get(row).or(all.index().last()).copied()).unwrap_or(0)
     };
     for (row, (&time, &value)) in curve.time().iter().zip(curve.value()).enumerate() {
-        let added = excess(time);
+        let (added, Segment { level, scatter, light }) = (excess(time), star.segments[row]);
         let (shift, factor) = match is_flux {
-            true => (star.light_at(row) * added, star.growth(added)),
+            true => (light * added, star.growth(added)),
             false => (
                 -POGSON * (star.light * added).ln_1p(),
                 star.growth(star.light * added) / (1.0 + star.light * added),
             ),
         };
-        let level = star.levels[row];
         let value = if added == 0.0 { value } else { level + shift + factor * (value - level) };
         rows.push((
             [time, value, curve.error().map_or(f64::NAN, |errors| factor * errors[row])],
             segment(row),
         ));
-        moves.push(Move { time, size: (shift / star.scatter).abs() });
+        moves.push(Move { time, size: (shift / scatter).abs() });
     }
     for (&time, &limit) in curve.limits().time().iter().zip(curve.limits().value()) {
         // In units of the limit's flux.

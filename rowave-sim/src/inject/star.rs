@@ -1,7 +1,5 @@
 //! What a real curve says of the star that an event is added to.
 
-use std::collections::BTreeMap;
-
 use rowave_curve::{LightCurve, ValueKind};
 use rowave_visits::robust::median;
 
@@ -16,17 +14,41 @@ pub(super) const LIMIT_SIGMAS: f64 = 5.0;
 
 /// What a curve says of its star and its noise.
 pub(super) struct Star {
-    /// The median value, and the scatter about each segment's in magnitudes or in fluxes.
+    /// The median value.
     pub level: f64,
-    pub scatter: f64,
-    /// For each point, the median of its segment. Each has its own zero point.
-    pub levels: Vec<f64>,
-    /// Whether it is a flux whose level is the star's light.
-    is_whole_flux: bool,
+    /// For each point, its segment. Each has its own zero point, and in flux its own unit.
+    pub segments: Vec<Segment>,
     /// The light to which the signal is relative: for magnitudes as a share of that at `level`.
     pub light: f64,
     /// The share of the noise that is the sky's, and so stays the same in flux. The rest is a share of the flux.
     sky_share: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Segment {
+    /// The median value, and the scatter about it in magnitudes or in fluxes.
+    pub level: f64,
+    pub scatter: f64,
+    /// The light to which the signal is relative.
+    pub light: f64,
+}
+
+impl Segment {
+    fn of(curve: &LightCurve, rows: &[usize], depth: f64) -> Self {
+        let median_of =
+            |of: &dyn Fn(usize) -> f64| median(&mut rows.iter().map(|&row| of(row)).collect::<Vec<_>>());
+        let level = median_of(&|row| curve.value()[row]);
+        let deviation = 1.4826 * median_of(&|row| (curve.value()[row] - level).abs());
+        let typical = curve.error().map(|errors| median_of(&|row| errors[row]));
+        let scatter =
+            if deviation > 0.0 && rows.len() >= 5 { deviation } else { typical.unwrap_or(deviation) };
+        let light = match curve.kind() {
+            ValueKind::Flux if level > DIFFERENCE * scatter => level,
+            ValueKind::Flux => depth * scatter,
+            ValueKind::Magnitude => 1.0,
+        };
+        Self { level, scatter, light }
+    }
 }
 
 impl Star {
@@ -40,61 +62,46 @@ impl Star {
                 if is_flux { (level / LIMIT_SIGMAS, 0.4 * level) } else { (POGSON / LIMIT_SIGMAS, 0.4) };
             return Self {
                 level,
-                scatter,
-                levels: vec![level; curve.len()],
-                is_whole_flux: false,
+                segments: vec![Segment { level, scatter, light }; curve.len()],
                 light,
                 sky_share: 0.9,
             };
         }
-        let level = median(&mut curve.value().to_vec());
-        let levels = segment_levels(curve).unwrap_or_else(|| vec![level; curve.len()]);
-        let deviations: Vec<f64> = curve.value().iter().zip(&levels).map(|(y, level)| y - level).collect();
-        let typical = curve.error().map(|errors| median(&mut errors.to_vec()));
-        let deviation = 1.4826 * median(&mut deviations.iter().map(|y| y.abs()).collect::<Vec<_>>());
-        let scatter =
-            if deviation > 0.0 && curve.len() >= 5 { deviation } else { typical.unwrap_or(deviation) };
-        let is_whole_flux = is_flux && levels.iter().all(|&level| level > DIFFERENCE * scatter);
-        let light = if !is_flux {
-            1.0
-        } else if is_whole_flux {
-            level
-        } else {
-            depth * scatter
-        };
-        let error = typical.unwrap_or(scatter) * if is_flux { POGSON / light } else { 1.0 };
-        let usual = (1.0 - USUAL_FLOOR / error).clamp(0.1, 0.9);
-        Self {
-            level,
-            scatter,
-            levels,
-            is_whole_flux,
-            light,
-            sky_share: (!is_flux).then(|| measured_sky_share(curve, &deviations)).flatten().unwrap_or(usual),
+        let mut rows: Vec<usize> = (0..curve.len()).collect();
+        let whole = Segment::of(curve, &rows, depth);
+        let mut segments = vec![whole; curve.len()];
+        if let Some(index) = curve.segments().map(|segments| segments.index()) {
+            rows.sort_by_key(|&row| index[row]);
+            let each: Vec<(&[usize], Segment)> = rows
+                .chunk_by(|&a, &b| index[a] == index[b])
+                .map(|rows| (rows, Segment::of(curve, rows, depth)))
+                .collect();
+            // Differences are all in one unit, whatever each segment's noise and offset.
+            let is_difference = is_flux && each.iter().any(|(_, segment)| segment.light != segment.level);
+            let light =
+                median(&mut each.iter().map(|(_, segment)| depth * segment.scatter).collect::<Vec<_>>());
+            for (rows, segment) in each {
+                rows.iter().for_each(|&row| {
+                    segments[row] = if is_difference { Segment { light, ..segment } } else { segment }
+                });
+            }
         }
-    }
-
-    /// The light to which the signal is relative at this point.
-    pub(super) fn light_at(&self, row: usize) -> f64 {
-        if self.is_whole_flux { self.levels[row] } else { self.light }
+        let relative_error = |(row, segment): (usize, &Segment)| {
+            curve.error().map_or(segment.scatter, |errors| errors[row])
+                * if is_flux { POGSON / segment.light } else { 1.0 }
+        };
+        let error = median(&mut segments.iter().enumerate().map(relative_error).collect::<Vec<_>>());
+        let deviations: Vec<f64> =
+            curve.value().iter().zip(&segments).map(|(y, segment)| y - segment.level).collect();
+        let measured = (!is_flux).then(|| measured_sky_share(curve, &deviations)).flatten();
+        let sky_share = measured.unwrap_or((1.0 - USUAL_FLOOR / error).clamp(0.1, 0.9));
+        Self { level: whole.level, segments, light: whole.light, sky_share }
     }
 
     /// The factor on a point's noise in flux, once the star's light has grown by this share.
     pub(super) fn growth(&self, excess: f64) -> f64 {
         self.sky_share + (1.0 - self.sky_share) * (1.0 + excess)
     }
-}
-
-/// For each point the median of its segment, if the curve has segments.
-fn segment_levels(curve: &LightCurve) -> Option<Vec<f64>> {
-    let (index, mut values) = (curve.segments()?.index(), BTreeMap::<u32, Vec<f64>>::new());
-    index
-        .iter()
-        .zip(curve.value())
-        .for_each(|(&segment, &value)| values.entry(segment).or_default().push(value));
-    let medians: BTreeMap<u32, f64> =
-        values.iter_mut().map(|(&segment, all)| (segment, median(all))).collect();
-    Some(index.iter().map(|segment| medians[segment]).collect())
 }
 
 /// Most surveys work out each error from its own magnitude, so the slope of one against the other shows their law.
