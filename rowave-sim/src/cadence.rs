@@ -75,6 +75,11 @@ pub(crate) enum Kind {
         points: usize,
         interval: f64,
     },
+    /// Regular within windows of 72 days, twice a year, as a satellite sees the Galactic bulge.
+    Windows {
+        points: usize,
+        windows: usize,
+    },
     Unbroken {
         points: usize,
         days: f64,
@@ -161,6 +166,7 @@ impl Cadence {
             ),
             Kind::Unbroken { points, days } => format!("{points} points in {days} days without gaps"),
             Kind::Regular { points, interval } => format!("{points} points, {interval} days apart"),
+            Kind::Windows { points, windows } => format!("{points} points in {windows} windows"),
             Kind::Uneven(seasons, _) => format!("{} uneven seasons", seasons.years),
             Kind::Varied => "50 to 5000 points in 2 to 14 uneven seasons".into(),
             Kind::Copied(curves) => format!("the times and errors of {} given curves", curves.len()),
@@ -174,6 +180,10 @@ impl Cadence {
             Kind::Uneven(seasons, unevenness) => seasons.draw(*unevenness, random),
             Kind::Regular { points, interval } => {
                 (0..*points).map(|i| FIRST_NIGHT + interval * i as f64).collect()
+            }
+            Kind::Windows { points, windows } => {
+                let progress = (0..*points).map(|i| (i * windows) as f64 / *points as f64);
+                progress.map(|done| FIRST_NIGHT + 0.5 * YEAR * done.floor() + 72.0 * done.fract()).collect()
             }
             Kind::Varied => Seasons::varied(random).draw(random.uniform(0.0, 1.2), random),
             Kind::Unbroken { points, days } => {

@@ -222,7 +222,9 @@ impl Nightly {
         let start = nights.change(random);
         let rest = nights.season[start..].partition_point(|&season| season == nights.season[start]);
         let length = if random.chance(0.6) { rest } else { 1 + random.index(rest) };
-        let (size, raggedness) = (self.scatter * random.log_uniform(0.7, 12.0), random.uniform(0.0, 0.5));
+        // What sets in and ends again within a season is a lesser fault than a change between seasons.
+        let largest = if length < rest { 4.0 } else { 12.0 };
+        let (size, raggedness) = (self.scatter * random.log_uniform(0.7, largest), random.uniform(0.0, 0.5));
         let size = size.copysign(random.normal() + 0.7);
         // A small one may build up or die away, as when the focus drifts.
         let tilt = if size.abs() < 3.5 * self.scatter { random.uniform(-1.0, 1.0) } else { 0.0 };

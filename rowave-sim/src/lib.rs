@@ -48,8 +48,9 @@ pub use schedule::Schedule;
 pub use signal::{Class, Colour, Planted, Quiet, Signal, signals};
 pub use simulated::Simulated;
 pub use simulator::Simulator;
-pub use transients::{BinaryLens, Disruption, Plateau};
+pub use transients::{BinaryLens, Disruption, FlatTop, Plateau};
 pub use troubles::Troubles;
 pub use variables::{
-    ActiveGalaxy, DampedRandomWalk, Eclipsing, Mira, Periodic, Quasar, Recurrent, SemiRegular, ShortPeriod,
+    ActiveGalaxy, DampedRandomWalk, Drift, Eclipsing, Mira, Periodic, Quasar, Recurrent, SemiRegular,
+    ShortPeriod,
 };

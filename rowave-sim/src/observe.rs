@@ -20,6 +20,8 @@ struct Exposures<'a> {
     /// The peak of an event that cools, and by how much.
     cooling: Option<(Planted, f64)>,
     faults: Faults,
+    /// The row at whose time the reference image was taken, unless it shows the baseline.
+    reference: Option<usize>,
     /// By how many errors the signal moves each.
     moved: Vec<f64>,
 }
@@ -47,8 +49,11 @@ pub(crate) fn observe(
     let cooling = peak
         .filter(|_| colour == Colour::Cooling && schedule.filters > 1)
         .map(|peak| (peak, other.uniform(0.3, 1.5)));
+    // A reference is made before an event if that can be helped. A variable has no such time.
+    let is_spoilt = setting.is_difference && other.chance(if peak.is_some() { 0.08 } else { 0.6 });
+    let reference = is_spoilt.then(|| other.index(time.len()));
     let (mut exposures, mut bands) =
-        (Exposures { setting, time, brightening, colour, cooling, faults, moved }, Vec::new());
+        (Exposures { setting, time, brightening, colour, cooling, faults, reference, moved }, Vec::new());
     for (place, filter) in schedule.draw_filters(other).iter().enumerate() {
         let rows: Vec<usize> = (0..filter_of.len()).filter(|&row| filter_of[row] == place).collect();
         if !rows.is_empty() {
@@ -83,7 +88,7 @@ impl Exposures<'_> {
         rows: &[usize],
         random: &mut Random,
     ) -> LightCurve {
-        let Setting { photometry, troubles, has_errors, .. } = self.setting;
+        let Setting { photometry, troubles, has_errors, is_difference, drops_faint, .. } = self.setting;
         let time: Vec<f64> = rows.iter().map(|&row| self.time[row]).collect();
         let (mut value, mut error) =
             (photometry.systematics(star, &time, random), Vec::with_capacity(rows.len()));
@@ -102,14 +107,20 @@ impl Exposures<'_> {
             self.moved[row] = (truth - star.level) / sigma;
         }
 
+        if *is_difference {
+            let brightening = self.reference.map_or(0.0, |row| self.seen(filter, row, largest));
+            let reference = photometry.truth(star, 0, brightening).0;
+            value.iter_mut().for_each(|value| *value -= reference);
+        }
+
         let mut points: Vec<(usize, [f64; 3])> =
             (0..rows.len()).map(|i| (rows[i], [time[i], value[i], error[i]])).collect();
         let mut limits = Vec::new();
-        if troubles.limits {
+        if troubles.limits || *drops_faint {
             for (i, (row, point)) in std::mem::take(&mut points).into_iter().enumerate() {
                 match detect(star.kind, point, photometry.truth(star, i, self.seen(filter, row, largest)).0) {
                     Ok(point) => points.push((row, point)),
-                    Err(depth) => limits.push((point[0], depth)),
+                    Err(depth) => limits.extend(troubles.limits.then_some((point[0], depth))),
                 }
             }
         }

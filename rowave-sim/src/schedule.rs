@@ -14,6 +14,8 @@ pub struct Schedule {
     pub filters: usize,
     /// The share of visits that use two filters or more.
     pub colour_share: f64,
+    /// Whether those use all filters, and not only two or three.
+    pub all_filters: bool,
     /// The exposures of a visit in each of its filters, about ten minutes apart.
     pub exposures: usize,
     /// The number of visits that have 30 to 200 exposures in a few hours.
@@ -22,7 +24,7 @@ pub struct Schedule {
 
 impl Default for Schedule {
     fn default() -> Self {
-        Self { filters: 1, colour_share: 0.3, exposures: 1, bursts: 0 }
+        Self { filters: 1, colour_share: 0.3, all_filters: false, exposures: 1, bursts: 0 }
     }
 }
 
@@ -87,7 +89,9 @@ impl Schedule {
         for &time in visits {
             let first = choose(random);
             let more = if random.chance(self.colour_share) { 1 + random.index(2) } else { 0 };
-            for turn in 0..(1 + more).min(self.filters) {
+            for turn in
+                0..if self.all_filters && more > 0 { self.filters } else { (1 + more).min(self.filters) }
+            {
                 let start = time + 0.02 * turn as f64;
                 rows.extend(
                     (0..self.exposures).map(|i| (start + 0.007 * i as f64, (first + turn) % self.filters)),

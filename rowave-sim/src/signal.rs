@@ -4,8 +4,9 @@ use rowave_shapes::Shape;
 
 use crate::photometry::POGSON;
 use crate::{
-    ActiveGalaxy, BinaryLens, BriefFlare, DampedRandomWalk, Disruption, Eclipsing, Flare, Microlensing, Mira,
-    Outburst, Periodic, Plateau, Quasar, Random, Recurrent, SemiRegular, ShortPeriod, Supernova,
+    ActiveGalaxy, BinaryLens, BriefFlare, DampedRandomWalk, Disruption, Drift, Eclipsing, Flare, FlatTop,
+    Microlensing, Mira, Outburst, Periodic, Plateau, Quasar, Random, Recurrent, SemiRegular, ShortPeriod,
+    Supernova,
 };
 
 /// What a source is, as far as a search for events cares.
@@ -142,6 +143,8 @@ pub fn signals() -> Vec<Arc<dyn Signal>> {
         Arc::new(BinaryLens),
         Arc::new(BriefFlare),
         Arc::new(Outburst),
+        Arc::new(FlatTop),
+        Arc::new(Drift),
     ]
 }
 

@@ -38,7 +38,9 @@ impl Simulator {
             photometry,
             troubles,
             in_flux: false,
+            is_difference: false,
             has_errors: true,
+            drops_faint: false,
         };
         Self { setting, drawn: Drawn::Nothing, seed }
     }

@@ -28,6 +28,7 @@ macro_rules! event {
 }
 
 event!(Plateau "plateau" Cooling, Disruption "disruption" Varied, BinaryLens "binary-lens" Constant);
+event!(FlatTop "flat-top" Constant);
 
 /// Adds light of this `shape`, which is at most 1, so that the peak is `amplitude` magnitudes.
 fn add_light(time: &[f64], brightening: &mut [f64], amplitude: f64, shape: impl Fn(f64) -> f64) {
@@ -86,18 +87,33 @@ impl Disruption {
     }
 }
 
-/// A point lens with one or two brief peaks on its wings, as a planet or a second star gives it. It mimics the
-/// look of caustics, and does not solve the lens equation.
+/// A point lens with what a planet or a second star adds: one or two peaks on its wings, or a pair of caustic crossings
+/// with a trough between them. It mimics their look, and does not solve the lens equation.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct BinaryLens;
 
 impl BinaryLens {
     fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
         let mut peak = Microlensing::diverse().draw(time, random, brightening)?;
-        for _ in 0..1 + random.index(2) {
+        let is_crossing = random.chance(0.4);
+        if is_crossing {
+            let (middle, half) = (
+                peak.time + 0.3 * peak.timescale * random.normal(),
+                peak.timescale * random.log_uniform(0.05, 0.6),
+            );
+            let (height, source) =
+                (peak.amplitude.min(1.0) * random.log_uniform(0.4, 1.5), random.log_uniform(0.003, 0.1));
+            for (out, t) in brightening.iter_mut().zip(time) {
+                // Within a fold, the magnification goes as one over the root of the distance from it.
+                let inside = 1.0 - ((t - middle) / half).powi(2);
+                let fold = (1.0 + inside / source).clamp(0.0, 1.0) / (inside.max(0.0) + source).sqrt();
+                *out += POGSON * ((height / POGSON).exp_m1() * fold).ln_1p();
+            }
+        }
+        for _ in 0..if is_crossing { 0 } else { 1 + random.index(2) } {
             let (centre, width) = (
                 peak.time + 0.5 * peak.timescale * random.normal(),
-                peak.timescale * random.log_uniform(0.01, 0.2),
+                peak.timescale * random.log_uniform(0.01, 0.5),
             );
             let height = peak.amplitude.min(1.5) * random.log_uniform(0.2, 1.5);
             brightening
@@ -107,5 +123,26 @@ impl BinaryLens {
         }
         peak.amplitude = brightening.iter().copied().fold(peak.amplitude, f64::max);
         Some(peak)
+    }
+}
+
+/// A level of 0.02 to 2 mag that holds for 6 points to a quarter of all, between edges of up to a fifth of its length.
+/// Upside down, it is an occultation or a single transit.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FlatTop;
+
+impl FlatTop {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+        let ((first, last), points) = (extent(time), time.len() as f64);
+        let length = ((last - first) * random.log_uniform((6.0 / points).min(0.2), 0.25)).max(1e-6);
+        let (middle, amplitude) =
+            (random.uniform(first + 0.6 * length, last - 0.6 * length), random.log_uniform(0.02, 2.0));
+        let (edge, roundness) = (length * random.log_uniform(0.003, 0.2), random.uniform(-0.3, 0.3).max(0.0));
+        add_light(time, brightening, amplitude, |t| {
+            let inside = 0.5 * length - (t - middle).abs();
+            (0.5 + inside / edge).clamp(0.0, 1.0)
+                * (1.0 - roundness * (2.0 * (t - middle) / length).powi(2).min(1.0))
+        });
+        Some(Planted::new(middle, amplitude, length))
     }
 }

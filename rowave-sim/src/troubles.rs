@@ -44,7 +44,7 @@ impl Troubles {
         let (visit_noise, season_noise) = (sometimes(0.7, 0.1, 2.0), sometimes(0.4, 0.1, 0.7));
         let (bad_nights, excess_noise) = (sometimes(0.5, 0.003, 0.06), sometimes(0.5, 0.1, 2.0));
         let segments = sometimes(0.04, 1.0, 5.0) as usize;
-        let (steps, offset_seasons, blends, saturation, ghosts, hosts) = (0.1, 0.12, 0.08, 0.06, 0.04, 0.12);
+        let (steps, offset_seasons, blends, saturation, ghosts, hosts) = (0.1, 0.16, 0.08, 0.06, 0.04, 0.12);
         Self {
             visit_noise,
             night_drift: 0.5 * visit_noise,

@@ -32,6 +32,25 @@ macro_rules! variable {
 variable!(Periodic "periodic", Eclipsing "eclipsing", SemiRegular "semi-regular", DampedRandomWalk "random-walk");
 variable!(Mira "mira", Quasar "quasar", Recurrent "recurrent", ActiveGalaxy "active-galaxy" true, ShortPeriod "short-period");
 
+variable!(Drift "drift");
+
+/// A star that changes by 0.02 to 2 mag in one slow sweep: a line, a bend or part of a long wave.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Drift;
+
+impl Drift {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) {
+        let ((first, last), size) = (extent(time), random.log_uniform(0.02, 2.0));
+        let (angle, phase) = (random.uniform(0.5, 5.0), random.uniform(0.0, TAU));
+        let factor = size / angle.min(2.0);
+        fill(brightening, time, |t| {
+            factor
+                * ((angle * (t - first) / (last - first).max(1e-9) + phase).sin()
+                    - (0.5 * angle + phase).sin())
+        });
+    }
+}
+
 /// A Cepheid or RR Lyrae star: a period of 0.3 to 100 days, a range of 0.1 to 1.2 mag, and a shape between
 /// a sine and a sawtooth.
 #[derive(Clone, Copy, Debug, Default)]

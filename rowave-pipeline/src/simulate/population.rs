@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
 use rowave_sim::{
-    ActiveGalaxy, BinaryLens, BriefFlare, DampedRandomWalk, Disruption, Eclipsing, Flare, Microlensing, Mira,
-    Outburst, Periodic, Plateau, Quasar, Quiet, Recurrent, SemiRegular, ShortPeriod, Signal, Simulated,
-    Simulator, Supernova, signals,
+    ActiveGalaxy, BinaryLens, BriefFlare, DampedRandomWalk, Disruption, Drift, Eclipsing, Flare, FlatTop,
+    Microlensing, Mira, Outburst, Periodic, Plateau, Quasar, Quiet, Recurrent, SemiRegular, ShortPeriod,
+    Signal, Simulated, Simulator, Supernova, signals,
 };
 
 use crate::error::{Result, by_name};
@@ -57,11 +57,12 @@ impl Population {
         match preset {
             Preset::Survey => Self::of(Microlensing::diverse())
                 .and_many(Microlensing::diverse(), 3)
-                .and_many(Supernova, 7)
-                .and_many(Flare, 8)
+                .and_many(Supernova, 10)
+                .and_many(Flare, 6)
                 .and_many(Disruption, 3)
-                .and(Plateau)
-                .and(BinaryLens)
+                .and_many(Plateau, 2)
+                .and_many(FlatTop, 3)
+                .and_many(BinaryLens, 3)
                 .and(BriefFlare)
                 .and_many(Microlensing::diverse().under_way(), 2),
             Preset::Paper => Self::of(Microlensing::default()),
@@ -74,13 +75,14 @@ impl Population {
         match preset {
             // Quiet stars pass the screen too, where their survey has troubles.
             Preset::Survey => variables
-                .and_many(Mira, 4)
+                .and_many(Mira, 3)
                 .and(Quasar)
                 .and(Recurrent)
-                .and_many(Quiet, 3)
-                .and_many(Eclipsing, 13)
-                .and_many(ShortPeriod, 2)
-                .and_many(ActiveGalaxy, 17),
+                .and(Drift)
+                .and(ShortPeriod)
+                .and_many(Eclipsing, 14)
+                .and_many(ActiveGalaxy, 13)
+                .and_many(Quiet, 42),
             Preset::Paper => variables,
         }
     }
