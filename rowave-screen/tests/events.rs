@@ -48,13 +48,25 @@ fn without_trend(values: Vec<f64>) -> Vec<f64> {
     columns.remove(3)
 }
 
-/// The normal scores of the residuals' exact ranks. The tests count near neighbours as tied, which can only cost
-/// them a little of their significance.
-fn scores(fit: &Fit) -> Vec<f64> {
-    let residuals = fit.null().residuals();
-    let share =
-        |r: &f64| (residuals.iter().filter(|other| *other < r).count() as f64 + 0.5) / residuals.len() as f64;
-    without_trend(residuals.iter().map(|r| Normal::standard().inverse_cdf(share(r))).collect())
+/// The normal scores of the residuals' ranks, by comparing all pairs, and their sum of squares as the tests take it.
+/// Residuals count as tied within two steps of a scale that has 64 to each doubling of `|z| + 4`.
+fn scores(fit: &Fit) -> (Vec<f64>, f64) {
+    let step = |z: &f64| {
+        let octave = (z.abs() / 4.0 + 1.0).log2().floor();
+        let distance = (64.0 * (octave + (z.abs() + 4.0) / (4.0 * octave.exp2()) - 1.0)).floor();
+        if *z < 0.0 { -1.0 - distance } else { distance }
+    };
+    let steps: Vec<f64> = fit.null().standardised_residuals().iter().map(step).collect();
+    let n = steps.len() as f64;
+    let score = |own: &f64| {
+        let lead: f64 =
+            steps.iter().filter(|other| (own - *other).abs() > 2.0).map(|other| (own - other).signum()).sum();
+        Normal::standard().inverse_cdf(0.5 + 0.5 * lead / n)
+    };
+    let normal: Vec<f64> = steps.iter().map(score).collect();
+    let (shrinkage, scores) = ((dot(&normal, &normal) / n).min(1.0), without_trend(normal));
+    let total = dot(&scores, &scores) / shrinkage;
+    (scores, total)
 }
 
 /// Noise with tails, so that few of the extreme ranks are tied, and a faint box of 96 points.
@@ -66,28 +78,26 @@ fn faint_box() -> Vec<f64> {
 #[test]
 fn a_faint_box_has_the_beta_tail_of_its_correlation() {
     with_fit(faint_box(), |fit| {
-        let (scores, template) =
+        let ((scores, total), template) =
             (scores(fit), without_trend((0..900).map(|i| f64::from((240..336).contains(&i))).collect()));
-        let share = dot(&scores, &template).powi(2) / (dot(&scores, &scores) * dot(&template, &template));
+        let share = dot(&scores, &template).powi(2) / (total * dot(&template, &template));
         // One side of the tail, 34 places, 15 widths, and the boxes' share of 0.7.
         let expected = (0.5 * Beta::new(0.5, 448.0).unwrap().sf(share) * 34.0 * 15.0 / 0.7).log10();
         let found = Test::Bump.log10_p(fit, Direction::Brighter);
-        assert!(expected < -8.0 && (0.96..=1.0).contains(&(found / expected)), "{found} against {expected}");
+        assert!(expected < -8.0 && (found / expected - 1.0).abs() < 1e-3, "{found} against {expected}");
     });
 }
 
 #[test]
 fn the_wavelet_test_has_the_beta_tail_of_what_the_basis_explains() {
     with_fit(faint_box(), |fit| {
-        let scores = scores(fit);
+        let (scores, total) = scores(fit);
         let projection = fit.project(&scores).unwrap();
         let used = projection.degrees_of_freedom - 1.0;
         let beta = Beta::new(0.5 * used, 0.5 * (897.0 - used)).unwrap();
-        let (found, expected) = (
-            Test::Wavelet.log10_p(fit, Direction::Both),
-            beta.sf(projection.explained / dot(&scores, &scores)).log10(),
-        );
-        assert!(expected < -8.0 && (0.91..=1.0).contains(&(found / expected)), "{found} against {expected}");
+        let (found, expected) =
+            (Test::Wavelet.log10_p(fit, Direction::Both), beta.sf(projection.explained / total).log10());
+        assert!(expected < -8.0 && (found / expected - 1.0).abs() < 1e-3, "{found} against {expected}");
     });
 }
 

@@ -21,13 +21,19 @@ pub(crate) struct Units {
     /// The brightness that a value of 0 stands for, and that a step of 1 does.
     pub zero: f64,
     pub step: f64,
+    pub is_flux: bool,
     /// The band is in magnitudes, and the brightness is a flux.
     pub is_converted: bool,
 }
 
 impl Units {
     pub(crate) fn new(kind: ValueKind, in_flux: bool) -> Self {
-        Self { zero: 0.0, step: 1.0, is_converted: in_flux && kind == ValueKind::Magnitude }
+        Self {
+            zero: 0.0,
+            step: 1.0,
+            is_flux: in_flux || kind == ValueKind::Flux,
+            is_converted: in_flux && kind == ValueKind::Magnitude,
+        }
     }
 }
 
@@ -74,6 +80,11 @@ impl Series {
         self.least_scatter
     }
 
+    /// The value that stands for no light at all, if its values are fluxes.
+    pub fn zero(&self) -> Option<f64> {
+        self.units.is_flux.then(|| -self.units.zero / self.units.step)
+    }
+
     /// Scales the errors by `factor`, unless that takes them below `least`.
     pub(crate) fn inflate(&mut self, factor: f64, least: f64) {
         const LEAST_SHARE: f64 = 0.02;
@@ -85,7 +96,7 @@ impl Series {
     /// How far apart two values are in the band's own magnitudes or fluxes. A source that is not detected counts
     /// as one typical error bright.
     pub fn distance(&self, a: f64, b: f64) -> f64 {
-        let Units { zero, step, is_converted } = self.units;
+        let Units { zero, step, is_converted, .. } = self.units;
         let flux = |value: f64| (zero + step * value).max(step);
         if is_converted { 2.5 * (flux(a) / flux(b)).log10().abs() } else { step * (a - b).abs() }
     }

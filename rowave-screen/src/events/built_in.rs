@@ -1,10 +1,13 @@
+use std::sync::{Arc, LazyLock};
+
 use rowave_curve::{Band, Direction};
-use rowave_em::{Fit, Trend};
+use rowave_em::{Fit, Model, Trend};
 use rowave_visits::Visits;
 
+use super::bump;
 use super::plugin::{EventTest, over_bands};
 use super::scores::Scores;
-use super::{bump, visits};
+use super::visits::VisitsTest;
 use crate::log10_chi_squared_tail;
 use crate::tails::log10_beta_tail;
 
@@ -43,7 +46,8 @@ pub enum Test {
     /// The bump test and the wavelet test, joined by a weighted Bonferroni bound.
     Joint,
     /// Scans of an object's [`Visits`] in all bands, by rank and by size. It alone holds where exposures share their
-    /// errors or the noise changes between seasons, and it alone uses limits and segments.
+    /// errors or the noise changes between seasons, and it alone uses limits and segments. It takes the default basis and
+    /// noise model, or those of [`with_model`](EventTest::with_model).
     Visits,
 }
 
@@ -58,11 +62,13 @@ impl EventTest for Test {
 
     fn object_log10_p(&self, visits: &Visits, fits: &[&Fit], direction: Direction) -> Option<f64> {
         match self {
-            Self::Visits if visits.series().iter().any(|series| series.len() > 1) || !fits.is_empty() => {
-                Some(visits::log10_p(visits, direction))
-            }
+            Self::Visits => USUAL.as_ref()?.object_log10_p(visits, fits, direction),
             _ => over_bands(fits, |fit| self.log10_p(fit, direction)),
         }
+    }
+
+    fn with_model(&self, model: &Model) -> Option<Arc<dyn EventTest>> {
+        (*self == Self::Visits).then(|| Arc::new(VisitsTest::new(model)) as _)
     }
 
     fn uses_visits(&self) -> bool {
@@ -71,6 +77,29 @@ impl EventTest for Test {
 
     fn uses_fits(&self) -> bool {
         *self != Self::Visits
+    }
+}
+
+/// The test of visits, for the default basis and noise model.
+static USUAL: LazyLock<Option<VisitsTest>> =
+    LazyLock::new(|| Some(VisitsTest::new(&Model::builder().build().ok()?)));
+
+impl EventTest for VisitsTest {
+    fn name(&self) -> String {
+        Test::Visits.name().into()
+    }
+
+    fn band_log10_p(&self, fit: &Fit, direction: Direction) -> f64 {
+        self.log10_p(&Visits::of(&[Band::new("", fit.curve().clone())], true), direction)
+    }
+
+    fn object_log10_p(&self, visits: &Visits, fits: &[&Fit], direction: Direction) -> Option<f64> {
+        let can_be_tested = visits.series().iter().any(|series| series.len() > 1) || !fits.is_empty();
+        can_be_tested.then(|| self.log10_p(visits, direction))
+    }
+
+    fn uses_fits(&self) -> bool {
+        false
     }
 }
 
@@ -95,9 +124,7 @@ impl Test {
             Self::ChiSquared => chi_squared(fit),
             Self::Wavelet => wavelet(fit, &Scores::new(fit)),
             Self::Bump => bump(fit, &Scores::new(fit), direction),
-            Self::Visits => {
-                visits::log10_p(&Visits::of(&[Band::new("", fit.curve().clone())], true), direction)
-            }
+            Self::Visits => USUAL.as_ref().map_or(0.0, |test| test.band_log10_p(fit, direction)),
             Self::Joint => {
                 let scores = Scores::new(fit);
                 (bump(fit, &scores, direction) - BUMP_SHARE.log10())

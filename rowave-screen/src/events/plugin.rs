@@ -1,5 +1,7 @@
+use std::sync::Arc;
+
 use rowave_curve::Direction;
-use rowave_em::Fit;
+use rowave_em::{Fit, Model};
 use rowave_visits::Visits;
 
 /// A test of whether a source does more than follow its trend. [`Test`](crate::Test) has the built-in ones. Test
@@ -16,6 +18,13 @@ pub trait EventTest: Send + Sync {
     fn object_log10_p(&self, visits: &Visits, fits: &[&Fit], direction: Direction) -> Option<f64> {
         let _ = visits;
         over_bands(fits, |fit| self.band_log10_p(fit, direction))
+    }
+
+    /// The test as it goes with this model's basis and noise, if it uses those otherwise than through the fits. A
+    /// detector asks once, and then uses what it gets.
+    fn with_model(&self, model: &Model) -> Option<Arc<dyn EventTest>> {
+        let _ = model;
+        None
     }
 
     /// Whether [`object_log10_p`](Self::object_log10_p) reads the visits. If not, it may be given none.

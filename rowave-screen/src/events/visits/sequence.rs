@@ -1,9 +1,6 @@
 //! The residuals of an object's series as one sequence of independent visits.
 
-use super::baseline::{Residuals, trend_terms};
-
-/// No visit weighs more than this many typical ones.
-const LARGEST_WEIGHT: f64 = 1.5;
+use super::baseline::{LARGEST_WEIGHT, Residuals};
 
 fn weight_of(error: &f64) -> f64 {
     error.recip().min(LARGEST_WEIGHT)
@@ -12,64 +9,78 @@ fn weight_of(error: &f64) -> f64 {
 pub(super) struct Sequence {
     pub time: Vec<f64>,
     pub z: Vec<f64>,
+    /// The baseline's error in each `z`.
+    pub doubt: Vec<f64>,
     /// How far an event of a given height moves each `z`, relative to a typical visit.
     pub weight: Vec<f64>,
-    /// The powers of time that count as the trend.
-    pub terms: usize,
     /// The visits that the noise scale comes from.
     pub count: f64,
 }
 
-impl Sequence {
-    fn of_one(own: Residuals) -> Self {
-        let weight = own.series.error().iter().map(weight_of).collect();
-        Self { time: own.series.time().into(), z: own.z, weight, terms: own.terms, count: own.count }
-    }
+/// One series' visit.
+#[derive(Clone, Copy)]
+struct Visit {
+    time: f64,
+    z: f64,
+    doubt: f64,
+    weight: f64,
+}
 
+impl Sequence {
     /// Visits of different series that are closer than `threshold` become one, since a bad night spoils them all.
-    pub(super) fn of_all(mut all: Vec<Residuals>, threshold: f64) -> Self {
-        if all.len() == 1 {
-            return Self::of_one(all.remove(0));
+    pub(super) fn of(all: &[Residuals], threshold: f64) -> Self {
+        let count = all.iter().map(|one| one.count).sum();
+        if let [Residuals { series, z, doubt, .. }] = all {
+            let (mut doubt, weight) = (doubt.clone(), series.error().iter().map(weight_of).collect());
+            doubt.resize(z.len(), 0.0);
+            return Self { time: series.time().into(), z: z.clone(), doubt, weight, count };
         }
-        let count = all.iter().map(|own| own.count).sum();
-        let bulges = all.iter().any(|own| own.terms < trend_terms(own.z.len()));
-        let mut rows: Vec<[f64; 3]> = Vec::with_capacity(all.iter().map(|own| own.z.len()).sum());
-        for own in all {
-            let points = own.series.time().iter().zip(own.z).zip(own.series.error());
-            rows.extend(points.map(|((&time, z), error)| [time, z, weight_of(error)]));
+        let mut visits = Vec::with_capacity(all.iter().map(|one| one.z.len()).sum());
+        for Residuals { series, z, doubt, .. } in all {
+            visits.extend((0..z.len()).map(|i| Visit {
+                time: series.time()[i],
+                z: z[i],
+                doubt: doubt.get(i).copied().unwrap_or(0.0),
+                weight: weight_of(&series.error()[i]),
+            }));
         }
-        rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        let (mut nights, mut rest) = (Vec::with_capacity(rows.len()), &rows[..]);
+        visits.sort_by(|a, b| a.time.total_cmp(&b.time));
+        let (mut nights, mut rest) = (Vec::with_capacity(visits.len()), &visits[..]);
         while let Some(first) = rest.first() {
-            let length = rest.iter().take_while(|row| row[0] - first[0] < threshold).count();
+            let length = rest.iter().take_while(|visit| visit.time - first.time < threshold).count();
             nights.extend(rest.split_off(..length.max(1)));
         }
 
         let correlation = correlation(&nights);
-        let terms = trend_terms(nights.len()).min(if bulges { 2 } else { 3 });
-        let column = || Vec::with_capacity(nights.len());
-        let mut sequence = Self { time: column(), z: column(), weight: column(), terms, count };
+        let [time, z, doubt, weight] = [(); 4].map(|()| Vec::with_capacity(nights.len()));
+        let mut sequence = Self { time, z, doubt, weight, count };
         for night in nights {
-            let [sum, plain, squares] =
-                night.iter().fold([0.0; 3], |[a, b, c], [_, z, w]| [a + w * z, b + w, c + w * w]);
-            let deviation = (squares + correlation * (plain * plain - squares)).sqrt();
-            sequence.time.push(night[0][0]);
-            sequence.z.push(sum / deviation);
-            sequence.weight.push(squares / deviation);
+            let sum = |term: fn(&Visit) -> f64| night.iter().map(term).sum::<f64>();
+            let (plain, squares) = (sum(|visit| visit.weight), sum(|visit| visit.weight.powi(2)));
+            let unit = (squares + correlation * (plain * plain - squares)).sqrt().recip();
+            sequence.time.push(night[0].time);
+            sequence.z.push(sum(|visit| visit.weight * visit.z) * unit);
+            sequence.doubt.push(sum(|visit| (visit.weight * visit.doubt).powi(2)).sqrt() * unit);
+            sequence.weight.push(squares * unit);
         }
         sequence
     }
 }
 
-/// The correlation between series within a night. Nights that are high, as in an event, are left out of it.
-fn correlation(nights: &[&[[f64; 3]]]) -> f64 {
+/// The correlation between series within a night, over all pairs, so that their order is of no account. Pairs that are
+/// high, as in an event, are left out of it.
+fn correlation(nights: &[&[Visit]]) -> f64 {
     /// Where there are few pairs, it is taken to be this, with the weight of a few.
-    const PRIOR: (f64, f64) = (0.3, 4.0);
-    let (mut products, mut squares) = (PRIOR.0 * PRIOR.1, PRIOR.1);
-    for pair in nights.iter().flat_map(|night| night.windows(2)) {
-        let [a, b] = [pair[0][1], pair[1][1]].map(|z| z.clamp(-3.0, 3.0));
-        if a + b < 0.0 {
-            (products, squares) = (products + a * b, squares + 0.5 * (a * a + b * b));
+    const PRIOR: f64 = 0.3;
+    const PRIOR_PAIRS: f64 = 4.0;
+    let (mut products, mut squares) = (PRIOR * PRIOR_PAIRS, PRIOR_PAIRS);
+    for night in nights {
+        for (place, first) in night.iter().enumerate() {
+            for [a, b] in night[..place].iter().map(|second| [first.z, second.z].map(|z| z.clamp(-3.0, 3.0)))
+            {
+                let is_low = f64::from(a + b < 0.0);
+                (products, squares) = (products + is_low * a * b, squares + is_low * 0.5 * (a * a + b * b));
+            }
         }
     }
     (products / squares).clamp(0.0, 1.0)

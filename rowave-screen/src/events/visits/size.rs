@@ -1,158 +1,134 @@
 //! The test in which size counts: a scan for a run of visits that are each far above the noise.
-//!
-//! Each visit scores the logarithm of a likelihood ratio. The null is Student's t with five degrees of freedom, in
-//! which six visits in a thousand are outliers of any size. Under the alternative, a visit is high by a factor whose
-//! logarithm is about uniform. The null distribution of a run's sum is then tabulated exactly, by convolution.
 
 use std::f64::consts::LN_10;
 use std::ops::Range;
-use std::sync::LazyLock;
 
-use rowave_visits::robust::widely;
+use super::log10_sum;
+use super::noise::{Belief, Laws, RUNS};
+use super::sequence::Sequence;
 
-/// The lengths of run, each with its share of the error rate.
-const RUNS: [(usize, f64); 9] =
-    [(2, 0.05), (3, 0.25), (4, 0.2), (5, 0.15), (7, 0.15), (10, 0.08), (14, 0.05), (20, 0.04), (28, 0.03)];
 /// The part of the error rate that goes to the runs at the two ends. An event that is under way lies at one.
 const ENDS: f64 = 0.2;
 /// The degrees of freedom that each visit gives the noise scale. Simulated nulls of 15 visits or more bear it out.
 const FREEDOM: f64 = 1.2;
-/// Scores are whole multiples of this, from zero for the lowest.
-const STEP: f64 = 0.1;
-const LOWEST: f64 = -8.0;
-const HIGHEST: f64 = 5.6;
-/// Scores are tabulated against `z / (|z| + 4)`, in this many cells on either side of zero.
-const CELLS: usize = 1024;
+/// By how many of its errors the baseline may truly be higher, each with the chance of a normal law's slice.
+const RISES: [(f64, f64); 5] = [(0.0, 0.76), (1.2, 0.21), (2.3, 0.028), (3.4, 1.5e-3), (4.8, 3e-5)];
+/// Longer runs than this overlap so much that they are high together: of a run of `n`, only about `√(this / n)` of the
+/// places are separate tries.
+const DISTINCT: f64 = 4.0;
+/// So many runs that look best are weighed with all doubts.
+const FINALISTS: usize = 3;
 
-fn null_density(z: f64) -> f64 {
-    const OUTLIERS: f64 = 0.006;
-    let (student, outlier) =
-        (0.379_607 / (1.0 + 0.2 * z * z).powi(3), 1.0 / (std::f64::consts::PI * 6.0 * (1.0 + z * z / 36.0)));
-    (1.0 - OUTLIERS) * student + OUTLIERS * outlier
+/// Consecutive visits.
+#[derive(Clone)]
+pub(super) struct Run {
+    pub visits: Range<usize>,
+    /// The place of its length among the [`RUNS`].
+    length: usize,
+    /// The base-10 logarithm of the number of tries that it is charged for.
+    log10_tries: f64,
+    /// The same of its p-value, if the baseline, the scale and the tamest law were known to hold.
+    pub log10_p: f64,
 }
 
-/// Some of an event's visits may show nothing, as in a band that is too shallow. Hardly any is far below the
-/// baseline, as half of those of a noisy stretch are.
-fn score(z: f64) -> u8 {
-    let high = if z > 0.0 { 0.25 * z * z / (z * z * z + 12.0) } else { 0.0 };
-    let unmoved = 0.05 * (-z.min(0.0).powi(2)).exp();
-    (((unmoved + high / null_density(z)).ln().clamp(LOWEST, HIGHEST) - LOWEST) / STEP).round() as u8
-}
-
-struct Tables {
-    scores: [u8; 2 * CELLS],
-    /// For each length of run, the base-10 logarithm of the chance of each sum or more.
-    tails: [Vec<f64>; RUNS.len()],
-}
-
-static TABLES: LazyLock<Tables> = LazyLock::new(|| {
-    let z_at = |middle: f64| 4.0 * middle / (CELLS as f64 - middle.abs());
-    let middle = |cell: usize| cell as f64 + 0.5 - CELLS as f64;
-    let scores: [u8; 2 * CELLS] = std::array::from_fn(|cell| score(z_at(middle(cell))));
-    let mut one = vec![0.0; ((HIGHEST - LOWEST) / STEP).round() as usize + 1];
-    for (cell, &score) in scores.iter().enumerate() {
-        let middle = middle(cell);
-        one[usize::from(score)] +=
-            null_density(z_at(middle)) * 4.0 * CELLS as f64 / (CELLS as f64 - middle.abs()).powi(2);
-    }
-    let (mut sum, mut length) = (one.clone(), 1);
-    let tails = RUNS.map(|(wanted, _)| {
-        while length < wanted {
-            let mut next = vec![0.0; sum.len() + one.len() - 1];
-            for (shift, chance) in one.iter().enumerate() {
-                next[shift..].iter_mut().zip(&sum).for_each(|(out, earlier)| *out += chance * earlier);
-            }
-            (sum, length) = (next, length + 1);
-        }
-        let mut tail = sum.clone();
-        (1..tail.len()).rev().for_each(|i| tail[i - 1] += tail[i]);
-        tail.into_iter().map(f64::log10).collect()
-    });
-    Tables { scores, tails }
-});
-
-#[inline(always)]
-fn cell_of(z: f64) -> u16 {
-    // Adding 2^52 leaves a whole number in the low bits. Unlike a saturating cast, that vectorises.
-    const SHIFT: f64 = (1_u64 << 52) as f64;
-    let cell = ((z / (z.abs() + 4.0) + 1.0) * CELLS as f64).max(0.0).min((2 * CELLS - 1) as f64);
-    (cell.floor() + SHIFT).to_bits() as u16
-}
-
-fn score_of(z: f64) -> u32 {
-    TABLES.scores[usize::from(cell_of(z))].into()
-}
-
-/// The base-10 logarithm of the p-value, and the best run. The noise scale of `z` comes from `count` visits, or is
-/// taken as known if that is infinite.
-pub(super) fn scan(z: &[f64], count: f64) -> (f64, Range<usize>) {
-    // The sum of a run fits in 16 bits, of which a vector holds many, even where the running sum wraps around.
-    let mut running = vec![0_i16; z.len() + 1];
-    widely(
-        #[inline(always)]
-        || {
-            for (out, &z) in running[1..].iter_mut().zip(z) {
-                *out = cell_of(z) as i16;
-            }
-        },
-    );
-    let scores = &TABLES.scores;
-    running[1..].iter_mut().fold(0, |sum: i16, out| {
-        *out = sum.wrapping_add(scores[*out as usize % (2 * CELLS)].into());
-        *out
-    });
-    let mut best = (f64::INFINITY, 0..0);
-    for (&(length, share), tail) in
-        RUNS.iter().zip(&TABLES.tails).take_while(|((length, _), _)| length + 2 <= z.len())
+/// The best run of each length, and those at the ends, if their p-values are below `log10_level`. The best is first.
+pub(super) fn scan(laws: &Laws, z: &[f64], log10_level: f64) -> Vec<Run> {
+    let (running, mut runs) = (laws.running_scores(z), Vec::new());
+    for (length, &(visits, share)) in
+        RUNS.iter().enumerate().take_while(|(_, (visits, _))| visits + 2 <= z.len())
     {
-        let sums = || running[length..].iter().zip(&running).map(|(end, start)| end.wrapping_sub(*start));
-        let (highest, places) = (sums().fold(0, i16::max), z.len() - length + 1);
-        let mut offer = |sum: i16, trials: f64, run: &dyn Fn() -> Range<usize>| {
-            if tail[sum as usize] + trials < best.0.min(0.0) {
-                let run = run();
-                let log10_p = trials
-                    + if count.is_finite() {
-                        over_scales(&z[run.clone()], tail, count)
-                    } else {
-                        tail[sum as usize]
-                    };
-                if log10_p < best.0 {
-                    best = (log10_p, run);
-                }
+        let sums = || running[visits..].iter().zip(&running).map(|(end, start)| end.wrapping_sub(*start));
+        let (highest, places) = (sums().fold(0, i16::max), z.len() - visits + 1);
+        let mut offer = |sum: i16, tries: f64, start: &dyn Fn() -> usize| {
+            let tail = laws.least_tail(length, sum as usize);
+            if tail < log10_level - 1.0 && tail + tries.log10() < log10_level {
+                let (start, log10_tries) = (start(), tries.log10());
+                runs.push(Run {
+                    visits: start..start + visits,
+                    length,
+                    log10_tries,
+                    log10_p: tail + log10_tries,
+                });
             }
         };
         // Of runs that tie, the one that is highest in fact.
-        let tied =
-            || sums().enumerate().filter(|(_, sum)| *sum == highest).map(|(start, _)| start..start + length);
-        let height = |run: &Range<usize>| z[run.clone()].iter().sum::<f64>();
-        offer(highest, (places as f64 / (share * (1.0 - ENDS))).log10(), &|| {
-            tied().max_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or(0..0)
-        });
+        let tied = || sums().enumerate().filter(|(_, sum)| *sum == highest).map(|(start, _)| start);
+        let height = |start: &usize| z[*start..start + visits].iter().sum::<f64>();
+        offer(
+            highest,
+            places as f64 * (DISTINCT / visits as f64).sqrt().min(1.0) / (share * (1.0 - ENDS)),
+            &|| tied().max_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or(0),
+        );
         for start in [0, places - 1] {
             offer(
-                running[start + length].wrapping_sub(running[start]),
-                (2.0 * RUNS.len() as f64 / ENDS).log10(),
-                &|| start..start + length,
+                running[start + visits].wrapping_sub(running[start]),
+                2.0 * RUNS.len() as f64 / ENDS,
+                &|| start,
             );
         }
     }
-    best
+    runs.sort_by(|a, b| a.log10_p.total_cmp(&b.log10_p));
+    runs
 }
 
-/// The chance of a run, averaged over what the noise scale may truly be. It rises steeply with the scale, so that
-/// matters where the scale comes from few visits.
-fn over_scales(z: &[f64], tail: &[f64], count: f64) -> f64 {
+/// The best run of a sequence, with its p-value. The star's own tails are learnt outside `event` and that run.
+pub(super) fn test(laws: &Laws, sequence: &Sequence, event: &Range<usize>) -> Option<Run> {
+    best_run(laws, sequence, |run| {
+        let outside =
+            sequence.z.iter().enumerate().filter(|(place, _)| !run.contains(place) && !event.contains(place));
+        laws.belief(outside.map(|(_, z)| *z))
+    })
+}
+
+/// The same, where it is known not to be wild noise.
+pub(super) fn test_if_clean(laws: &Laws, sequence: &Sequence) -> Option<Run> {
+    best_run(laws, sequence, |_| Belief::CLEAN)
+}
+
+fn best_run(
+    laws: &Laws,
+    sequence: &Sequence,
+    belief_beside: impl Fn(&Range<usize>) -> Belief,
+) -> Option<Run> {
+    let Sequence { z, doubt, count, .. } = sequence;
+    let cautious: Vec<f64> = z.iter().zip(doubt).map(|(z, doubt)| z - doubt).collect();
+    let weigh = |run: Run| {
+        let belief = belief_beside(&run.visits);
+        let tail =
+            over_doubts(laws, run.length, &z[run.visits.clone()], &doubt[run.visits.clone()], *count, belief);
+        Run { log10_p: tail + run.log10_tries, ..run }
+    };
+    scan(laws, &cautious, 0.0)
+        .into_iter()
+        .take(FINALISTS)
+        .map(weigh)
+        .min_by(|a, b| a.log10_p.total_cmp(&b.log10_p))
+}
+
+/// The chance of a run, averaged over what the baseline, the noise scale and the law may truly be. It rises steeply
+/// with each, so that matters where they come from few visits, of which there are `count`.
+fn over_doubts(laws: &Laws, length: usize, z: &[f64], doubt: &[f64], count: f64, belief: Belief) -> f64 {
+    let z = without_spike(z);
     let freedom = (FREEDOM * count).clamp(0.5, 1e6);
     let step = 0.8 / (2.0 * freedom).sqrt();
-    let (mut total, mut terms) = (0.0, [0.0; 16]);
-    for (place, term) in terms.iter_mut().enumerate() {
+    let (mut total, mut terms) = (0.0, Vec::new());
+    for place in (0..16).map(f64::from) {
         // The density of the logarithm of the true scale, as chi-squared has it.
-        let logarithm = (place as f64 - 2.0) * step * (1.0 + 0.04 * place as f64);
+        let logarithm = (place - 2.0) * step * (1.0 + 0.04 * place);
         let shrinkage = (-logarithm).exp();
         let density = freedom * (0.5 - logarithm - 0.5 * shrinkage * shrinkage);
         total += density.exp();
-        *term = density / LN_10 + tail[z.iter().map(|z| score_of(z * shrinkage)).sum::<u32>() as usize];
+        for (rise, chance) in RISES {
+            let sum = z.iter().zip(doubt).map(|(z, doubt)| laws.score(z * shrinkage - rise * doubt)).sum();
+            terms.extend(laws.tails(length, sum, belief).map(|tail| tail + density / LN_10 + chance.log10()));
+        }
     }
-    let largest = terms.iter().copied().fold(f64::MIN, f64::max);
-    largest + (terms.iter().map(|term| ((term - largest) * LN_10).exp()).sum::<f64>() / total).log10()
+    log10_sum(&terms) - total.log10()
+}
+
+/// One visit alone can be of any size, so the highest counts only as a few times the next.
+fn without_spike(z: &[f64]) -> Vec<f64> {
+    let [_, second] =
+        z.iter().fold([0.0_f64; 2], |[first, second], &z| [first.max(z), second.max(z.min(first))]);
+    z.iter().map(|z| z.min(2.0 + 3.0 * second)).collect()
 }
