@@ -54,6 +54,8 @@ pub(super) struct Data {
     pub stretches: Vec<Stretch>,
     /// Each series' inflation and least scatter.
     pub scales: Vec<(f64, f64)>,
+    /// The value that stands for no light in each series, if it is in flux.
+    pub zeros: Vec<Option<f64>>,
     /// The time of each night on which any series has a point.
     pub nights: Vec<f64>,
     /// The time of the first point, and that from it to the last.
@@ -87,6 +89,7 @@ impl Data {
         (span.is_normal() && times.len() > 1).then(|| Self {
             stretches: all.iter().enumerate().map(stretch).collect(),
             scales: all.iter().map(|series| (series.inflation(), series.least_scatter())).collect(),
+            zeros: all.iter().map(|series| Some(sign * series.zero()?)).collect(),
             nights: times.iter().map(|t| (t - start) / span).collect(),
             start,
             span,
@@ -119,6 +122,7 @@ impl Data {
             stretches,
             nights: self.nights.clone(),
             scales: self.scales.clone(),
+            zeros: self.zeros.clone(),
             steps: [&self.steps[..], &[time]].concat(),
             ..*self
         }

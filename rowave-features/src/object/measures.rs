@@ -5,11 +5,14 @@ use rowave_visits::robust::{pooled, rough_median, scale};
 use super::model::Fitted;
 use super::scan::best_box;
 use super::search::Contest;
+use super::walk::{Costs, Nights};
 
 /// Where the template is below this, a point is of the baseline.
 const WING: f64 = 0.08;
 /// In the baseline, what the event leaves counts as noise only beyond this share of its height.
 const WING_ERROR: f64 = 0.015;
+/// A lead over every rival at once counts from here on. Products of two features cannot express it.
+const CLEAR_LEAD: f64 = 2.0;
 
 /// The fitted event, in units of the scatter of its baseline.
 pub(super) struct Evidence<'a> {
@@ -27,11 +30,15 @@ pub(super) struct Evidence<'a> {
     /// The template on each night.
     template: Vec<f64>,
     is_within_visit: bool,
+    /// How well noise explains the nights without the event, and what the event leaves of them.
+    walk_alone: Costs,
+    walk_beside: Costs,
 }
 
 type Formula = fn(&Evidence) -> f64;
 
-/// Each feature's name and formula. None depends on where the event lies, on time's direction, or on units.
+/// Each feature's name and formula. None depends on where the event lies, on time's direction, or on units, and only
+/// `baseline_at_zero` on a flux's zero point.
 pub(super) const FEATURES: &[(&str, Formula)] = &[
     ("event_strength", |e| e.strength_without(0)),
     ("event_support", |e| e.strength_without(2)),
@@ -60,7 +67,7 @@ pub(super) const FEATURES: &[(&str, Formula)] = &[
     ("event_over_dip", |e| e.over_baseline(-1.0)),
     ("event_over_step", |e| e.over(e.contest.stepped)),
     ("event_over_slope", |e| e.over(e.contest.sloped)),
-    ("event_over_box", |e| ((e.contest.boxed - e.contest.cost) / 10.0).asinh()),
+    ("event_over_box", |e| e.over_box()),
     ("baseline_highest", |e| e.extremes.first().map_or(0.0, |z| z.asinh())),
     ("baseline_third", |e| e.extremes.get(2).map_or(0.0, |z| z.asinh())),
     ("baseline_lowest", |e| e.extremes.last().map_or(0.0, |z| -z.asinh())),
@@ -75,6 +82,17 @@ pub(super) const FEATURES: &[(&str, Formula)] = &[
             .asinh()
     }),
     ("baseline_steps", |e| ratio(e.contest.plain, e.contest.cost, 10.0).max(0.0)),
+    ("event_over_bend", |e| e.over(e.contest.bent)),
+    ("event_over_walk", |e| e.over_walk()),
+    ("event_beside_walk", |e| ((e.walk_alone.red - e.walk_beside.red) / 5.0).asinh()),
+    ("baseline_walk", |e| ((e.walk_beside.white - e.walk_beside.red) / 5.0).asinh()),
+    ("baseline_at_zero", |e| e.at_zero()),
+    ("event_edges", |e| e.edges()),
+    // A box that changes in gaps is the survey's, and one whose edges are seen is an occultation.
+    ("event_seen_box", |e| e.edges().powi(2) * (-e.over_box()).max(0.0)),
+    ("event_over_all", |e| {
+        e.over_baseline(1.0).min(e.over(e.contest.stepped)).min(e.over_walk()).max(CLEAR_LEAD)
+    }),
 ];
 
 /// The logarithm of a ratio whose terms may be near zero.
@@ -123,7 +141,20 @@ impl<'a> Evidence<'a> {
             .collect();
         let (highest, extremes) =
             (descending(event.iter().map(|night| night.0)), descending(baseline.iter().copied()));
-        Self { contest, fitted, scatter, event, highest, baseline, extremes, template, is_within_visit }
+        let [walk_alone, walk_beside] = walks(contest, &fitted, &scatter);
+        Self {
+            contest,
+            fitted,
+            scatter,
+            event,
+            highest,
+            baseline,
+            extremes,
+            template,
+            is_within_visit,
+            walk_alone,
+            walk_beside,
+        }
     }
 
     fn nth_highest(&self, place: usize) -> f64 {
@@ -180,6 +211,37 @@ impl<'a> Evidence<'a> {
         nights.windows(2).zip(self.template.windows(2)).map(change).sum()
     }
 
+    /// How closely nights enclose the passage through half its height, on the side where that is less so. What changes
+    /// only in gaps may be the survey.
+    fn edges(&self) -> f64 {
+        let Some(template) = self.contest.best.template else { return 0.0 };
+        let nights = &self.contest.best.data.nights;
+        let closeness = |time: f64| {
+            let after = nights.partition_point(|&night| night < time);
+            let gap = nights
+                .get(after)
+                .zip(nights.get(after.wrapping_sub(1)))
+                .map_or(f64::INFINITY, |(next, last)| next - last);
+            (1.0 + 3.0 * gap / template.duration()).recip()
+        };
+        closeness(template.centre - template.sides[0].width)
+            .min(closeness(template.centre + template.sides[1].width))
+    }
+
+    /// Whether the baseline is no light at all, from 1 if it is to 0 if it is far from that or not in flux. Series count
+    /// by their evidence.
+    fn at_zero(&self) -> f64 {
+        let (data, mut sum, mut total) = (&self.contest.best.data, 0.0, 1e-9);
+        for (stretch, baseline) in data.stretches.iter().zip(&self.fitted.baselines) {
+            let (height, scatter) = (self.fitted.heights[stretch.series], self.scatter[stretch.series]);
+            let evidence = stretch.total_weight * (height / scatter).powi(2);
+            let distance = data.zeros[stretch.series]
+                .map_or(1.0, |zero| (baseline - zero).abs() / (scatter + 0.25 * height));
+            (sum, total) = (sum + evidence * (1.0 - distance * distance).max(0.0), total + evidence);
+        }
+        sum / total
+    }
+
     /// Over how many gaps between seasons it lasts.
     fn seasons(&self) -> f64 {
         let gaps: Vec<f64> = self.contest.best.data.nights.windows(2).map(|pair| pair[1] - pair[0]).collect();
@@ -220,6 +282,16 @@ impl<'a> Evidence<'a> {
         ratio(rival - self.contest.cost, self.contest.flat - rival, 10.0)
     }
 
+    fn over_box(&self) -> f64 {
+        ((self.contest.boxed - self.contest.cost) / 10.0).asinh()
+    }
+
+    /// The likelihood of the event in white noise, over that of red noise alone. A walk follows any precise curve better
+    /// than a template does, so how far it wins says nothing.
+    fn over_walk(&self) -> f64 {
+        ((self.walk_alone.red - self.walk_beside.white) / 5.0).asinh().max(-2.0)
+    }
+
     /// How much the means of long stretches of the baseline differ, over what chance gives: 0 for white noise.
     fn wander(&self) -> f64 {
         let clipped: Vec<f64> = self.baseline.iter().map(|z| z.clamp(-3.0, 3.0)).collect();
@@ -239,6 +311,33 @@ impl<'a> Evidence<'a> {
         let differences = clipped.windows(2).map(|pair| 0.5 * (pair[1] - pair[0]).powi(2)).sum();
         ratio(clipped.iter().map(|z| z * z).sum(), differences, 3.0)
     }
+}
+
+/// The costs of noise alone, and of noise beside the event. A walk is taken to move each series as much as the event does.
+fn walks(contest: &Contest, fitted: &Fitted, scatter: &[f64]) -> [Costs; 2] {
+    let data = &contest.best.data;
+    let strongest =
+        fitted.heights.iter().zip(scatter).map(|(height, scatter)| height / scatter).fold(1e-9, f64::max);
+    let [mut weight, mut excess, mut residuals] = [(); 3].map(|()| vec![0.0; data.nights.len()]);
+    for (place, stretch) in data.stretches.iter().enumerate() {
+        let scatter = scatter[stretch.series];
+        let gain = (fitted.heights[stretch.series] / scatter / strongest).max(0.1);
+        for (i, night) in data.nights_of(&stretch.time).enumerate() {
+            weight[night] += stretch.weight[i] * gain * gain;
+            excess[night] += stretch.weight[i] * gain * fitted.excess[place][i] / scatter;
+            residuals[night] += stretch.weight[i] * gain * fitted.residuals[place][i] / scatter;
+        }
+    }
+    let nights = Nights::new(&data.nights, &weight);
+    [excess, residuals].map(|sums| {
+        nights.costs(
+            &sums
+                .iter()
+                .zip(&weight)
+                .map(|(sum, weight)| sum / weight.max(f64::MIN_POSITIVE))
+                .collect::<Vec<_>>(),
+        )
+    })
 }
 
 /// The scatter of each series away from the event, in errors. A series with few such points leans on the others,

@@ -6,6 +6,7 @@ mod model;
 mod scan;
 mod search;
 mod template;
+mod walk;
 
 use std::ops::Range;
 

@@ -101,6 +101,16 @@ impl Model {
     /// The last digits of the peak's time and widths.
     pub(super) fn polish(&mut self) {
         self.refine(0.1, 0.02);
+        // A round top lies later than the cusp that mimics it, and no single move leads from the one to the other.
+        let Some(sharp) = self.template else { return };
+        let round = sharp.rounded();
+        if round != sharp && self.allows(&round) {
+            self.template = Some(round);
+            self.refine(0.2, 0.02);
+            if self.template.is_none_or(|round| self.gain(&round) <= self.gain(&sharp) * (1.0 + 1e-5)) {
+                self.template = Some(sharp);
+            }
+        }
     }
 
     fn reweigh(&mut self) {

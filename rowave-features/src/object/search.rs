@@ -16,9 +16,10 @@ const LEAST_GAIN: (f64, f64) = (25.0, 0.12);
 pub(super) struct Contest {
     pub best: Model,
     pub cost: f64,
-    /// Levels alone; with a slope; with a step; with a box; and the event on plain levels.
+    /// Levels alone; with a slope; with a slope and a bend; with a step; with a box; and the event on plain levels.
     pub flat: f64,
     pub sloped: f64,
+    pub bent: f64,
     pub stepped: f64,
     pub boxed: f64,
     pub plain: f64,
@@ -34,6 +35,7 @@ impl Contest {
         };
         let (flat, plain) = (without_event(data.clone()), search(data.clone()));
         let sloped = without_event(without_slopes(&without_event(without_slopes(&flat))));
+        let bent = without_event(without_bends(&without_event(without_bends(&sloped))));
         let step =
             best_step(&data, &Model { data: data.clone(), template: None }.fitted().residuals, |_| true);
         let stepped = step.map(|time| data.cut_at(time));
@@ -45,26 +47,21 @@ impl Contest {
 
         let (plain_cost, mut best) = (plain.cost(), plain);
         let mut cost = plain_cost;
-        let mut offer = |best: &mut Model, rival: Model| {
-            let own = rival.cost();
-            if own < cost - LEAST_GAIN.0.max(LEAST_GAIN.1 * cost) {
-                (*best, cost) = (rival, own);
-            }
-        };
         // An event can pass for a step, and a step for an event, so each gets a turn to go first.
         for round in 0..2 {
-            if let Some(rival) = with_step(&best) {
-                offer(&mut best, rival);
-            }
-            if let Some(data) =
-                stepped.clone().filter(|_| round == 0 && costs[2] < costs[0] - 0.3 * (costs[0] - plain_cost))
-            {
-                offer(&mut best, search(data));
+            let mut rivals = Vec::from_iter(with_step(&best));
+            if round == 0 && costs[2] < costs[0] - 0.3 * (costs[0] - plain_cost) {
+                rivals.extend(stepped.clone().map(search));
             }
             if round == 0 && costs[1] < costs[0] - LEAST_GAIN.0 {
-                let tilted = Model { data: without_slopes(&best), template: best.template }.fit();
-                offer(&mut best, tilted);
-                offer(&mut best, search(sloped.data.clone()));
+                rivals.push(Model { data: without_slopes(&best), template: best.template }.fit());
+                rivals.push(search(sloped.data.clone()));
+            }
+            let cheapest =
+                rivals.into_iter().map(|rival| (rival.cost(), rival)).min_by(|a, b| a.0.total_cmp(&b.0));
+            match cheapest.filter(|(own, _)| *own < cost - LEAST_GAIN.0.max(LEAST_GAIN.1 * cost)) {
+                Some(rival) => (cost, best) = rival,
+                None => break,
             }
         }
         best.polish();
@@ -74,6 +71,7 @@ impl Contest {
             best,
             flat: costs[0],
             sloped: costs[1],
+            bent: bent.cost().min(costs[1]),
             stepped: costs[2].min(costs[0]),
             boxed,
             plain: plain_cost,
@@ -138,6 +136,27 @@ fn without_slopes(model: &Model) -> Data {
             / (weighted(&|i| (stretch.time[i] - middle).powi(2)) + 0.01);
         stretch.value.iter_mut().zip(&stretch.time).for_each(|(y, t)| *y -= slope * (t - middle));
         stretch.centre();
+    }
+    data
+}
+
+/// The data of a model without an event, less the quadratic of each stretch that is long enough to show one.
+fn without_bends(model: &Model) -> Data {
+    const FEWEST: usize = 6;
+    let mut data = without_slopes(model);
+    for stretch in data.stretches.iter_mut().filter(|stretch| stretch.time.len() >= FEWEST) {
+        let mean = |of: &dyn Fn(usize) -> f64| {
+            (0..stretch.time.len()).map(|i| stretch.weight[i] * of(i)).sum::<f64>() / stretch.total_weight
+        };
+        let middle = mean(&|i| stretch.time[i]);
+        let x = |i: usize| stretch.time[i] - middle;
+        let square = mean(&|i| x(i).powi(2));
+        let tilt = mean(&|i| x(i).powi(3)) / (square + 1e-12);
+        // It is orthogonal to a level and to a slope.
+        let parabola: Vec<f64> =
+            (0..stretch.time.len()).map(|i| x(i).powi(2) - tilt * x(i) - square).collect();
+        let bend = mean(&|i| parabola[i] * stretch.value[i]) / (mean(&|i| parabola[i].powi(2)) + 1e-9);
+        stretch.value.iter_mut().zip(parabola).for_each(|(y, parabola)| *y -= bend * parabola);
     }
     data
 }

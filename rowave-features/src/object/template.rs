@@ -5,7 +5,7 @@ use std::ops::Range;
 use wide::f64x4;
 
 /// Each form is `1 / (1 + a₁ x + … + a₆ x⁶)` at `x` half-widths from the peak, and ends at its reach.
-const FORMS: [([f64; 6], f64); 5] = [
+const FORMS: [([f64; 6], f64); 7] = [
     // Lorentzian, as a lens.
     ([0.0, 1.0, 0.0, 0.0, 0.0, 0.0], 16.0),
     // Gaussian.
@@ -16,7 +16,15 @@ const FORMS: [([f64; 6], f64); 5] = [
     ([0.75, 0.25, 0.0, 0.0, 0.0, 0.0], 30.0),
     // A plateau.
     ([0.0, 0.4, 0.0, 0.0, 0.0, 0.6], 3.0),
+    // A round top and an exponential tail, as a supernova has.
+    ([0.3, 0.6, 0.05, 0.03, 0.02, 0.0], 8.0),
+    // A box, as an occultation or a transit is. Its polynomial is cubed.
+    ([0.0, 0.0, 0.0, 0.0, 0.0, 1.0], 1.5),
 ];
+const GAUSSIAN: usize = 1;
+const FLAT: usize = 4;
+const ROUND: usize = FORMS.len() - 2;
+const BOX: usize = FORMS.len() - 1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Side {
@@ -30,7 +38,7 @@ impl Side {
     fn at(self, offset: f64x4) -> f64x4 {
         let x = (offset * self.width.recip()).abs();
         let polynomial = FORMS[self.form].0.iter().rev().fold(f64x4::ZERO, |sum, &a| (sum + a) * x);
-        f64x4::ONE / (polynomial + 1.0)
+        f64x4::ONE / (if self.form == BOX { polynomial * polynomial * polynomial } else { polynomial } + 1.0)
     }
 
     fn reach(self) -> f64 {
@@ -66,7 +74,20 @@ pub(super) struct Template {
 impl Template {
     /// A Gaussian that is half as high at these times.
     pub(super) fn between(start: f64, end: f64) -> Self {
-        Self { centre: 0.5 * (start + end), sides: [Side { width: 0.5 * (end - start), form: 1 }; 2] }
+        Self { centre: 0.5 * (start + end), sides: [Side { width: 0.5 * (end - start), form: GAUSSIAN }; 2] }
+    }
+
+    /// If one side is much the longer, the same with a round top that is moved into that side.
+    pub(super) fn rounded(self) -> Self {
+        let long = usize::from(self.sides[1].width > self.sides[0].width);
+        let (short_width, long_width) = (self.sides[1 - long].width, self.sides[long].width);
+        if long_width < 2.0 * short_width {
+            return self;
+        }
+        let (shift, mut sides) = (0.12 * long_width, self.sides);
+        sides[long] = Side { width: long_width - shift, form: ROUND };
+        sides[1 - long] = Side { width: short_width + shift, form: FLAT };
+        Self { centre: self.centre + if long == 1 { shift } else { -shift }, sides }
     }
 
     pub(super) fn at(&self, time: f64) -> f64 {
