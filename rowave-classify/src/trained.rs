@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::classes::StoredClasses;
 use crate::{ClassModel, Classifier, ClassifyError, Samples, Trainer, Value, json, trainers};
 
-const FORMAT_VERSION: u64 = 2;
+const FORMAT_VERSION: u64 = 3;
 
 /// A classifier together with the preset, the method and the features that it was trained for. Cloning is cheap.
 #[derive(Clone)]

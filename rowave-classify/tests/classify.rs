@@ -48,7 +48,7 @@ fn a_version_1_model_opens() {
 #[test]
 fn bad_models_are_refused_with_the_cause() {
     let verdict = |from, to| TrainedModel::from_json(&VERSION_1.replace(from, to)).unwrap_err().to_string();
-    assert!(verdict(": 1,", ": 3,").contains("format version 3"));
+    assert!(verdict(": 1,", ": 4,").contains("format version 4"));
     assert!(verdict("logistic", "forest").contains("`forest`"));
     assert!(verdict("2.0, ", "").contains("do not fit 2 features"));
     assert!(verdict("}}", "").contains("line 2"));

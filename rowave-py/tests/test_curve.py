@@ -64,7 +64,7 @@ def test_masked_points_are_left_out(mask):
 
 def test_dates_are_modified_julian_dates():
     dates, expected = Time(TIME, format="mjd"), rowave.fit_curve(TIME, MAG).t_peak
-    assert expected == pytest.approx(58150, abs=1)
+    assert expected == pytest.approx(58150, abs=0.5)
     for time in (dates, dates.datetime64):
         assert rowave.fit_curve(time, MAG).t_peak == pytest.approx(expected, abs=1e-6)
 

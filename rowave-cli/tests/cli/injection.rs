@@ -49,8 +49,11 @@ fn efficiency_counts_what_the_real_search_would_find() {
     desk.ok("efficiency a.parquet --events 400 --seed 1 --out one");
     let (own, events) = (summary(&desk, "one"), rows(&desk.read("one/events.csv")));
     let figure = |value: &Value| value.as_f64().unwrap();
-    // With no discovery, Benjamini and Yekutieli ask for the rate over the number of tests and its harmonic sum.
-    let expected = (1e-4 / 3000.0 / (1..=3000).map(|k| 1.0 / f64::from(k)).sum::<f64>()).log10();
+    // Benjamini and Yekutieli ask for the rate times the discoveries, over the number of tests and its harmonic sum.
+    let earlier =
+        rows(&desk.ok("detect a.parquet").stdout).iter().filter(|row| row["screened"] == "true").count();
+    let expected =
+        (0.5 * (earlier + 1) as f64 / 3000.0 / (1..=3000).map(|k| 1.0 / f64::from(k)).sum::<f64>()).log10();
     assert!((figure(&own["threshold"]["log10_p"]) - expected).abs() < 1e-4, "{own:#}");
 
     desk.ok("inject a.parquet --events 400 --seed 1 --out b.parquet --truth truth.csv");
@@ -108,8 +111,14 @@ fn a_few_real_events_do_not_spoil_a_model_that_is_trained_without_labels() {
         rows(&desk.read("truth.csv")),
         serde_json::from_str::<Value>(&desk.read("model.json")).unwrap()["threshold"].as_f64().unwrap(),
     );
-    let [own, built_in] =
-        ["--model model.json", ""].map(|flags| rows(&desk.ok(&format!("detect a.parquet {flags}")).stdout));
+    let detect = |flags: &str| rows(&desk.ok(&format!("detect a.parquet {flags}")).stdout);
+    // Recalls compare only at one false rate, so the built-in model is held to the rate that was asked for.
+    let is_quiet = |row: &&Row| truth.iter().any(|own| own["id"] == row["id"] && own["label"] == "quiet");
+    let mut of_quiet: Vec<f64> =
+        detect("").iter().filter(is_quiet).filter_map(|row| row["p_event"].parse().ok()).collect();
+    of_quiet.sort_by(|a, b| b.total_cmp(a));
+    let (own, built_in) =
+        (detect("--model model.json"), detect(&format!("--threshold {}", of_quiet[5].max(0.5))));
     let found = |results: &[Row], label| share(results, &truth, ("label", label), "candidate");
     assert!(found(&own, "event") >= found(&built_in, "event") - 0.07 && found(&own, "quiet") <= 0.003);
     assert!(
@@ -154,7 +163,7 @@ fn the_guides_commands_run() {
         }
         desk.ok(command);
     }
-    assert!(commands.len() >= 7 && summary(&desk, "efficiency")["efficiency"].as_f64().unwrap() > 0.15);
+    assert!(commands.len() >= 7 && summary(&desk, "efficiency")["efficiency"].as_f64().unwrap() > 0.3);
 }
 
 #[test]

@@ -21,6 +21,12 @@ fn desk_of(release: &Path) -> Desk {
     desk
 }
 
+/// The results without what the shapes and the built-in classes say, which a model does not hold.
+fn without_shapes(results: &str) -> String {
+    let kept = results.lines().next().unwrap().split(',').take_while(|&column| column != "class").count();
+    results.lines().map(|line| line.split(',').take(kept).collect::<Vec<_>>().join(",") + "\n").collect()
+}
+
 /// Every released column is there with its value. Another processor rounds otherwise.
 #[track_caller]
 fn assert_covers(found: &str, released: &str) {
@@ -40,6 +46,20 @@ fn assert_covers(found: &str, released: &str) {
     }
 }
 
+/// Correcting the test of visits may move its numbers, but no verdict that was plain.
+#[track_caller]
+fn assert_keeps_plain_verdicts(found: &str, released: &str) {
+    let (found, released) = (rows(found), rows(released));
+    assert_eq!(found.len(), released.len());
+    for (found, released) in found.iter().zip(&released) {
+        let exceeds =
+            |column: &str, bound: f64| released[column].parse().is_ok_and(|value: f64| value > bound);
+        let is_plain = exceeds("p_event", 0.9) || exceeds("log10_p", -1.0);
+        assert!(released.keys().all(|column| found.contains_key(column)));
+        assert!(!is_plain || found["candidate"] == released["candidate"], "{}", released["id"]);
+    }
+}
+
 #[test]
 fn released_parts_and_models_give_their_verdicts() {
     for desk in releases().iter().map(|release| desk_of(release)) {
@@ -48,9 +68,13 @@ fn released_parts_and_models_give_their_verdicts() {
                 &desk.ok(&format!("screen {preset}-part.parquet")).stdout,
                 &desk.read(&format!("{preset}-screened.csv")),
             );
-            let expected = desk.read(&format!("{preset}-model-results.csv"));
+            let expected = without_shapes(&desk.read(&format!("{preset}-model-results.csv")));
             let run = desk.ok(&format!("detect curves.parquet --model {preset}-model.json --quiet"));
-            assert_covers(&run.stdout, &expected);
+            if desk.read(&format!("{preset}-model.json")).contains(r#""test": "visits""#) {
+                assert_keeps_plain_verdicts(&run.stdout, &expected);
+            } else {
+                assert_covers(&run.stdout, &expected);
+            }
             assert_covers(
                 &desk.ok(&format!("screen {preset}-part.parquet --model {preset}-model.json")).stdout,
                 &expected,
@@ -76,7 +100,7 @@ const SHARED_FLAGS: [&str; 3] = [
      --noise-dof 6 --outlier-share 0.01 --slow-trend 0.1 --red-noise 0.1 --visit-noise 0.2 --night-drift 0.1 \
      --season-noise 0.1 --excess-noise 0.1 --bad-nights 0.01 --steps 0.01 --offset-seasons 0.01 --blends 0.01 \
      --saturation 0.01 --ghosts 0.01 --hosts 0.01 --segments 2 --limits --threads 2 --quiet",
-    "--model paper-model.json --tau 0.02 --trend-size 4 --cadence-from a.csv --values mag --id-column id \
+    "--model paper-model.json --tau 0.02 --trend-size 4 --cadence-from times.csv --values mag --id-column id \
      --time-column time --value-column mag --error-column mag_err --band-column band --field-column none \
      --segment-column none --limit-column none --flag-column none --zero-point-column none --as-of 51000 \
      --encoding utf-8 --keep-flagged",
@@ -120,6 +144,7 @@ fn every_released_flag_runs() {
         texts.iter().flat_map(|text| text.lines()).filter_map(|line| line.split_once(' ')).collect();
     let desk = desk_of(&releases()[0]);
     desk.ok("simulate --nulls 20 --events 20 --variables 20 --points 200 --out a.csv --truth truth.csv");
+    desk.ok("simulate --nulls 5 --magnitudes 16 17 --out times.csv");
     desk.write("one.csv", STAR_HEADER.to_owned() + &star("one", "r", "", (300.0, 1.0)));
     let cosines =
         |cell: u32| (0..32).map(move |k| format!("{} ", (f64::from(k * (2 * cell + 1)) * PI / 128.0).cos()));

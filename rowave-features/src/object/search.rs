@@ -12,6 +12,12 @@ use super::template::Template;
 /// A step or a slope joins the event only if it lowers the cost by this much, and by this share.
 const LEAST_GAIN: (f64, f64) = (25.0, 0.12);
 
+/// The knees at which a box is chosen by its height, and by its length.
+const TALL: f64 = 30.0;
+const LONG: f64 = 2.0;
+/// An event of this share of the record may be standing in for a step, beside a true event that is brief.
+const WIDE: f64 = 0.4;
+
 /// The best model, and the costs of the others.
 pub(super) struct Contest {
     pub best: Model,
@@ -57,6 +63,10 @@ impl Contest {
                 rivals.push(Model { data: without_slopes(&best), template: best.template }.fit());
                 rivals.push(search(sloped.data.clone()));
             }
+            if best.template.is_some_and(|template| template.duration() > WIDE) && near.is_none() {
+                let tall = from_box(&best.data, &best_places(&best.data, TALL));
+                rivals.extend(with_step(&tall));
+            }
             let cheapest =
                 rivals.into_iter().map(|rival| (rival.cost(), rival)).min_by(|a, b| a.0.total_cmp(&b.0));
             match cheapest.filter(|(own, _)| *own < cost - LEAST_GAIN.0.max(LEAST_GAIN.1 * cost)) {
@@ -98,19 +108,24 @@ pub(super) fn times_of(nights: &[f64], places: &Range<usize>) -> Range<f64> {
         ..last + margin(nights.get(places.end), last)
 }
 
+/// The nights of the best box, where no night counts as higher than `knee` errors.
+fn best_places(data: &Data, knee: f64) -> Range<usize> {
+    best_box(&nightly(data, |z| z / (1.0 + (z / knee).abs())), 2).1
+}
+
+fn from_box(data: &Data, places: &Range<usize>) -> Model {
+    let times = times_of(&data.nights, places);
+    Model { data: data.clone(), template: Some(Template::between(times.start, times.end)) }.fit()
+}
+
 /// The better of the fits from two boxes: the best by its height, and the best by its length.
 fn find(data: Data) -> Model {
-    let [tall, long] =
-        [30.0, 2.0].map(|knee: f64| best_box(&nightly(&data, |z| z / (1.0 + (z / knee).abs())), 2).1);
-    let fit = |places: &Range<usize>| {
-        let times = times_of(&data.nights, places);
-        Model { data: data.clone(), template: Some(Template::between(times.start, times.end)) }.fit()
-    };
-    let first = fit(&tall);
+    let [tall, long] = [TALL, LONG].map(|knee| best_places(&data, knee));
+    let first = from_box(&data, &tall);
     if long.start < tall.end && tall.start < long.end && long.len() <= 4 * tall.len() {
         return first;
     }
-    let second = fit(&long);
+    let second = from_box(&data, &long);
     if second.cost() < first.cost() { second } else { first }
 }
 

@@ -19,7 +19,7 @@ pub fn search_and_study(
     let [false_alarms, found] =
         [&results[..100], &results[100..]].map(|part| part.iter().filter(|r| r.is_candidate()).count());
     println!("found {found} of 50 events, and {false_alarms} of 100 quiet stars");
-    assert!(found >= 25 && false_alarms <= 2);
+    assert!(found >= 30 && false_alarms <= 2);
 
     let study = change(Study::new(detector, simulator).events(events).scale(0.003)).run()?;
     println!("power {:.2}, cross-validated AUC {:.3}", study.power(), study.cv_auc());

@@ -111,7 +111,7 @@ impl RealSearch {
     pub fn log10_threshold(&self, screen: &Screen) -> f64 {
         let passes = |log10_p: f64| {
             let all = self.log10_p.iter().copied().chain([log10_p]).collect();
-            screen.passes(screen.adjust_smallest(all, self.tests).log10_q(log10_p))
+            screen.passes(&screen.adjust_smallest(all, self.tests), log10_p)
         };
         let (mut low, mut high) = (screen.log10_reach() - 30.0, screen.log10_reach());
         for _ in 0..24 {
@@ -125,7 +125,7 @@ impl RealSearch {
     pub(super) fn contradiction(&self, screen: &Screen) -> Option<String> {
         let (threshold, own) =
             (self.log10_threshold(screen), screen.adjust_smallest(self.log10_p.clone(), self.tests));
-        let largest = self.log10_p.iter().copied().filter(|&p| screen.passes(own.log10_q(p))).reduce(f64::max);
+        let largest = self.log10_p.iter().copied().filter(|&p| screen.passes(&own, p)).reduce(f64::max);
         (largest != self.largest_passed).then(|| {
             format!("the results were screened otherwise than these flags would, which ask for log10_p <= {threshold:.2}. Pass the flags of that search")
         })

@@ -65,7 +65,7 @@ impl EfficiencyJob {
         let mut summary = tally::summary(&trials);
         let alone = screen.adjust(trials.iter().map(|trial| trial.log10_p).collect());
         let is_found_alone = |trial: &&Trial| {
-            trial.is_itself && screen.passes(alone.log10_q(trial.log10_p)) && screen.accepts(Some(trial.p_event))
+            trial.is_itself && screen.passes(&alone, trial.log10_p) && screen.accepts(Some(trial.p_event))
         };
         summary["efficiency_if_detected_alone"] =
             json!(trials.iter().filter(is_found_alone).count() as f64 / trials.len().max(1) as f64);

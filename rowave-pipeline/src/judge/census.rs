@@ -42,9 +42,12 @@ impl<'a> Judge<'a> {
     pub(crate) fn of_run(screen: &'a Screen, run: &mut dyn Run, whole: Option<WholeRun>) -> Result<Self> {
         screen.check()?;
         if screen.log10_reach() > run.settings().parse("log10_reach").unwrap_or(0.0) {
-            let fitted = run.settings().get("fdr").unwrap_or_default();
+            let fitted = run.settings().get("max_p").map_or_else(
+                || format!("could pass at FDR {}", run.settings().get("fdr").unwrap_or_default()),
+                |max_p| format!("have p-values up to {max_p}"),
+            );
             return Err(Error::Setting(format!(
-                "only curves that could pass at FDR {fitted} have features. Screen at that or less, or fit again with a larger --fdr."
+                "only curves that {fitted} have features. Screen at that or less, or fit again with a larger --fdr."
             )));
         }
         let all_features = run.settings().parse("all_features").unwrap_or(false);

@@ -24,7 +24,7 @@ struct Assessment {
 impl Judge<'_> {
     fn assess(&self, band: &BandMeasurement) -> Assessment {
         let log10_q = band.log10_p.map(|log10_p| self.adjustment.log10_q(log10_p));
-        let is_screened = log10_q.is_some_and(|log10_q| self.screen.passes(log10_q));
+        let is_screened = band.log10_p.is_some_and(|log10_p| self.screen.passes(&self.adjustment, log10_p));
         Assessment { log10_q, is_screened, is_event: is_screened && self.screen.accepts(band.p_event()) }
     }
 

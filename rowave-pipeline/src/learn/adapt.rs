@@ -17,7 +17,7 @@ use crate::{Detector, Injection};
 /// The survey's own objects are examples up to this p-value. Those that nearly pass show its faults too.
 const NEARLY_SCREENED: f64 = -2.0;
 /// An object that the earlier model is so sure of may be a real event, and is no example of anything.
-const SUSPECT: f64 = 0.9;
+const SUSPECT: f64 = 0.7;
 /// The survey's own objects are repeated until they are this share of the non-events, but no more often than that.
 const OWN_WEIGHT: (f64, usize) = (0.2, 12);
 /// The range of the threshold.

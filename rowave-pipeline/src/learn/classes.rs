@@ -16,7 +16,7 @@ pub(crate) const SIMULATED: u64 = 70_000;
 /// A class needs so many examples.
 const FEWEST: usize = 5;
 /// A simulated source is an example if its p-value is below this, and its probability above that.
-const NEARLY_SCREENED: f64 = -4.5;
+const NEARLY_SCREENED: f64 = -3.0;
 const NEARLY_ACCEPTED: f64 = 0.3;
 
 /// The features by which classes are told, if shapes can be fitted.

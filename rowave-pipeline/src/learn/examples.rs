@@ -17,6 +17,8 @@ use crate::{BandMeasurement, Detector, ObjectMeasurement, Population, Preset, St
 const MIN_SCREENED: usize = 10;
 /// Beyond so many features of samples, three folds tell as much as ten.
 const MANY_NUMBERS: usize = 500_000;
+/// A long event of this signal-to-noise ratio can be seen, even if no single night stands out.
+const PLAIN_STRENGTH: f64 = 25.0;
 const FEW_SCREENED: &str =
     "too few curves of one class pass the screen, so the classifier also learns from those that do not";
 
@@ -149,7 +151,11 @@ impl<'a> Training<'a> {
                 _ => simulator.simulate(signal, index),
             };
             let is_visible = match detector.recipe().event_fit {
-                EventFit::Visits => simulated.clear_nights >= 2 || simulated.clear_within_night >= 4,
+                EventFit::Visits => {
+                    simulated.clear_nights >= 2
+                        || simulated.clear_within_night >= 4
+                        || simulated.strength >= PLAIN_STRENGTH
+                }
                 EventFit::Points => simulated.points_above_noise >= 3,
             };
             let object = (is_visible || !is_event).then(|| simulated.into_object(""))?;
@@ -179,8 +185,7 @@ impl<'a> Training<'a> {
     pub(super) fn screened_examples(&self) -> Vec<(&[f64], bool)> {
         let (screen, unused) = (self.detector.screen(), self.detector.recipe().model_inputs().start);
         let adjustment = screen.adjust(self.examples.iter().map(|example| example.log10_p).collect());
-        let passed =
-            self.examples.iter().filter(|example| screen.passes(adjustment.log10_q(example.log10_p)));
+        let passed = self.examples.iter().filter(|example| screen.passes(&adjustment, example.log10_p));
         let all = passed
             .filter_map(|example| Some((example.features.as_deref()?.get(unused..)?, example.is_event)));
         all.filter(|(inputs, _)| inputs.iter().all(|x| x.is_finite())).collect()
@@ -210,7 +215,7 @@ impl<'a> Training<'a> {
         self.stop.check()?;
         let screen = self.detector.screen();
         let adjustment = screen.adjust(self.examples.iter().map(|example| example.log10_p).collect());
-        let passes = |example: &Example| screen.passes(adjustment.log10_q(example.log10_p));
+        let passes = |example: &Example| screen.passes(&adjustment, example.log10_p);
         let screened =
             |is_event| self.examples.iter().filter(|e| e.is_event == is_event && passes(e)).count();
         let screened_only = screened(true).min(screened(false)) >= MIN_SCREENED;

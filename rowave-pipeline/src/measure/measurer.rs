@@ -1,7 +1,10 @@
 //! The checked parts that measure an object, and how far they go with it.
 
+use std::sync::Arc;
+
 use rowave_classify::TrainedModel;
 use rowave_em::Model;
+use rowave_screen::EventTest;
 
 use super::ModelInUse;
 use super::physical::parameter_columns;
@@ -13,6 +16,8 @@ use crate::settings::{Explained, FITS, Method, Recipe};
 pub(crate) struct Measurer {
     pub recipe: Recipe,
     pub regression: Model,
+    /// The recipe's, as it goes with the regression.
+    pub test: Arc<dyn EventTest>,
     pub method: Method,
     pub model: ModelInUse,
     pub settings: Settings,
@@ -58,7 +63,8 @@ impl Measurer {
         settings.set("log10_reach", recipe.log10_reach());
         let model = ModelInUse::new(recipe.model()?, &settings)?;
         model.record(&mut settings)?;
-        Ok(Self { recipe, regression, method, model, settings })
+        let test = recipe.test.with_model(&regression).unwrap_or_else(|| recipe.test.clone());
+        Ok(Self { recipe, regression, test, method, model, settings })
     }
 
     /// Records in `model` the settings that it was trained with, which it then brings along.

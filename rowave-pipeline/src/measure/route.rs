@@ -22,7 +22,7 @@ impl Measurer {
 
     /// Bands that get one verdict.
     fn measure_bands(&self, object: &Object, bands: &[Band], depth: Depth) -> Vec<BandMeasurement> {
-        let Recipe { preset, test, direction, event_fit, .. } = &self.recipe;
+        let (Recipe { preset, direction, event_fit, .. }, test) = (&self.recipe, &self.test);
         let curves: Vec<Cow<LightCurve>> = bands.iter().map(|band| preset.rows(band.curve())).collect();
         let row = |(band, curve): (&Band, &Cow<LightCurve>)| BandMeasurement::of(object, band.name(), curve);
         let mut rows: Vec<BandMeasurement> = bands.iter().zip(&curves).map(row).collect();
@@ -45,7 +45,7 @@ impl Measurer {
         if log10_p <= depth.log10_reach {
             let event =
                 (*event_fit == EventFit::Visits).then(|| ObjectEvent::new(&visits, *direction)).flatten();
-            leader = self.describe(event.as_ref(), &curves, &fits, &mut rows);
+            leader = self.describe(event.as_ref(), log10_p, &curves, &fits, &mut rows);
             if self.is_explained(depth.explained, log10_p, &rows[leader]) {
                 self.add_shapes(bands, event, &mut rows);
             }
@@ -63,7 +63,7 @@ impl Measurer {
     /// Whether the test reads them, or this model or a new one takes a feature of single bands.
     fn verdict_needs_band_fits(&self) -> bool {
         let first_input = self.recipe.model_inputs().start.min(self.model.first_input());
-        self.recipe.test.uses_fits() || first_input < self.recipe.features.len()
+        self.test.uses_fits() || first_input < self.recipe.features.len()
     }
 
     /// Bands that are too short to be fitted can be tested together, and limits count towards that.
@@ -86,6 +86,7 @@ impl Measurer {
     fn describe(
         &self,
         event: Option<&ObjectEvent>,
+        log10_p: f64,
         curves: &[Cow<LightCurve>],
         fits: &[Option<Fit>],
         rows: &mut [BandMeasurement],
@@ -99,7 +100,8 @@ impl Measurer {
             event.map(|event| event.peak(place)).or_else(|| Some(fitted[place].as_ref()?.peak()))
         };
         let Some(peak) = peak_in(leader) else { return leader };
-        let features: Vec<Vec<f64>> = fitted.iter().map(|band| self.features(band.as_ref(), event)).collect();
+        let features: Vec<Vec<f64>> =
+            fitted.iter().map(|band| self.features(band.as_ref(), event, log10_p)).collect();
         let p_event = self.model.probability(&features[leader]);
         let ends = || {
             let times = curves.iter().flat_map(|curve| [curve.time(), curve.limits().time()]);
@@ -129,19 +131,20 @@ impl Measurer {
     fn leader(&self, event: Option<&ObjectEvent>, fits: &[Option<Fit>]) -> usize {
         let evidence = |place: usize| match (event, &fits[place]) {
             (Some(event), _) => event.evidence(place),
-            (None, Some(fit)) if fits.len() > 1 => -self.recipe.test.band_log10_p(fit, self.recipe.direction),
+            (None, Some(fit)) if fits.len() > 1 => -self.test.band_log10_p(fit, self.recipe.direction),
             (None, _) => 0.0,
         };
         let ranked = (0..fits.len()).map(|place| ((fits[place].is_some(), evidence(place)), place));
         ranked.reduce(|best, next| if next.0 > best.0 { next } else { best }).map_or(0, |(_, place)| place)
     }
 
-    /// Those of one band, and then those of the whole object. What is missing is NaN.
-    fn features(&self, band: Option<&FittedCurve>, event: Option<&ObjectEvent>) -> Vec<f64> {
+    /// Those of one band, those of the whole object, and its significance. What is missing is NaN.
+    fn features(&self, band: Option<&FittedCurve>, event: Option<&ObjectEvent>, log10_p: f64) -> Vec<f64> {
         let of_band =
             self.recipe.features.iter().map(|feature| band.map_or(f64::NAN, |band| feature.value(band)));
         let mut features: Vec<f64> =
             of_band.chain(event.into_iter().flat_map(ObjectEvent::features).copied()).collect();
+        features.extend(event.map(|_| (1.0 - log10_p).ln()));
         features.resize(self.recipe.model_inputs().end, f64::NAN);
         features
     }

@@ -161,7 +161,10 @@ impl DetectorBuilder {
             self.recipe.regression =
                 flags.instructions.into_iter().fold(regression, ModelBuilder::instructions);
         }
-        self.recipe.screen.follow(&self.recipe.model()?)?;
+        match &self.recipe.model {
+            Some(model) => self.recipe.screen.follow(model)?,
+            None => self.recipe.screen = self.recipe.screen.filled_from(&self.recipe.preset.screen()),
+        }
         Ok(self.recipe)
     }
 

@@ -10,8 +10,8 @@ use rowave_features::{BumpFeature, Cusum, DirectedVariation, Feature};
 use rowave_screen::Test;
 use rowave_sim::Simulator;
 
-use crate::Error;
 use crate::error::{Result, by_name};
+use crate::{Error, Screen};
 
 /// A whole method: the regression, the test, the features and a trained model.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -74,6 +74,16 @@ impl Preset {
         }
     }
 
+    /// The survey's is for recall, and its classifier for purity. Among 10,000 to 100,000 tests, Benjamini and Yekutieli's
+    /// rate of 0.5 is Benjamini and Hochberg's of about 0.05. Among few it would pass plain noise, which the largest
+    /// p-value prevents. That also keeps the cost of features to a few quiet stars in a thousand.
+    pub(crate) fn screen(self) -> Screen {
+        match self {
+            Self::Survey => Screen::default().fdr(0.5).max_p(1e-3),
+            Self::Paper => Screen::default(),
+        }
+    }
+
     /// The classifier of the built-in model.
     pub fn trainer(self) -> Logistic {
         match self {
@@ -85,7 +95,7 @@ impl Preset {
     /// How many events, and how many others, are simulated for the built-in model.
     pub fn simulated(self) -> [u64; 2] {
         match self {
-            Self::Survey => [59_400, 180_000],
+            Self::Survey => [51_000, 240_000],
             Self::Paper => [20_000; 2],
         }
     }

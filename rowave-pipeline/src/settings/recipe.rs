@@ -15,6 +15,9 @@ use crate::settings::flags::Choice;
 use crate::settings::{Bands, EventFit, Method};
 use crate::{Preset, Screen, Settings};
 
+/// The p-value as a feature: `ln(1 - log10_p)`.
+const SIGNIFICANCE: &str = "significance";
+
 /// Which objects get shapes fitted. That takes longer than all else that is done for them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Explained {
@@ -74,6 +77,7 @@ impl Recipe {
         let mut names: Vec<&str> = self.features.iter().map(|feature| feature.name()).collect();
         if self.event_fit == EventFit::Visits {
             ObjectEvent::feature_names().for_each(|name| names.push(name));
+            names.push(SIGNIFICANCE);
         }
         names
     }

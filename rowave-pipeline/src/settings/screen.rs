@@ -36,6 +36,7 @@ pub enum Per {
 pub struct Screen {
     pub(crate) procedure: Arc<dyn MultipleTesting>,
     pub(crate) fdr: f64,
+    max_p: Option<f64>,
     pub(crate) threshold: f64,
     pub(crate) veto_count: u64,
     /// Unless it is set, it follows the field veto.
@@ -50,6 +51,7 @@ impl Default for Screen {
         Self {
             procedure: Arc::new(BenjaminiYekutieli),
             fdr: 1e-4,
+            max_p: None,
             threshold: EVEN_ODDS,
             veto_count: 20,
             date_veto_count: None,
@@ -76,9 +78,15 @@ impl Screen {
             .choose("procedure"))
     }
 
-    /// The level that the procedure controls, above 0 and up to 1. 1e-4 by default.
+    /// The level that the procedure controls, above 0 and up to 1. It alone then decides, unless
+    /// [`max_p`](Self::max_p) is set too. 1e-4 by default.
     pub fn fdr(self, fdr: f64) -> Self {
-        Self { fdr, ..self }.choose("fdr")
+        Self { fdr, max_p: self.max_p.filter(|_| self.is_chosen("max_p")), ..self }.choose("fdr")
+    }
+
+    /// The largest p-value that passes, whatever the procedure allows. There is none by default.
+    pub fn max_p(self, max_p: f64) -> Self {
+        Self { max_p: Some(max_p), ..self }.choose("max_p")
     }
 
     /// The probability from which a screened curve is a candidate. By default it is the model's, or else 0.5.
@@ -133,11 +141,12 @@ impl Screen {
     }
 
     /// With `other`'s value for each setting that has not been chosen.
-    fn filled_from(&self, other: &Self) -> Self {
+    pub(super) fn filled_from(&self, other: &Self) -> Self {
         let source = |name| if self.is_chosen(name) { self } else { other };
         Self {
             procedure: source("procedure").procedure.clone(),
             fdr: source("fdr").fdr,
+            max_p: if self.is_chosen("fdr") { self.max_p } else { source("max_p").max_p },
             threshold: source("threshold").threshold,
             veto_count: source("veto_count").veto_count,
             date_veto_count: source("date_veto_count").date_veto_count,
@@ -167,6 +176,7 @@ impl Screen {
     pub(super) fn with_flags(self, flags: &ScreenFlags) -> Result<Self> {
         let mut screen = flags.procedure.as_deref().into_iter().try_fold(self, Self::procedure_named)?;
         screen = flags.fdr.into_iter().fold(screen, Self::fdr);
+        screen = flags.max_p.into_iter().fold(screen, Self::max_p);
         screen = flags.threshold.into_iter().fold(screen, Self::threshold);
         screen = flags.veto_count.into_iter().fold(screen, Self::veto_count);
         Ok(flags.date_veto_count.into_iter().fold(screen, Self::date_veto_count))
@@ -203,6 +213,11 @@ impl Screen {
         if !(self.fdr > 0.0 && self.fdr <= 1.0) {
             return Err(Error::Setting(format!("the FDR must be above 0 and at most 1, not {}", self.fdr)));
         }
+        if let Some(max_p) = self.max_p.filter(|&max_p| !(max_p > 0.0 && max_p <= 1.0)) {
+            return Err(Error::Setting(format!(
+                "the largest p-value must be above 0 and at most 1, not {max_p}"
+            )));
+        }
         if !(0.0..=1.0).contains(&self.threshold) {
             return Err(Error::Setting(format!("the threshold must be from 0 to 1, not {}", self.threshold)));
         }
@@ -210,12 +225,17 @@ impl Screen {
     }
 
     pub(crate) fn log10_reach(&self) -> f64 {
-        self.procedure.log10_reach(self.fdr.log10()).min(0.0)
+        self.procedure.log10_reach(self.fdr.log10()).min(self.log10_max_p())
+    }
+
+    fn log10_max_p(&self) -> f64 {
+        self.max_p.map_or(0.0, f64::log10)
     }
 
     pub(crate) fn record(&self, settings: &mut Settings) {
         settings.set("procedure", self.procedure.name());
         settings.set("fdr", self.fdr);
+        self.max_p.into_iter().for_each(|max_p| settings.set("max_p", max_p));
         settings.set("threshold", self.threshold);
         settings.set(CHOSEN, Vec::from_iter(self.chosen.iter().copied()).join(","));
         settings.set("veto_count", self.veto_count);
@@ -230,8 +250,14 @@ impl Screen {
         Adjustment::of_smallest(&*self.procedure, log10_p, total)
     }
 
-    pub(crate) fn passes(&self, log10_q: f64) -> bool {
-        log10_q <= self.fdr.log10()
+    /// Whether one of the p-values of a run with this `adjustment` passes.
+    pub(crate) fn passes(&self, adjustment: &Adjustment, log10_p: f64) -> bool {
+        log10_p <= self.log10_max_p() && adjustment.log10_q(log10_p) <= self.fdr.log10()
+    }
+
+    /// The p-value up to which they do, if any does.
+    pub(crate) fn largest_passing(&self, adjustment: &Adjustment) -> Option<f64> {
+        Some(adjustment.log10_threshold(self.fdr.log10())?.min(self.log10_max_p()))
     }
 
     /// Whether these figures could make a candidate, in a run with few enough other objects.

@@ -40,7 +40,7 @@ fn screen(study: &Study, detector: &Detector) -> ([Vec<Trial>; 2], Option<f64>) 
     });
     let screen = detector.screen();
     let log10_p = trials.iter().flatten().filter_map(|trial| Some(trial.statistics?.log10_p));
-    let critical = screen.adjust(log10_p.collect()).log10_threshold(screen.fdr.log10());
+    let critical = screen.largest_passing(&screen.adjust(log10_p.collect()));
     for trial in trials.iter_mut().flatten() {
         trial.passed = trial
             .statistics

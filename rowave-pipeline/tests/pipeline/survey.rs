@@ -45,10 +45,11 @@ fn p_values_are_valid_but_not_idle_for_any_noise() {
                 .regression()
                 .fit(&curve)
                 .unwrap_or_else(|error| panic!("{name}, seed {seed}: {error}"));
-            [Test::Joint, Test::Bump, Test::Wavelet].map(|test| test.log10_p(&fit, Direction::Brighter))
+            [Test::Visits, Test::Joint, Test::Bump, Test::Wavelet]
+                .map(|test| test.log10_p(&fit, Direction::Brighter))
         };
-        let log10_p: Vec<[f64; 3]> = (0..NULLS).into_par_iter().map(tests).collect();
-        for test in 0..3 {
+        let log10_p: Vec<[f64; 4]> = (0..NULLS).into_par_iter().map(tests).collect();
+        for test in 0..4 {
             let below = |level: f64| {
                 log10_p.iter().filter(|p| p[test] <= level.log10()).count() as f64 / NULLS as f64 / level
             };
@@ -92,7 +93,7 @@ fn events_of_any_length_are_found_on_a_drift_and_at_either_end() {
         let is_right = |found: &&Detection| {
             found.is_candidate() && (found.measurement().t_peak().unwrap() - peak).abs() < width
         };
-        assert!(results.iter().filter(is_right).count() >= 15, "peak {peak}, width {width}");
+        assert!(results.iter().filter(is_right).count() >= 18, "peak {peak}, width {width}");
     }
 }
 
@@ -116,17 +117,18 @@ fn the_direction_chooses_between_bumps_and_dips() {
 
 #[test]
 fn errors_count_only_by_their_ratios() {
-    let curve = curve(1, 400, |t, error, random| 3.0 * bump(t, 400.0, 15.0) + error * random.normal());
-    let log10_p = |error: fn(f64) -> f64| {
+    let log10_p = |seed: u64, error: fn(f64) -> f64| {
+        let curve = curve(seed, 400, |t, error, random| 6.0 * bump(t, 400.0, 15.0) + error * random.normal());
         let errors = curve.error().unwrap().iter().map(|&e| error(e)).collect();
         let curve =
             LightCurve::with_errors(ValueKind::Flux, curve.time().into(), curve.value().into(), errors)
                 .unwrap();
         detect(Direction::Brighter, [curve])[0].measurement().statistics().unwrap().log10_p
     };
-    assert!((log10_p(|e| e) - log10_p(|e| 7.0 * e)).abs() < 1e-6);
-    assert_eq!(log10_p(|_| f64::NAN), log10_p(|_| 0.3));
-    assert!(log10_p(|e| e) < log10_p(|_| 0.3));
+    assert!((log10_p(1, |e| e) - log10_p(1, |e| 7.0 * e)).abs() < 1e-6);
+    assert_eq!(log10_p(1, |_| f64::NAN), log10_p(1, |_| 0.3));
+    // True weights give more power, though not on every draw of the noise.
+    assert!((0..40).filter(|&seed| log10_p(seed, |e| e) < log10_p(seed, |_| 0.3)).count() >= 28);
 }
 
 #[test]

@@ -101,8 +101,10 @@ flags! {
 
     /// The second stage.
     ScreenFlags "Screen" {
-        /// The false discovery rate [default: 1e-4]
+        /// The screen's false discovery rate; the classifier then removes most false ones [default: 0.5; paper: 1e-4]
         fdr: f64 = "RATE",
+        /// The largest p-value that passes, whatever the rate [default: 0.001; none with --fdr or paper]
+        max_p: f64 = "P",
         /// The multiple-testing procedure: by (Benjamini-Yekutieli), bh (Benjamini-Hochberg), holm or bonferroni [default: by]
         procedure: String = "NAME",
         /// The probability from which a screened object is a candidate [default: the model's, or else 0.5]
@@ -171,9 +173,9 @@ flags! {
 
     /// What a simulated survey observes.
     SignalFlags "Simulation" {
-        /// The kinds of event, which take turns: microlensing, flare, supernova, outburst, plateau, disruption, binary-lens, brief-flare
+        /// The kinds of event, which take turns: microlensing, flare, supernova, outburst, plateau, disruption, binary-lens, brief-flare, flat-top
         event_kinds: Vec<String> = "KINDS",
-        /// The kinds of variable: periodic, eclipsing, semi-regular, random-walk, mira, quasar, recurrent, short-period, active-galaxy
+        /// The kinds of variable: periodic, eclipsing, semi-regular, random-walk, mira, quasar, recurrent, short-period, active-galaxy, drift
         variable_kinds: Vec<String> = "KINDS",
         /// The median Einstein time [default: 40]
         einstein_time: f64 = "DAYS" advanced,

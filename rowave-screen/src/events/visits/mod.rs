@@ -34,6 +34,9 @@ const SINGLE_SERIES: f64 = 0.3;
 const WITHIN_VISITS: f64 = 0.1;
 /// The rest goes to runs, whose size counts.
 const BOXES: f64 = 0.3;
+/// Boxes of neighbouring places and widths overlap by two thirds or more, and are high together. So only about this share
+/// of them are separate tries.
+const DISTINCT_BOXES: f64 = 0.6;
 
 /// A first look that gives no less than this could not lead to a small p-value.
 const HOPELESS: f64 = -0.7;
@@ -130,7 +133,8 @@ impl Search<'_> {
 
         let mut whole = Sequence::of(&self.baseline.residuals(&all, None), self.threshold);
         seasons.even_out(&mut whole.z, &event, 0.0);
-        let ranks = boxes(&Scores::of(&whole.z, &whole.weight, &time, TREND_TERMS), 1.0);
+        let ranks =
+            boxes(&Scores::of(&whole.z, &whole.weight, &time, TREND_TERMS), 1.0) + DISTINCT_BOXES.log10();
         (size - (1.0 - BOXES).log10()).min(ranks - BOXES.log10())
     }
 

@@ -15,7 +15,7 @@ const FREEDOM: f64 = 1.2;
 const RISES: [(f64, f64); 5] = [(0.0, 0.76), (1.2, 0.21), (2.3, 0.028), (3.4, 1.5e-3), (4.8, 3e-5)];
 /// Longer runs than this overlap so much that they are high together: of a run of `n`, only about `√(this / n)` of the
 /// places are separate tries.
-const DISTINCT: f64 = 4.0;
+const DISTINCT: f64 = 3.0;
 /// So many runs that look best are weighed with all doubts.
 const FINALISTS: usize = 3;
 
