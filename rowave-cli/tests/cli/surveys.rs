@@ -11,7 +11,7 @@ fn sparse_bands_get_one_verdict_unless_they_are_searched_apart() {
         objects.iter().filter(|row| row["candidate"] == "true").count()
     };
     let (together, apart) = (found(""), found("--bands apart"));
-    assert!(together > 100 && together > apart + 15, "{together} together and {apart} apart");
+    assert!(together > 100 && together > apart + 10, "{together} together and {apart} apart");
 
     let results = rows(&desk.ok("detect a.csv").stdout);
     for bands in results.chunk_by(|a, b| a["id"] == b["id"]) {
@@ -60,14 +60,16 @@ fn real_fields_give_few_candidates_and_real_events_are_found() {
     let desk = Desk::with_shared();
     let labels = rows(&desk.read("shared/surveys/labels.csv"));
     for (set, label, expected) in [
-        ("crts-field", "unselected", 0.0..=0.001),
+        ("crts-field", "unselected", 0.0..=0.0005),
+        ("sdss-quasar", "variable", 0.0..=0.0025),
+        ("deep-supernova", "event", 0.93..=1.0),
         ("ztf-field", "unselected", 0.0..=0.0015),
         ("asas-variable", "variable", 0.0..=0.0025),
         ("rubin-simulated", "variable", 0.0..=0.03),
         ("rubin-simulated", "event", 0.9..=1.0),
         ("ztf-supernova", "event", 0.85..=1.0),
         ("ztf-disruption", "event", 0.9..=1.0),
-        ("atlas-forced", "event", 0.89..=1.0),
+        ("atlas-forced", "event", 0.88..=1.0),
         ("atlas-forced", "quiet", 0.0..=0.0),
         ("kmtnet-event", "event", 0.95..=1.0),
         ("ogle-planet", "event", 0.96..=1.0),

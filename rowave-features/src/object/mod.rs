@@ -109,6 +109,16 @@ impl ObjectEvent {
         self.time - self.rise..self.time - self.rise + self.duration
     }
 
+    /// The best estimate of when it peaks. Noise moves the fitted [`peak`](Self::peak) between two sides that are nearly
+    /// alike far more than it moves the middle of their [`extent`](Self::extent), so that is trusted instead.
+    pub fn time(&self) -> f64 {
+        /// Sides whose widths differ by this factor truly differ.
+        const ASYMMETRIC: f64 = 1.6;
+        let fall = self.duration - self.rise;
+        let trust = (1.0 - ((fall / self.rise).ln() / ASYMMETRIC.ln()).powi(2)).max(0.0);
+        self.time + trust * 0.5 * (fall - self.rise)
+    }
+
     /// The times at which the baseline was found to change its level, away from the event.
     pub fn steps(&self) -> &[f64] {
         &self.steps

@@ -100,6 +100,7 @@ impl Measurer {
             event.map(|event| event.peak(place)).or_else(|| Some(fitted[place].as_ref()?.peak()))
         };
         let Some(peak) = peak_in(leader) else { return leader };
+        let t_peak = event.map_or(peak.time(), ObjectEvent::time);
         let features: Vec<Vec<f64>> =
             fitted.iter().map(|band| self.features(band.as_ref(), event, log10_p)).collect();
         let p_event = self.model.probability(&features[leader]);
@@ -110,11 +111,11 @@ impl Measurer {
         let watched = ends().fold(f64::MAX, f64::min)..ends().fold(f64::MIN, f64::max);
 
         for (place, (row, features)) in rows.iter_mut().zip(features).enumerate() {
-            let is_near = |time: &&f64| (*time - peak.time()).abs() <= peak.duration();
+            let is_near = |time: &&f64| (*time - t_peak).abs() <= peak.duration();
             row.event = Some(Box::new(EventDescription {
                 features,
                 p_event,
-                t_peak: peak.time(),
+                t_peak,
                 amplitude: peak_in(place).map_or(f64::NAN, |peak| peak.amplitude()),
                 duration: peak.duration(),
                 direction: peak.direction(),
