@@ -142,6 +142,7 @@ fn every_released_flag_runs() {
         .collect();
     let released: BTreeSet<(&str, &str)> =
         texts.iter().flat_map(|text| text.lines()).filter_map(|line| line.split_once(' ')).collect();
+    assert!(texts.iter().all(|text| text.lines().count() > 200));
     let desk = desk_of(&releases()[0]);
     desk.ok("simulate --nulls 20 --events 20 --variables 20 --points 200 --out a.csv --truth truth.csv");
     desk.ok("simulate --nulls 5 --magnitudes 16 17 --out times.csv");
