@@ -2,7 +2,7 @@ use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{CurveError, Limits, Observations, Segments, ValueKind};
+use crate::{CurveError, Limits, Observations, Segments, TimeUnit, ValueKind};
 
 /// How many rows were left out of a curve, by cause.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,6 +55,7 @@ pub struct LightCurve {
     pub(crate) segments: Option<Segments>,
     /// For each row that was left out as a repeat, the place of the point that it repeats.
     pub(crate) repeats: Vec<usize>,
+    pub(crate) time_unit: TimeUnit,
 }
 
 /// A stored curve is checked again as it is read.
@@ -71,15 +72,17 @@ struct Unchecked {
     segments: Option<Segments>,
     #[serde(default)]
     repeats: Vec<usize>,
+    #[serde(default)]
+    time_unit: TimeUnit,
 }
 
 impl TryFrom<Unchecked> for LightCurve {
     type Error = CurveError;
 
     fn try_from(stored: Unchecked) -> Result<Self, CurveError> {
-        let Unchecked { kind, time, value, error, dropped, limits, segments, repeats } = stored;
+        let Unchecked { kind, time, value, error, dropped, limits, segments, repeats, time_unit } = stored;
         Observations {
-            curve: Self { kind, time, value, error, dropped, limits, segments, repeats },
+            curve: Self { kind, time, value, error, dropped, limits, segments, repeats, time_unit },
             literal: true,
         }
         .into_curve()
@@ -116,6 +119,11 @@ impl LightCurve {
     /// The times, ascending.
     pub fn time(&self) -> &[f64] {
         &self.time
+    }
+
+    /// What they count.
+    pub fn time_unit(&self) -> TimeUnit {
+        self.time_unit
     }
 
     /// The value at each time.

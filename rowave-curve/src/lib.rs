@@ -24,6 +24,7 @@ mod named;
 mod object;
 mod observations;
 mod segments;
+mod time_unit;
 
 pub use curve::{Dropped, LightCurve};
 pub use kind::{Direction, ValueKind};
@@ -32,3 +33,4 @@ pub use named::NamedCurve;
 pub use object::{Band, Object};
 pub use observations::{CurveError, Observations};
 pub use segments::Segments;
+pub use time_unit::TimeUnit;

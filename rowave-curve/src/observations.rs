@@ -1,4 +1,4 @@
-use crate::{Dropped, LightCurve, Limits, Segments, ValueKind};
+use crate::{Dropped, LightCurve, Limits, Segments, TimeUnit, ValueKind};
 
 /// Why some columns make no light curve.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -43,14 +43,20 @@ pub struct Observations {
 impl Observations {
     /// Times and values, in any order.
     pub fn new(kind: ValueKind, time: Vec<f64>, value: Vec<f64>) -> Self {
-        let (error, dropped, limits, segments, repeats) = Default::default();
-        let curve = LightCurve { kind, time, value, error, dropped, limits, segments, repeats };
+        let (error, dropped, limits, segments, repeats, time_unit) = Default::default();
+        let curve = LightCurve { kind, time, value, error, dropped, limits, segments, repeats, time_unit };
         Self { curve, literal: false }
     }
 
     /// Adds the error of each value.
     pub fn errors(mut self, error: Vec<f64>) -> Self {
         self.curve.error = Some(error);
+        self
+    }
+
+    /// Says what the times count, if not days.
+    pub fn time_unit(mut self, unit: TimeUnit) -> Self {
+        self.curve.time_unit = unit;
         self
     }
 

@@ -1,7 +1,7 @@
 //! Pieces as bytes. Where each row is of another object, as in a table in order of time, that saves giving each
 //! its own strings and columns.
 
-use rowave_curve::{Dropped, ValueKind};
+use rowave_curve::{Dropped, TimeUnit, ValueKind};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::Result;
@@ -38,7 +38,8 @@ impl Packed {
             && piece.segment.iter().all(|&place| place == 0)
             && piece.limits.len() + piece.reference.len() + piece.file.len() == 0
             && piece.dropped == Dropped::default()
-            && !piece.repeats_history;
+            && !piece.repeats_history
+            && piece.time_unit == TimeUnit::Day;
         if !is_plain {
             return self.push_any(piece);
         }
@@ -100,6 +101,7 @@ impl Points<'_> {
             && piece.error.is_empty() == (self.flags & ERRORS == 0)
             && piece.segment.is_empty() == (self.flags & SEGMENT == 0)
             && piece.reference.is_empty()
+            && piece.time_unit == TimeUnit::Day
             && (self.field.is_empty() || !piece.field.is_empty())
     }
 

@@ -1,6 +1,6 @@
 //! Rows of one curve, before any is dropped or sorted.
 
-use rowave_curve::{CurveError, Dropped, LightCurve, Observations, ValueKind};
+use rowave_curve::{CurveError, Dropped, LightCurve, Observations, TimeUnit, ValueKind};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -45,6 +45,8 @@ pub struct Piece {
     pub reference: Vec<f64>,
     /// Whether rows of one time are copies of one exposure, even if they are rounded differently.
     pub repeats_history: bool,
+    /// What the times count. Where the pieces of an object differ in that, all become days.
+    pub time_unit: TimeUnit,
 }
 
 impl Piece {
@@ -68,6 +70,7 @@ impl Piece {
             limits,
             reference: Vec::new(),
             repeats_history: false,
+            time_unit: TimeUnit::default(),
         }
     }
 
@@ -189,7 +192,11 @@ impl Piece {
     /// Both must have passed [`check`](Self::check).
     pub(crate) fn append(&mut self, mut more: Self) {
         if self.rows() == 0 && more.rows() > 0 {
-            (self.kind, self.literal) = (more.kind, more.literal);
+            (self.kind, self.literal, self.time_unit) = (more.kind, more.literal, more.time_unit);
+        }
+        if self.time_unit != more.time_unit && more.rows() > 0 {
+            self.count_days();
+            more.count_days();
         }
         if self.field.is_empty() {
             self.field = std::mem::take(&mut more.field);
@@ -214,6 +221,14 @@ impl Piece {
         self.limits.append(&mut more.limits);
     }
 
+    pub(crate) fn count_days(&mut self) {
+        let days = std::mem::take(&mut self.time_unit).days();
+        self.time
+            .iter_mut()
+            .chain(self.limits.iter_mut().map(|limit| &mut limit.0))
+            .for_each(|time| *time *= days);
+    }
+
     /// Gives up its rows, and counts them as conflicting.
     pub(crate) fn discard_rows(&mut self) {
         self.dropped.conflicting += self.rows() as u64;
@@ -235,6 +250,6 @@ impl Piece {
             rows = rows.segments(self.segment_names, self.segment);
         }
         let (time, value) = self.limits.into_iter().unzip();
-        Ok((self.band, rows.limits(time, value).into_curve()?))
+        Ok((self.band, rows.limits(time, value).time_unit(self.time_unit).into_curve()?))
     }
 }

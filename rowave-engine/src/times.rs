@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rowave_curve::TimeUnit;
+
 use crate::piece::Piece;
 
 const JULIAN: Range<f64> = 2.4e6..2.5e6;
@@ -17,6 +19,12 @@ const DOUBTFUL: &str = "the times of some objects seem to mix JD, MJD or JD less
 
 /// Mends what is plainly a mixture, and returns the warning that is due.
 pub(crate) fn mend(mut pieces: Vec<&mut Piece>) -> Option<&'static str> {
+    if pieces.windows(2).any(|pair| pair[0].time_unit != pair[1].time_unit) {
+        pieces.iter_mut().for_each(|piece| piece.count_days());
+    }
+    if pieces.first()?.time_unit != TimeUnit::Day {
+        return None;
+    }
     let seen = [JULIAN, MODIFIED, REDUCED].map(|range| {
         let within = |any: bool, time: f64| any | ((time >= range.start) & (time < range.end));
         pieces.iter().any(|piece| {

@@ -128,6 +128,7 @@ impl<'a> Grouper<'a> {
 
     fn blank(&self) -> Piece {
         let mut curve = Piece::new("", self.layout.curve_kind());
+        curve.time_unit = self.layout.time_unit;
         (curve.literal, curve.repeats_history) =
             (self.layout.is_literal(), self.layout.profile.repeats_history);
         curve

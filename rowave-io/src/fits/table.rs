@@ -4,6 +4,8 @@ use std::io;
 
 use rowave_engine::Rows;
 
+use rowave_curve::TimeUnit;
+
 use super::cards::Cards;
 use super::column::{Column, Form};
 use crate::error::{Result, refuse};
@@ -78,8 +80,11 @@ impl Table {
         // It belongs to the column TIME, and is in the header's unit.
         let time = shape.columns.get(layout.time()).map(|column| &column.header);
         if let Some(time) = time.filter(|time| time.name.eq_ignore_ascii_case("time")) {
-            let units = cards.text("TIMEUNIT").and_then(seconds_in).zip(seconds_in(&time.unit));
-            layout.time_zero = zero * units.map_or(1.0, |(of_header, of_column)| of_header / of_column);
+            let of_header = cards.text("TIMEUNIT").and_then(TimeUnit::named);
+            layout.time_unit = of_header.filter(|_| time.unit.is_empty()).unwrap_or(layout.time_unit);
+            let units = of_header.zip(time.time_unit());
+            layout.time_zero =
+                zero * units.map_or(1.0, |(of_header, of_column)| of_header.seconds() / of_column.seconds());
         }
         Ok(Self { layout, shape })
     }
@@ -127,15 +132,5 @@ impl Table {
             record.add_to(&mut grouper)?;
         }
         grouper.finish()
-    }
-}
-
-fn seconds_in(unit: &str) -> Option<f64> {
-    match unit.to_lowercase().as_str() {
-        "s" | "sec" | "seconds" => Some(1.0),
-        "min" => Some(60.0),
-        "h" => Some(3600.0),
-        "d" | "day" | "days" => Some(86_400.0),
-        _ => None,
     }
 }

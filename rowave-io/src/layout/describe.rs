@@ -67,6 +67,7 @@ impl Layout {
             ValueKind::Magnitude => format!("{} added to the magnitudes", name(column)),
         };
         let changes = [
+            (self.time_unit != Default::default()).then(|| format!("times in {}", self.time_unit.name())),
             (self.time_zero != 0.0).then(|| "TIMEZERO added to the times".into()),
             self.channels
                 .iter()

@@ -86,6 +86,7 @@ impl<'a> Finder<'a> {
             zero_point: None,
             difference: None,
             time_zero: 0.0,
+            time_unit: headers[time].time_unit().unwrap_or_default(),
             kind: values.kind.unwrap_or(ValueKind::Magnitude),
             kind_is_assumed: values.kind.is_none(),
             single_precision_time: headers[time].storage == Storage::Single,

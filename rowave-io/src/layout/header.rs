@@ -1,6 +1,6 @@
 //! What is known of a table before its rows are read.
 
-use rowave_curve::ValueKind;
+use rowave_curve::{TimeUnit, ValueKind};
 
 use crate::ReadOptions;
 
@@ -55,6 +55,11 @@ impl Header {
             "n" => Some(1e-9),
             _ => None,
         }
+    }
+
+    /// Its unit, if that is one of time.
+    pub(crate) fn time_unit(&self) -> Option<TimeUnit> {
+        TimeUnit::named(self.unit().trim_matches([')', ']']))
     }
 
     /// What its unit says that it holds.

@@ -11,7 +11,7 @@ mod names;
 mod profiles;
 mod values;
 
-use rowave_curve::ValueKind;
+use rowave_curve::{TimeUnit, ValueKind};
 
 pub(crate) use self::finder::Finder;
 pub(crate) use self::header::{Context, Header, Storage};
@@ -80,6 +80,7 @@ pub(crate) struct Layout {
     pub difference: Option<Difference>,
     /// What is added to each time.
     pub time_zero: f64,
+    pub time_unit: TimeUnit,
     /// What the value columns hold.
     pub kind: ValueKind,
     /// Nothing in the file says whether the values are magnitudes or fluxes.
