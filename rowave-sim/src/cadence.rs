@@ -115,6 +115,16 @@ impl Cadence {
         Ok(Self(Kind::Regular { points, interval }))
     }
 
+    /// `points` that are evenly spaced within `windows` of 72 days, twice a year, as a satellite sees the Galactic bulge.
+    ///
+    /// # Errors
+    /// If either is out of range.
+    pub fn windows(points: usize, windows: usize) -> Result<Self, SimError> {
+        within("number of points", points as f64, 1.0, MAX_POINTS)?;
+        within("number of windows", windows as f64, 1.0, 100.0)?;
+        Ok(Self(Kind::Windows { points, windows }))
+    }
+
     /// Another calendar for each curve: 50 to 5000 points in 2 to 14 seasons of 90 to 365 days, some of them
     /// observed much more often than others.
     pub fn varied() -> Self {

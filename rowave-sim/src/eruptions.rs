@@ -2,6 +2,7 @@
 
 use rowave_shapes::Shape;
 
+use crate::flares::densest;
 use crate::photometry::POGSON;
 use crate::signal::{extent, fill_shape};
 use crate::{Class, Planted, Random, Signal};
@@ -44,17 +45,16 @@ macro_rules! eruption {
     )+};
 }
 
-eruption!(Flare "flare", BriefFlare "brief-flare", Outburst "outburst");
+eruption!(Nova "nova", BriefFlare "brief-flare", Outburst "outburst", BlendedOutburst "blended-outburst");
 
-/// A flare: a fast Gaussian rise of 0.1 to 3 mag, then an exponential decay.
+/// An eruption of 0.1 to 3 mag with a flare's shape, which lasts long enough for any survey to see it.
 ///
-/// Flares come on every timescale, and one that is shorter than the cadence is just an outlier. So the
-/// decay takes 2 to 20 of the curve's mean intervals, at most a thirtieth of its span, and the peak lies
-/// just before some point, unless it is injected.
+/// It rises as a Gaussian, and decays over 2 to 20 of the curve's mean intervals, at most a thirtieth of its span. The
+/// peak lies just before some point, unless it is injected.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Flare;
+pub struct Nova;
 
-impl Flare {
+impl Nova {
     fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64], timing: Timing) -> Option<Planted> {
         let (first, last) = extent(time);
         let decay =
@@ -79,14 +79,8 @@ pub struct BriefFlare;
 
 impl BriefFlare {
     fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64], timing: Timing) -> Option<Planted> {
-        const NEIGHBOURS: usize = 10;
-        let spacing = |i: usize| {
-            (time[(i + NEIGHBOURS).min(time.len() - 1)] - time[i.saturating_sub(NEIGHBOURS)])
-                / (2 * NEIGHBOURS) as f64
-        };
-        let places = (0..8).map(|_| random.index(time.len())).filter(|&i| i < time.len());
-        let place = places.min_by(|&a, &b| spacing(a).total_cmp(&spacing(b)))?;
-        let decay = (spacing(place) * random.log_uniform(2.0, 20.0)).max(1e-6);
+        let (place, spacing) = densest(time, 8, random)?;
+        let decay = (spacing * random.log_uniform(2.0, 20.0)).max(1e-6);
         let (peak, amplitude) =
             (time[place] - random.uniform(0.0, 0.3) * decay, random.log_uniform(0.03, 2.0));
         let peak = timing.choose(peak, time, random);
@@ -155,5 +149,19 @@ impl Outburst {
             brightening.iter().fold(amplitude, |most, x| most.max(x.abs())),
             length,
         ))
+    }
+}
+
+/// An [`Outburst`] in a crowded field, where its star gives from 0.3% to all of the light.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BlendedOutburst;
+
+impl BlendedOutburst {
+    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64], timing: Timing) -> Option<Planted> {
+        let (peak, share) =
+            (Outburst::shape(time, random, brightening, timing)?, random.log_uniform(0.003, 1.0));
+        let blended = |magnitudes: f64| POGSON * (share * (magnitudes / POGSON).exp_m1()).ln_1p();
+        brightening.iter_mut().for_each(|out| *out = blended(*out));
+        Some(Planted { amplitude: blended(peak.amplitude), ..peak })
     }
 }

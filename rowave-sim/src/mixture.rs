@@ -1,7 +1,7 @@
 //! Another survey for each source, of any of the kinds that rowave meets. Models that suit all are trained on it.
 
 use crate::cadence::Kind;
-use crate::{Cadence, Photometry, Random, Schedule, Seasons, Troubles};
+use crate::{Cadence, Photometry, Random, Schedule, Seasons, Signal, Troubles};
 
 /// The kinds of survey.
 #[derive(Clone, Copy)]
@@ -26,29 +26,33 @@ enum Survey {
     Sweeping,
     /// A satellite that stares, without nights.
     Staring,
+    /// Exposures all night long, for a season.
+    AllNight,
 }
 
 use Survey::*;
 
-/// Each kind's share of the sources, and of those that abound only in deep surveys.
-const SHARES: [(Survey, f64, f64); 10] = [
-    (Monitoring, 0.19, 0.02),
-    (Asteroids, 0.19, 0.04),
-    (Short, 0.14, 0.02),
-    (Transients, 0.13, 0.03),
-    (Deep, 0.12, 0.57),
-    (DenseSeason, 0.05, 0.0),
-    (ShortSeason, 0.06, 0.02),
-    (SparseDecade, 0.02, 0.29),
-    (Sweeping, 0.05, 0.01),
-    (Staring, 0.05, 0.0),
+/// Each kind's share of the sources, of those that abound only in deep surveys, and of those that are over within hours.
+const SHARES: [(Survey, [f64; 3]); 11] = [
+    (Monitoring, [0.18, 0.02, 0.1]),
+    (Asteroids, [0.19, 0.04, 0.05]),
+    (Short, [0.14, 0.02, 0.25]),
+    (Transients, [0.13, 0.03, 0.0]),
+    (Deep, [0.12, 0.57, 0.0]),
+    (DenseSeason, [0.05, 0.0, 0.1]),
+    (ShortSeason, [0.06, 0.02, 0.0]),
+    (SparseDecade, [0.02, 0.29, 0.0]),
+    (Sweeping, [0.05, 0.01, 0.0]),
+    (Staring, [0.05, 0.0, 0.25]),
+    (AllNight, [0.01, 0.0, 0.25]),
 ];
 
 impl Survey {
-    fn draw(needs_depth: bool, random: &mut Random) -> Self {
-        let mut left = random.uniform(0.0, 1.0);
-        let is_reached = |(_, usual, deep): &&(Self, f64, f64)| {
-            left -= if needs_depth { deep } else { usual };
+    fn draw(signal: &dyn Signal, random: &mut Random) -> Self {
+        let (mut left, column) =
+            (random.uniform(0.0, 1.0), if signal.is_brief() { 2 } else { usize::from(signal.needs_depth()) });
+        let is_reached = |(_, shares): &&(Self, [f64; 3])| {
+            left -= shares[column];
             left < 0.0
         };
         SHARES.iter().find(is_reached).map_or(Monitoring, |entry| entry.0)
@@ -71,8 +75,8 @@ pub(crate) struct Setting {
 }
 
 impl Setting {
-    /// A source that `needs_depth` is mostly seen by the deep surveys in many filters.
-    pub(crate) fn mixed(needs_depth: bool, random: &mut Random) -> Self {
+    /// A survey that could well see `signal`.
+    pub(crate) fn mixed(signal: &dyn Signal, random: &mut Random) -> Self {
         let (mut schedule, mut photometry, mut troubles) =
             (Schedule::default(), Photometry::varied(random), Troubles::varied(random));
         (photometry.trend, photometry.red_noise) =
@@ -98,7 +102,7 @@ impl Setting {
                 random.uniform(0.3, 1.2),
             )
         };
-        let (survey, mut flux_share) = (Survey::draw(needs_depth, random), 0.15);
+        let (survey, mut flux_share) = (Survey::draw(signal, random), 0.15);
         if matches!(survey, Deep | ShortSeason | SparseDecade | Sweeping | Staring) && random.chance(0.7) {
             (troubles, photometry.red_noise, photometry.trend) = (Troubles::default(), 0.0, 0.0);
         }
@@ -130,6 +134,10 @@ impl Setting {
                 (schedule.filters, schedule.colour_share, flux_share) = (1 + random.index(3), 1.0, 0.7);
                 schedule.exposures = 1 + random.index(3);
                 seasons(random, (100.0, 900.0), (1.0, 2.0))
+            }
+            AllNight => {
+                schedule.exposures = 8 + random.index(33);
+                short_seasons(random, (15.0, 70.0), 1, (20.0, 90.0))
             }
             ShortSeason => {
                 (schedule.filters, schedule.colour_share, schedule.all_filters) =

@@ -4,9 +4,9 @@ use rowave_shapes::Shape;
 
 use crate::photometry::POGSON;
 use crate::{
-    ActiveGalaxy, BinaryLens, BriefFlare, DampedRandomWalk, Disruption, Drift, Eclipsing, Flare, FlatTop,
-    Microlensing, Mira, Outburst, Periodic, Plateau, Quasar, Random, Recurrent, SemiRegular, ShortPeriod,
-    Supernova,
+    ActiveGalaxy, BinaryLens, BlendedOutburst, BriefFlare, DampedRandomWalk, Disruption, Drift, Eclipsing,
+    FiniteSourceLens, Flare, FlareStar, FlatTop, Microlensing, Mira, Nova, Outburst, ParallaxLens, Periodic,
+    Plateau, Quasar, Random, Recurrent, SemiRegular, ShortLens, ShortPeriod, Supernova,
 };
 
 /// What a source is, as far as a search for events cares.
@@ -80,6 +80,12 @@ pub trait Signal: Send + Sync {
         false
     }
 
+    /// Whether it is over within hours. A [mixed](crate::Simulator::mixed) simulator then observes it with surveys
+    /// that take many exposures in a row.
+    fn is_brief(&self) -> bool {
+        false
+    }
+
     /// How it differs from filter to filter.
     fn colour(&self) -> Colour {
         Colour::Varied
@@ -145,6 +151,12 @@ pub fn signals() -> Vec<Arc<dyn Signal>> {
         Arc::new(Outburst),
         Arc::new(FlatTop),
         Arc::new(Drift),
+        Arc::new(Nova),
+        Arc::new(FiniteSourceLens),
+        Arc::new(ParallaxLens),
+        Arc::new(ShortLens),
+        Arc::new(FlareStar),
+        Arc::new(BlendedOutburst),
     ]
 }
 

@@ -124,7 +124,7 @@ impl Simulator {
                 has_errors: random.chance(0.9),
                 ..self.setting.clone()
             },
-            Drawn::Survey => Setting::mixed(signal.needs_depth(), random),
+            Drawn::Survey => Setting::mixed(signal, random),
         };
         setting.in_flux |= self.setting.in_flux;
         // A stream of its own, so that a trouble that is switched on leaves the sources as they were.

@@ -2,7 +2,7 @@
 
 use crate::photometry::POGSON;
 use crate::signal::{extent, fill};
-use crate::{Class, Colour, Microlensing, Planted, Random, Signal};
+use crate::{Class, Colour, Planted, Random, Signal};
 
 /// Implements [`Signal`] for an event whose `shape` method draws it.
 macro_rules! event {
@@ -27,8 +27,7 @@ macro_rules! event {
     )+};
 }
 
-event!(Plateau "plateau" Cooling, Disruption "disruption" Varied, BinaryLens "binary-lens" Constant);
-event!(FlatTop "flat-top" Constant);
+event!(Plateau "plateau" Cooling, Disruption "disruption" Varied, FlatTop "flat-top" Constant);
 
 /// Adds light of this `shape`, which is at most 1, so that the peak is `amplitude` magnitudes.
 fn add_light(time: &[f64], brightening: &mut [f64], amplitude: f64, shape: impl Fn(f64) -> f64) {
@@ -84,45 +83,6 @@ impl Disruption {
             }
         });
         Some(Planted::new(peak, amplitude, fall))
-    }
-}
-
-/// A point lens with what a planet or a second star adds: one or two peaks on its wings, or a pair of caustic crossings
-/// with a trough between them. It mimics their look, and does not solve the lens equation.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct BinaryLens;
-
-impl BinaryLens {
-    fn shape(time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
-        let mut peak = Microlensing::diverse().draw(time, random, brightening)?;
-        let is_crossing = random.chance(0.4);
-        if is_crossing {
-            let (middle, half) = (
-                peak.time + 0.3 * peak.timescale * random.normal(),
-                peak.timescale * random.log_uniform(0.05, 0.6),
-            );
-            let (height, source) =
-                (peak.amplitude.min(1.0) * random.log_uniform(0.4, 1.5), random.log_uniform(0.003, 0.1));
-            for (out, t) in brightening.iter_mut().zip(time) {
-                // Within a fold, the magnification goes as one over the root of the distance from it.
-                let inside = 1.0 - ((t - middle) / half).powi(2);
-                let fold = (1.0 + inside / source).clamp(0.0, 1.0) / (inside.max(0.0) + source).sqrt();
-                *out += POGSON * ((height / POGSON).exp_m1() * fold).ln_1p();
-            }
-        }
-        for _ in 0..if is_crossing { 0 } else { 1 + random.index(2) } {
-            let (centre, width) = (
-                peak.time + 0.5 * peak.timescale * random.normal(),
-                peak.timescale * random.log_uniform(0.01, 0.5),
-            );
-            let height = peak.amplitude.min(1.5) * random.log_uniform(0.2, 1.5);
-            brightening
-                .iter_mut()
-                .zip(time)
-                .for_each(|(out, t)| *out += height / (1.0 + ((t - centre) / width).powi(2)).powi(2));
-        }
-        peak.amplitude = brightening.iter().copied().fold(peak.amplitude, f64::max);
-        Some(peak)
     }
 }
 

@@ -26,7 +26,7 @@ pub struct Injected {
     pub baseline: f64,
     /// The signal-to-noise ratio of all points together, by the star's scatter.
     pub strength: f64,
-    /// The nights on which it moves the star by four times its scatter. Times are taken to be in days.
+    /// The nights on which it moves the star by four times its scatter.
     pub clear_nights: usize,
     moves: Vec<Move>,
 }
@@ -58,7 +58,11 @@ pub fn inject(object: &Object, signal: &dyn Signal, is_dip: bool, random: &mut R
     time.sort_by(f64::total_cmp);
     time.dedup();
     let mut brightening = vec![0.0; time.len()];
-    let peak = signal.draw_at_any_time(&time, random, &mut brightening).filter(|_| !time.is_empty());
+    let days = curves().next().map_or(1.0, |curve| curve.time_unit().days());
+    let peak = signal
+        .draw_at_any_time(&time.iter().map(|time| time * days).collect::<Vec<_>>(), random, &mut brightening)
+        .filter(|_| !time.is_empty())
+        .map(|peak| Planted { time: peak.time / days, timescale: peak.timescale / days, ..peak });
     let (depth, seed) = (random.log_uniform(5.0, 50.0), random.index(usize::MAX >> 32) as u64);
     let leader = object.bands().iter().max_by_key(|band| (band.curve().len(), band.name()));
 
@@ -81,7 +85,7 @@ pub fn inject(object: &Object, signal: &dyn Signal, is_dip: bool, random: &mut R
     let mut clear: Vec<f64> =
         moves.iter().filter(|moved: &&Move| moved.size > CLEAR).map(|moved| moved.time).collect();
     clear.sort_by(f64::total_cmp);
-    clear.dedup_by(|later, first| *later - *first < 0.5);
+    clear.dedup_by(|later, first| (*later - *first) * days < 0.5);
     Injected {
         bands,
         peak,
@@ -150,6 +154,7 @@ fn add_to(
     let mut observed = Observations::new(curve.kind(), column(0), column(1))
         .errors(column(2))
         .limits(limit_time, limit)
+        .time_unit(curve.time_unit())
         .literal(true);
     if let Some(segments) = curve.segments().filter(|all| !all.names().is_empty()) {
         observed = observed.segments(segments.names().into(), rows.iter().map(|row| row.1).collect());
