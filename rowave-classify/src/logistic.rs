@@ -4,12 +4,16 @@ use faer::linalg::matmul::matmul;
 use faer::linalg::solvers::Solve;
 use faer::{Accum, Col, Mat, Par, Side};
 
+use crate::ClassSamples;
+use crate::classes::train_each;
 use crate::linear::{Linear, dot, sigmoid};
 use crate::quadratic::{self, Quadratic};
 use crate::{Classifier, ClassifyError, Samples, Trainer, Value};
 
 /// The prior's scale for a product, over that for a feature. Most products matter little.
 const PRODUCT_SCALE: f64 = 0.2;
+/// The same for classes. Strong events tell those apart without fail, so only the prior keeps their rules smooth.
+const CLASS_PRODUCT_SCALE: f64 = 0.06;
 
 /// Logistic regression under the weakly informative prior of Gelman et al. (2008).
 ///
@@ -36,9 +40,16 @@ impl Trainer for Logistic {
 
     fn train(&self, samples: &Samples) -> Result<Box<dyn Classifier>, ClassifyError> {
         Ok(if self.has_products {
-            Box::new(self.quadratic_mode(samples)?)
+            Box::new(self.quadratic_mode(samples, PRODUCT_SCALE)?)
         } else {
             Box::new(self.posterior_mode(samples)?)
+        })
+    }
+
+    fn train_classes(&self, samples: &ClassSamples) -> Result<Box<dyn Classifier>, ClassifyError> {
+        train_each(samples, &|samples| match self.has_products {
+            true => Ok(Box::new(self.quadratic_mode(samples, CLASS_PRODUCT_SCALE)?)),
+            false => self.train(samples),
         })
     }
 
@@ -73,7 +84,7 @@ impl Logistic {
     }
 
     /// With hundreds of terms, Newton's steps on a bound of the prior are much quicker than a trust region.
-    fn quadratic_mode(self, samples: &Samples) -> Result<Quadratic, ClassifyError> {
+    fn quadratic_mode(self, samples: &Samples, product_scale: f64) -> Result<Quadratic, ClassifyError> {
         const MOST_STEPS: usize = 100;
         samples.require_both_classes(1)?;
         let (width, scaling) = (samples.width(), samples.scaled(1.0).1);
@@ -83,7 +94,7 @@ impl Logistic {
             .try_for_each(|(row, is_event)| expanded.push(&quadratic::terms(&scaling, row), is_event))?;
         let (scaled, inner) = expanded.scaled(2.0);
         drop(expanded);
-        let variance = |j: usize| self.variance(j) * if j > width { PRODUCT_SCALE.powi(2) } else { 1.0 };
+        let variance = |j: usize| self.variance(j) * if j > width { product_scale.powi(2) } else { 1.0 };
         let posterior = Posterior(&scaled, &variance);
         let mut at = vec![0.0; scaled.width() + 1];
         let mut cost = posterior.value(&at);

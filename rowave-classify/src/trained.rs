@@ -19,6 +19,7 @@ pub struct TrainedModel {
     classifier: Arc<dyn Classifier>,
     classes: Option<ClassModel>,
     threshold: Option<f64>,
+    brief: Option<Arc<Self>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -35,6 +36,8 @@ struct Stored {
     classes: Option<StoredClasses>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     threshold: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    brief: Option<Box<Stored>>,
 }
 
 impl TrainedModel {
@@ -60,6 +63,7 @@ impl TrainedModel {
             classifier,
             classes: None,
             threshold: None,
+            brief: None,
         })
     }
 
@@ -80,8 +84,14 @@ impl TrainedModel {
         if let Some(found) = value["format_version"].as_u64().filter(|&found| found > FORMAT_VERSION) {
             return Err(ClassifyError::Version { found, newest: FORMAT_VERSION });
         }
-        let Stored { preset, method, features, classifier: name, parameters, classes, threshold, .. } =
-            Stored::deserialize(value)?;
+        Self::load(Stored::deserialize(value)?, plugins)
+    }
+
+    fn load(stored: Stored, plugins: &[&dyn Trainer]) -> Result<Self, ClassifyError> {
+        let Stored {
+            preset, method, features, classifier: name, parameters, classes, threshold, brief, ..
+        } = stored;
+        let brief = brief.map(|brief| Self::load(*brief, plugins).map(Arc::new)).transpose()?;
         let built_in = trainers();
         let all = || plugins.iter().copied().chain(built_in.iter().map(|trainer| &**trainer));
         let trainer = |name: &str| {
@@ -94,12 +104,16 @@ impl TrainedModel {
         let classes = classes
             .map(|stored| trainer(&stored.classifier).and_then(|trainer| ClassModel::load(stored, trainer)))
             .transpose()?;
-        Ok(Self { preset, method, features, trainer: name, classifier, classes, threshold })
+        Ok(Self { preset, method, features, trainer: name, classifier, classes, threshold, brief })
     }
 
     /// The model as JSON, which reads back to exactly the same classifier.
     pub fn to_json(&self) -> String {
-        let stored = Stored {
+        format!("{:#}\n", json!(self.stored()))
+    }
+
+    fn stored(&self) -> Stored {
+        Stored {
             format_version: FORMAT_VERSION,
             preset: self.preset.clone(),
             method: self.method.clone(),
@@ -108,8 +122,8 @@ impl TrainedModel {
             parameters: self.classifier.parameters(),
             classes: self.classes.as_ref().map(ClassModel::stored),
             threshold: self.threshold,
-        };
-        format!("{:#}\n", json!(stored))
+            brief: self.brief.as_ref().map(|brief| Box::new(brief.stored())),
+        }
     }
 
     /// The preset that it was trained for.
@@ -137,6 +151,17 @@ impl TrainedModel {
     /// Its own classes, if it has any.
     pub fn classes(&self) -> Option<&ClassModel> {
         self.classes.as_ref()
+    }
+
+    /// Adds what judges the brief events of dense records, which have features of their own.
+    #[must_use]
+    pub fn with_brief(self, brief: Self) -> Self {
+        Self { brief: Some(Arc::new(brief)), ..self }
+    }
+
+    /// That model. Without one, an object has one event.
+    pub fn brief(&self) -> Option<&Self> {
+        self.brief.as_deref()
     }
 
     /// Records the probability from which it takes an object for an event.

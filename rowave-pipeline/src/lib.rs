@@ -54,7 +54,7 @@ pub use settings::{Bands, DetectorBuilder, Options, Per, Preset, Screen, Setting
 pub use simulate::{Population, SimulatedSurvey};
 pub use stop::StopFlag;
 pub use {
-    rowave_basis as basis, rowave_classify as classify, rowave_curve as curve, rowave_em as em,
-    rowave_engine as engine, rowave_features as features, rowave_io as io, rowave_screen as screen,
-    rowave_shapes as shapes, rowave_sim as sim, rowave_visits as visits,
+    rowave_basis as basis, rowave_classify as classify, rowave_curve as curve, rowave_dense as dense,
+    rowave_em as em, rowave_engine as engine, rowave_features as features, rowave_io as io,
+    rowave_screen as screen, rowave_shapes as shapes, rowave_sim as sim, rowave_visits as visits,
 };

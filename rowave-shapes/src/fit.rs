@@ -39,11 +39,16 @@ impl Light {
         self.baseline - self.source
     }
 
+    /// Whether the baseline is the star's light, and not a difference that is near zero beside the noise.
+    pub fn is_total(&self) -> bool {
+        self.baseline > if self.is_magnitude { 0.0 } else { 2.0 * self.scatter }
+    }
+
     /// The source's share of the baseline. `None` for difference fluxes, which is taken to be where the baseline is
     /// near zero beside the noise or the source.
     pub fn source_fraction(&self) -> Option<f64> {
-        let is_total = self.is_magnitude || self.baseline > (2.0 * self.scatter).max(0.25 * self.source);
-        (is_total && self.baseline > 0.0).then(|| self.source / self.baseline)
+        let is_total = self.is_total() && (self.is_magnitude || self.baseline > 0.25 * self.source);
+        is_total.then(|| self.source / self.baseline)
     }
 
     /// The model as a magnitude or a flux, as the band has them, where the shape has this excess.

@@ -18,13 +18,14 @@ use crate::study::Table;
 pub struct Efficiency {
     pub(super) summary: Value,
     pub(super) tables: Vec<Table>,
+    pub(super) map: Table,
     pub(super) trials: Vec<Trial>,
     pub(super) warnings: Vec<String>,
     pub(super) read_report: ReadReport,
 }
 
 impl Efficiency {
-    /// The files that [`write`](Self::write) writes.
+    /// The [files](Self::files) of the summary, the events and the [`tables`](Self::tables).
     pub const FILES: [&str; 6] = [
         "summary.json",
         "events.csv",
@@ -33,6 +34,17 @@ impl Efficiency {
         "by_baseline.csv",
         "by_kind.csv",
     ];
+
+    /// The files that [`write`](Self::write) writes.
+    pub fn files() -> impl Iterator<Item = &'static str> + Clone {
+        Self::FILES.into_iter().chain(["by_amplitude_and_timescale.csv"])
+    }
+
+    /// The efficiency and the losses by amplitude and timescale together. Its `recovery` is the efficiency among the events
+    /// that were `watched`: those that did not peak in a gap.
+    pub fn by_amplitude_and_timescale(&self) -> &Table {
+        &self.map
+    }
 
     /// The share of the events that became candidates.
     pub fn efficiency(&self) -> f64 {
@@ -73,7 +85,7 @@ impl Efficiency {
             .with(Boolean, ["candidate"])
             .with(Text, ["lost_at", "class"])
             .with(Float, ["log10_p", "p_event", "found_t_peak", "lens_te", "lens_te_err"])
-            .with(Boolean, ["lens_constrained"]);
+            .with(Boolean, ["lens_constrained", "watched"]);
         let mut table = TableWriter::create(destination, &schema)?;
         for trial in &self.trials {
             let mut row = trial.truth.cells();
@@ -86,21 +98,21 @@ impl Efficiency {
                 [trial.log10_p, trial.p_event, trial.t_peak, trial.lens_te, trial.lens_te_err]
                     .map(Cell::Float),
             );
-            row.push(Cell::Boolean(trial.is_constrained));
+            row.extend([trial.is_constrained, trial.is_watched].map(Cell::Boolean));
             table.write_row(&row)?;
         }
         Ok(table.finish()?)
     }
 
-    /// Writes its [files](Self::FILES) into `folder`, which it creates.
+    /// Writes its [files](Self::files) into `folder`, which it creates.
     ///
     /// # Errors
     /// If one cannot be written, or would replace a file that no measurement of efficiency wrote.
     pub fn write(&self, folder: &Path) -> Result<()> {
-        Output::Efficiency.claim(folder, Self::FILES)?;
+        Output::Efficiency.claim(folder, Self::files())?;
         std::fs::create_dir_all(folder).map_err(|error| IoError::system(folder, error))?;
         self.write_events(&Destination::file(folder.join("events.csv"))?)?;
-        self.tables.iter().try_for_each(|table| table.write(folder))?;
+        self.tables.iter().chain([&self.map]).try_for_each(|table| table.write(folder))?;
         Ok(AtomicFile::save(folder.join("summary.json"), format!("{:#}\n", self.summary))?)
     }
 }

@@ -16,7 +16,7 @@ use crate::settings::flags::Choice;
 use crate::{Bands, Screen, VetoReason};
 
 /// The first release had all but the last two.
-const COLUMNS: [(&str, ColumnType); 11] = [
+const COLUMNS: [(&str, ColumnType); 13] = [
     ("id", Text),
     ("field", Text),
     ("log10_p", Float),
@@ -26,12 +26,17 @@ const COLUMNS: [(&str, ColumnType); 11] = [
     ("screened", Boolean),
     ("candidate", Boolean),
     ("vetoed", Boolean),
+    ("log10_q", Float),
+    ("n_obs", Integer),
     ("veto_reason", Text),
     ("n_bands", Integer),
 ];
 
 struct Row {
     log10_p: Option<f64>,
+    log10_q: Option<f64>,
+    n_obs: Option<i64>,
+    t_peak: Option<f64>,
     p_event: Option<f64>,
     is_screened: bool,
     /// It is a candidate before the vetoes.
@@ -45,16 +50,19 @@ struct Row {
 impl Row {
     fn new(cells: &[Cell]) -> Self {
         let is_true = |place: usize| cells[place] == Cell::Boolean(true);
-        let is_on_bad_date = cells.get(9).and_then(|reason| reason.text()) == Some(VetoReason::Date.name());
+        let is_on_bad_date = cells.get(11).and_then(|reason| reason.text()) == Some(VetoReason::Date.name());
         let date = cells[4].float().zip(cells[5].float()).map(|(t_peak, duration)| Date { t_peak, duration });
         Self {
             log10_p: cells[2].float(),
+            log10_q: cells[9].float(),
+            n_obs: cells[10].integer(),
+            t_peak: cells[4].float(),
             p_event: cells[3].float(),
             is_screened: is_true(6),
             is_event: is_true(7) || is_true(8),
             is_field_vetoed: (is_true(7) || (is_true(8) && !is_on_bad_date)).then_some(is_true(8)),
             bad_date: date.filter(|_| is_on_bad_date),
-            bands: cells.get(10).and_then(|count| count.integer()).unwrap_or(1).max(1) as u64,
+            bands: cells.get(12).and_then(|count| count.integer()).unwrap_or(1).max(1) as u64,
         }
     }
 }
@@ -80,7 +88,17 @@ impl Reading<'_> {
     fn add_object(&mut self, id: &str, field: &str, rows: &[Row]) {
         let tested = || rows.iter().filter_map(|row| Some((row.log10_p?, row.is_screened)));
         let Some(first) = tested().next() else { return };
-        self.shows_bands_apart |= tested().any(|test| test != first);
+        // Under `--per event` each row has its own p-value, and all have the object's adjusted one.
+        let of_events = rows
+            .iter()
+            .all(|row| row.is_screened && row.log10_q == rows[0].log10_q && row.t_peak.is_some())
+            && rows.windows(2).all(|pair| pair[0].t_peak < pair[1].t_peak && pair[0].n_obs == pair[1].n_obs);
+        let first = if of_events {
+            tested().fold(first, |best, next| if next.0 < best.0 { next } else { best })
+        } else {
+            first
+        };
+        self.shows_bands_apart |= !of_events && tested().any(|test| test != first);
         self.bands_without_row += rows[0].bands.saturating_sub(rows.len() as u64);
         self.together.add_test(first.0, first.1, self.screen);
         tested().for_each(|(log10_p, is_screened)| self.apart.add_test(log10_p, is_screened, self.screen));
@@ -103,7 +121,7 @@ impl Reading<'_> {
     }
 
     fn add_file(&mut self, path: &Path) -> Result<()> {
-        let columns = if has_column(path, "n_bands") { &COLUMNS[..] } else { &COLUMNS[..9] };
+        let columns = if has_column(path, "n_bands") { &COLUMNS[..] } else { &COLUMNS[..11] };
         let (mut id, mut field, mut rows) = (String::new(), String::new(), Vec::new());
         read_columns(path, columns, |cells| {
             // The rows of an object stand together.

@@ -83,6 +83,7 @@ impl EfficiencyJob {
         Ok(Efficiency {
             summary,
             tables: tally::tables(&trials),
+            map: tally::map(&trials),
             trials,
             warnings,
             read_report: scanned.report().clone(),
@@ -139,15 +140,25 @@ impl Searcher<'_> {
         let fate = |band: &BandMeasurement| match band.log10_p {
             None => Fate::Untested,
             Some(log10_p) if log10_p > self.log10_threshold => Fate::Screen,
+            // A brief event is one of many, and says nothing of another time.
+            _ if band.event.as_ref().is_some_and(|event| event.is_brief) && !planted.is(band, host) => {
+                Fate::Screen
+            }
             _ if !screen.accepts(band.p_event()) => Fate::Classifier,
             _ if !planted.is(band, host) => Fate::Elsewhere,
             _ if self.real.vetoes(&planted.truth, band, screen) => Fate::Veto,
             _ => Fate::Found,
         };
         let measured = self.detector.measure_object(&planted.object());
-        let rank = |band: &BandMeasurement| (fate(band), band.standing());
-        let band =
-            measured.bands.iter().reduce(|best, next| if rank(next) > rank(best) { next } else { best })?;
+        let is_dense = measured.bands.iter().any(|band| !band.brief.is_empty());
+        let rows = if is_dense {
+            measured.events(screen).into_iter().map(|event| event.row).collect()
+        } else {
+            measured.bands
+        };
+        // Among several events, the injected one is that at its time.
+        let rank = |band: &BandMeasurement| (is_dense && planted.is(band, host), fate(band), band.standing());
+        let band = rows.iter().reduce(|best, next| if rank(next) > rank(best) { next } else { best })?;
         let (fate, number) = (fate(band), |value: Option<f64>| value.unwrap_or(f64::NAN));
         let fitted = |name: &str| {
             let column = self.columns.iter().find(|column| column.name() == name);
@@ -160,6 +171,7 @@ impl Searcher<'_> {
             p_event: number(band.p_event()),
             t_peak: number(band.t_peak()),
             is_itself: planted.is(band, host),
+            is_watched: planted.is_watched(),
             lens_te: number(fitted("lens_te").float()),
             lens_te_err: number(fitted("lens_te_err").float()),
             is_constrained: fitted("lens_constrained") == Cell::Boolean(true),

@@ -91,27 +91,79 @@ pub(super) fn tables(trials: &[Trial]) -> Vec<Table> {
 }
 
 /// Even bins over all but the outermost values, which join the first and the last.
+struct Bins {
+    of: fn(&Truth) -> f64,
+    is_log: bool,
+    /// In order, and as logarithms if the bins are.
+    edges: Vec<f64>,
+}
+
+impl Bins {
+    /// `None` if no trial has a value.
+    fn new(trials: &[Trial], of: fn(&Truth) -> f64, is_log: bool, count: usize) -> Option<Self> {
+        let mut bins = Self { of, is_log, edges: Vec::new() };
+        let mut values: Vec<f64> = trials.iter().filter_map(|trial| bins.scaled(trial)).collect();
+        values.sort_by(f64::total_cmp);
+        let (&least, &most) = values.first().zip(values.last())?;
+        let (low, high) = (values[values.len() / 100], values[values.len() - 1 - values.len() / 100]);
+        let inner =
+            (1..if high > low { count } else { 1 }).map(|bin| low + (high - low) * bin as f64 / count as f64);
+        bins.edges = [least].into_iter().chain(inner).chain([most]).collect();
+        Some(bins)
+    }
+
+    fn scaled(&self, trial: &Trial) -> Option<f64> {
+        let value = (self.of)(&trial.truth);
+        Some(if self.is_log { value.ln() } else { value }).filter(|x| x.is_finite())
+    }
+
+    fn holds(&self, bin: usize, trial: &Trial) -> bool {
+        let inner = &self.edges[1..self.edges.len() - 1];
+        self.scaled(trial).is_some_and(|x| inner.partition_point(|&edge| edge <= x) == bin)
+    }
+
+    /// Each bin's number and ends.
+    fn iter(&self) -> impl Iterator<Item = (usize, [f64; 2])> {
+        self.edges
+            .windows(2)
+            .map(|ends| [ends[0], ends[1]].map(|x| if self.is_log { x.exp() } else { x }))
+            .enumerate()
+    }
+}
+
 fn binned(name: &'static str, trials: &[Trial], of: fn(&Truth) -> f64, is_log: bool) -> Table {
-    let scaled = |trial: &Trial| {
-        Some(if is_log { of(&trial.truth).ln() } else { of(&trial.truth) }).filter(|x| x.is_finite())
-    };
-    let (mut values, mut table): (Vec<f64>, _) =
-        (trials.iter().filter_map(scaled).collect(), Table::new(name, COLUMNS));
-    values.sort_by(f64::total_cmp);
-    let Some((&least, &most)) = values.first().zip(values.last()) else { return table };
-    let (low, high) = (values[values.len() / 100], values[values.len() - 1 - values.len() / 100]);
-    let bins = if high > low { (values.len() / 40).clamp(2, BINS) } else { 1 };
-    let bin_of = |x: f64| (((x - low) / (high - low) * bins as f64) as usize).min(bins - 1);
-    let edge = |bin: usize| match bin {
-        0 => least,
-        _ if bin == bins => most,
-        _ => low + (high - low) * bin as f64 / bins as f64,
-    };
-    for bin in 0..bins {
-        let own = trials.iter().filter(|trial| scaled(trial).is_some_and(|x| bin_of(x) == bin));
+    let mut table = Table::new(name, COLUMNS);
+    let Some(bins) = Bins::new(trials, of, is_log, (trials.len() / 40).clamp(2, BINS)) else { return table };
+    for (bin, ends) in bins.iter() {
+        let own = trials.iter().filter(|trial| bins.holds(bin, trial));
         if own.clone().next().is_some() {
-            let edges = [edge(bin), edge(bin + 1)].map(|x| if is_log { x.exp() } else { x });
-            table.push("all", [&edges[..], &counts(own)].concat());
+            table.push("all", [&ends[..], &counts(own)].concat());
+        }
+    }
+    table
+}
+
+/// By amplitude and timescale together. `recovery` leaves out the events that peaked in a gap.
+pub(super) fn map(trials: &[Trial]) -> Table {
+    let sides = ["amplitude_low", "amplitude_high", "timescale_low", "timescale_high"];
+    let mut table = Table::new(
+        "by_amplitude_and_timescale",
+        sides.into_iter().chain(COLUMNS[2..].iter().copied()).chain(["watched", "recovery"]),
+    );
+    let count = (trials.len() / 20).isqrt().clamp(2, BINS);
+    let bins = |of| Bins::new(trials, of, true, count);
+    let Some((amplitudes, timescales)) = bins(|truth| truth.amplitude).zip(bins(|truth| truth.timescale))
+    else {
+        return table;
+    };
+    for (row, heights) in amplitudes.iter() {
+        let of_row: Vec<&Trial> = trials.iter().filter(|trial| amplitudes.holds(row, trial)).collect();
+        for (column, widths) in timescales.iter() {
+            let own = of_row.iter().copied().filter(|trial| timescales.holds(column, trial));
+            let watched = counts(own.clone().filter(|trial| trial.is_watched));
+            if own.clone().next().is_some() {
+                table.push("all", [&heights[..], &widths, &counts(own), &[watched[0], watched[2]]].concat());
+            }
         }
     }
     table

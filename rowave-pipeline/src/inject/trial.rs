@@ -2,6 +2,7 @@
 
 use rowave_curve::Object;
 use rowave_sim::Injected;
+use rowave_visits::robust::median;
 use serde::{Deserialize, Serialize};
 
 use super::Truth;
@@ -30,12 +31,28 @@ impl Planted {
         })
     }
 
+    /// Whether its peak lies between two rows that are no further apart than their band's usually are.
+    pub(crate) fn is_watched(&self) -> bool {
+        self.injected.bands.iter().map(|band| band.curve().time()).any(|time| {
+            let mut gaps: Vec<f64> = time.windows(2).map(|pair| pair[1] - pair[0]).collect();
+            let own = time
+                .partition_point(|&t| t < self.truth.t_peak)
+                .checked_sub(1)
+                .and_then(|place| gaps.get(place).copied());
+            own.is_some_and(|own| own <= 1.5 * median(&mut gaps))
+        })
+    }
+
     /// Whether the event that was `found` is this one, and not something that its `host` shows without it.
     pub(crate) fn is(&self, found: &BandMeasurement, host: &ObjectMeasurement) -> bool {
         let Some(event) = &found.event else { return false };
         let is_near = |a: f64, b: f64| !((a - b).abs() > SAME_EVENT * a.max(b));
-        let mut before =
-            host.bands.iter().filter(|band| band.band == found.band).filter_map(|band| band.event.as_ref());
+        let mut before = host
+            .bands
+            .iter()
+            .filter(|band| band.band == found.band)
+            .flat_map(|band| band.event.as_deref().into_iter().chain(&band.brief));
+        let mut before = before.by_ref().filter(|before| before.is_brief || !event.is_brief);
         let holds_signal = |event: &EventDescription| {
             self.injected.share_within(&(event.t_peak - event.duration..=event.t_peak + event.duration))
                 >= LEAST_SHARE
@@ -91,6 +108,7 @@ pub(super) struct Trial {
     pub t_peak: f64,
     /// Whether the event that was found is the injected one.
     pub is_itself: bool,
+    pub is_watched: bool,
     pub lens_te: f64,
     pub lens_te_err: f64,
     pub is_constrained: bool,

@@ -68,7 +68,9 @@ impl<'a> Judge<'a> {
         // Parts may each hold some bands of one object.
         let (has_ids, mut by_id) = (run.has_ids(), BTreeMap::<String, Vec<BandMeasurement>>::new());
         let mut candidates = FieldCandidates::default();
-        run.for_vetoes(&mut |object| {
+        run.for_vetoes(&mut |mut object| {
+            let in_a_test = object.bands_in_a_test();
+            object.bands.chunks_mut(in_a_test).for_each(|bands| _ = self.put_best_first(bands));
             let events = object.bands.into_iter().filter(|band| self.is_event(band));
             if has_ids {
                 events.for_each(|band| by_id.entry(band.id.clone()).or_default().push(band.into_dated()));

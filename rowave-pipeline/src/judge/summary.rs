@@ -18,6 +18,8 @@ pub struct Summary {
     pub date_vetoed_objects: u64,
     /// Those that are candidates.
     pub candidate_objects: u64,
+    /// Their events that are.
+    pub candidate_events: u64,
     /// All curves, fitted or not.
     pub curves: u64,
     /// Their points.
@@ -57,6 +59,7 @@ impl Summary {
         self.vetoed_objects += more.vetoed_objects;
         self.date_vetoed_objects += more.date_vetoed_objects;
         self.candidate_objects += more.candidate_objects;
+        self.candidate_events += more.candidate_events;
         self.curves += more.curves;
         self.points += more.points;
         self.limits += more.limits;
@@ -98,6 +101,7 @@ impl Summary {
             let count = bands.iter().filter(|band| holds(band)).count() as u64;
             (*curves, *objects) = (*curves + count, *objects + count.min(1));
         }
+        self.candidate_events += bands.iter().map(Detection::n_events).max().unwrap_or(0) as u64;
         let unplaced = bands.iter().filter(|band| band.candidate && band.measurement.field.is_empty());
         self.without_field.add(&unplaced.map(Detection::measurement).collect::<Vec<_>>());
         self.date_vetoed_objects += u64::from(bands.iter().any(|band| band.veto == Some(VetoReason::Date)));

@@ -3,6 +3,7 @@
 use rowave_screen::Adjustment;
 
 use super::veto::Vetoes;
+use crate::measure::{Event, Stage};
 use crate::{BandMeasurement, Detection, ObjectMeasurement, Per, Screen, Summary};
 
 /// What all objects together say, with which each can then be judged alone.
@@ -33,42 +34,105 @@ impl Judge<'_> {
         self.assess(band).is_event
     }
 
+    /// The events of bands that share a test, if they have brief ones. The best becomes the bands' own.
+    pub(super) fn put_best_first(&self, bands: &mut [BandMeasurement]) -> Vec<Event> {
+        let Some(band) = bands.iter().find(|band| !band.brief.is_empty()) else { return Vec::new() };
+        let (is_screened, reach) = (
+            self.assess(band).is_screened,
+            self.screen.log10_reach_of_events().max(band.log10_p.unwrap_or(0.0)),
+        );
+        let events = Event::all_of(bands, |log10_p, p_event| {
+            self.screen.stage(is_screened && log10_p <= reach, p_event)
+        });
+        events.first().into_iter().for_each(|best| best.lead(bands));
+        events
+    }
+
     pub(crate) fn judge_all(&self, objects: Vec<ObjectMeasurement>) -> Judged {
         let bands = Vec::with_capacity(objects.iter().map(|object| object.bands.len()).sum());
-        let wholes = (self.screen.per == Per::Object).then(Vec::new);
-        let mut all = Judged { bands, wholes, summary: Summary::default() };
+        let mut all = Judged {
+            bands,
+            others: (self.screen.per != Per::Band).then(Vec::new),
+            summary: Summary::default(),
+        };
         for object in objects {
             let start = all.bands.len();
-            all.bands.extend(self.judge(object));
-            all.summary.add_detections(&all.bands[start..]);
-            all.wholes.iter_mut().for_each(|wholes| wholes.extend(Detection::of_object(&all.bands[start..])));
+            self.judge(object, &mut all.bands);
+            let bands = &all.bands[start..];
+            all.summary.add_detections(bands);
+            match (&mut all.others, self.screen.per) {
+                (Some(rows), Per::Event) => rows.extend(Detection::of_events(bands)),
+                (Some(rows), _) => rows.extend(Detection::of_object(bands)),
+                (None, _) => (),
+            }
         }
         all
     }
 
-    pub(crate) fn judge(&self, object: ObjectMeasurement) -> impl Iterator<Item = Detection> {
-        let n_bands = object.bands.len();
-        object.bands.into_iter().map(move |mut measurement| {
-            let Assessment { log10_q, is_screened: screened, is_event } = self.assess(&measurement);
-            let veto = is_event.then(|| self.vetoes.reason(&measurement)).flatten();
-            measurement.event.take_if(|_| !screened && !self.all_features);
-            measurement.event.iter_mut().filter(|_| !is_event).for_each(|event| event.explanation = None);
-            Detection { measurement, n_bands, log10_q, screened, veto, candidate: is_event && veto.is_none() }
-        })
+    /// Adds the result of each band to `results`.
+    pub(crate) fn judge(&self, mut object: ObjectMeasurement, results: &mut Vec<Detection>) {
+        let (n_bands, in_a_test, start) = (object.bands.len(), object.bands_in_a_test(), results.len());
+        let tests = object.bands.chunks_mut(in_a_test).map(|bands| self.put_best_first(bands));
+        let several: Vec<_> = tests.enumerate().filter(|(_, events)| !events.is_empty()).collect();
+        results.extend(object.bands.into_iter().map(|band| self.verdict(band, n_bands)));
+
+        for (test, events) in several {
+            let bands = &mut results[start + test * in_a_test..][..in_a_test];
+            let events = events.into_iter().filter(|event| event.stage > Stage::Unscreened);
+            let events: Vec<Detection> = events.map(|event| self.verdict_on(event, &bands[0])).collect();
+            let n_events = events.iter().filter(|event| event.candidate).count();
+            bands.iter_mut().for_each(|band| band.n_events = n_events);
+            bands[0].events = events;
+        }
+    }
+
+    fn verdict(&self, measurement: BandMeasurement, n_bands: usize) -> Detection {
+        let assessment = self.assess(&measurement);
+        self.detection(measurement, assessment, n_bands)
+    }
+
+    /// For one of the events of an object with this `result`.
+    fn verdict_on(&self, Event { row, stage }: Event, result: &Detection) -> Detection {
+        let assessment =
+            Assessment { log10_q: result.log10_q, is_screened: true, is_event: stage == Stage::Accepted };
+        self.detection(row, assessment, result.n_bands)
+    }
+
+    fn detection(
+        &self,
+        mut measurement: BandMeasurement,
+        assessment: Assessment,
+        n_bands: usize,
+    ) -> Detection {
+        let Assessment { log10_q, is_screened: screened, is_event } = assessment;
+        let veto = is_event.then(|| self.vetoes.reason(&measurement)).flatten();
+        measurement.event.take_if(|_| !screened && !self.all_features);
+        measurement.event.iter_mut().filter(|_| !is_event).for_each(|event| event.leave_unexplained());
+        let candidate = is_event && veto.is_none();
+        Detection {
+            measurement,
+            n_bands,
+            log10_q,
+            screened,
+            veto,
+            candidate,
+            n_events: candidate.into(),
+            events: Vec::new(),
+        }
     }
 }
 
 /// The results of some objects.
 pub(crate) struct Judged {
     bands: Vec<Detection>,
-    /// One for each object, if the table has them so.
-    wholes: Option<Vec<Detection>>,
+    /// One for each object or event, if the table has them so.
+    others: Option<Vec<Detection>>,
     pub summary: Summary,
 }
 
 impl Judged {
     pub(crate) fn rows(&self) -> &[Detection] {
-        self.wholes.as_ref().unwrap_or(&self.bands)
+        self.others.as_ref().unwrap_or(&self.bands)
     }
 
     /// The bands of all objects, or of those that passed the screen.

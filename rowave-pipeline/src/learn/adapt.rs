@@ -206,10 +206,10 @@ impl Adapting {
                 return Vec::new();
             }
             let reach = detector.screen().log10_reach();
-            let host = detector.measurer.measure(&object, Depth::verdict(reach.max(NEARLY_SCREENED)));
+            let host = detector.measurer.measure(&object, Depth::example(reach.max(NEARLY_SCREENED)));
             let with_event = |number| {
                 let planted = injection.copy(&object, number);
-                let mut measured = detector.measurer.measure(&planted.object(), Depth::verdict(reach));
+                let mut measured = detector.measurer.measure(&planted.object(), Depth::example(reach));
                 // What is found at another time is no example of an event.
                 measured.bands.retain(|band| planted.is(band, &host));
                 let shows = planted.truth.clear_nights >= 2 || planted.truth.strength > 12.0;

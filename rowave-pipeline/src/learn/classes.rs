@@ -2,14 +2,16 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
-use rowave_classify::{ClassModel, ClassSamples, Trainer};
-use rowave_curve::Object;
-use rowave_sim::Simulator;
-
+use super::brief::{Sighting, Sightings};
 use crate::error::Result;
 use crate::measure::{Depth, class_feature_names, class_features};
 use crate::{Detector, Population, StopFlag};
+use rayon::prelude::*;
+use rowave_classify::{ClassModel, ClassSamples, Trainer};
+use rowave_curve::Object;
+use rowave_sim::{
+    BinaryLens, BlendedOutburst, Cadence, FiniteSourceLens, Microlensing, Photometry, Schedule, Simulator,
+};
 
 /// The sources that are simulated for the built-in classes.
 pub(crate) const SIMULATED: u64 = 70_000;
@@ -42,21 +44,90 @@ impl ClassExamples {
         stop: &StopFlag,
     ) {
         for (name, population, share) in Population::classes() {
-            let example = |index: u64| {
-                // Others than those that the events were learnt from.
-                let object = population.simulate(simulator, u64::from(u32::MAX) + index).into_object("");
-                let features = detector
-                    .measurer
-                    .measure(&object, Depth::verdict(NEARLY_SCREENED))
-                    .into_best_test()?
-                    .features?;
-                (detector.measurer.model.probability(&features) > NEARLY_ACCEPTED).then_some(())?;
-                Some((name.to_owned(), features_of(detector, &object)?))
-            };
-            let indices =
-                (0..(share * count as f64) as u64).into_par_iter().take_any_while(|_| !stop.is_raised());
-            self.0.extend(indices.filter_map(example).collect::<Vec<_>>());
+            self.add(detector, simulator, (name, &population), (share * count as f64) as u64, stop);
         }
+    }
+
+    /// Adds those of `count` lenses and dwarf novae that a satellite sees in the crowded bulge. The mixed surveys have few
+    /// records that are so long and so precise.
+    pub(super) fn add_bulge(
+        &mut self,
+        detector: &Detector,
+        seed: u64,
+        count: u64,
+        stop: &StopFlag,
+    ) -> Result<()> {
+        let (mut precise, mut schedule) = (Photometry::default(), Schedule::default());
+        (precise.magnitudes, precise.floor, schedule.filters) = ((14.0, 19.0), 0.002, 2);
+        let simulator = Simulator::new(Cadence::windows(2000, 3)?, precise, seed)?.with_schedule(schedule)?;
+        let lenses = Population::of(BinaryLens).and(BinaryLens).and(Microlensing::diverse());
+        self.add(detector, &simulator, ("lens", &lenses), count / 3, stop);
+        self.add(detector, &simulator, ("outburst", &Population::of(BlendedOutburst)), 2 * count / 3, stop);
+        Ok(())
+    }
+
+    fn add(
+        &mut self,
+        detector: &Detector,
+        simulator: &Simulator,
+        (name, population): (&str, &Population),
+        count: u64,
+        stop: &StopFlag,
+    ) {
+        let example = |index: u64| {
+            // Others than those that the events were learnt from.
+            let object = population.simulate(simulator, u64::from(u32::MAX) + index).into_object("");
+            let features = detector
+                .measurer
+                .measure(&object, Depth::example(NEARLY_SCREENED))
+                .into_best_test()?
+                .features?;
+            (detector.measurer.model.probability(&features) > NEARLY_ACCEPTED).then_some(())?;
+            Some((name.to_owned(), features_of(detector, &object)?))
+        };
+        let indices = (0..count).into_par_iter().take_any_while(|_| !stop.is_raised());
+        self.0.extend(indices.filter_map(example).collect::<Vec<_>>());
+    }
+
+    /// Adds `count` lenses of which only the peak was followed up. Few would pass the screen, so that is not asked.
+    pub(super) fn add_follow_up(&mut self, detector: &Detector, seed: u64, count: u64) -> Result<()> {
+        let mut bright = Photometry::default();
+        (bright.magnitudes, bright.floor) = ((15.0, 19.0), 0.005);
+        // From a part of one night to a fortnight, in points and days.
+        for (points, days) in [(200, 0.2), (300, 1.0), (80, 4.0), (25, 14.0)] {
+            let simulator = Simulator::new(Cadence::unbroken(points, days)?, bright.clone(), seed)?;
+            let example = |index| {
+                let object = simulator.simulate(&FiniteSourceLens, index).into_object("");
+                Some(("lens".to_owned(), features_of(detector, &object)?))
+            };
+            self.0.extend((0..count / 4).into_par_iter().filter_map(example).collect::<Vec<_>>());
+        }
+        Ok(())
+    }
+
+    /// Adds the brief events that `detector` would nearly accept.
+    pub(super) fn add_brief(&mut self, detector: &Detector, sightings: &Sightings) {
+        /// A star's further flares teach little, and would outnumber the other classes.
+        const OF_A_STAR: usize = 4;
+        let Some(model) = &detector.measurer.model.brief else { return };
+        let example = |Sighting { event, signal }: &Sighting| {
+            let class = match *signal {
+                Some("short-lens") => "lens",
+                Some(name) => name,
+                None => "other",
+            };
+            Some((class.to_owned(), class_features(&detector.measurer.fit_brief(event)?)))
+        };
+        let of_star = |all: &Vec<Sighting>| {
+            let accepted: Vec<_> =
+                all.iter().filter(|own| model.probability(own.event.features()) > NEARLY_ACCEPTED).collect();
+            accepted
+                .iter()
+                .step_by(accepted.len().div_ceil(OF_A_STAR).max(1))
+                .filter_map(|own| example(own))
+                .collect::<Vec<_>>()
+        };
+        self.0.extend(sightings.0.par_iter().flat_map_iter(of_star).collect::<Vec<_>>());
     }
 
     /// The model, and the share of held-out examples that it gets right. `None` for fewer than two classes.

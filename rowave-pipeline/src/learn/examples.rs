@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::Adaptation;
 use crate::error::Result;
-use crate::measure::Tested;
+use crate::measure::{Depth, Tested};
 use crate::settings::EventFit;
 use crate::{BandMeasurement, Detector, ObjectMeasurement, Population, Preset, StopFlag};
 
@@ -162,7 +162,7 @@ impl<'a> Training<'a> {
             Some((
                 detector
                     .measurer
-                    .measure(&object, detector.measurer.verdict_depth())
+                    .measure(&object, Depth::example(detector.recipe().log10_reach()))
                     .into_tests()
                     .collect::<Vec<_>>(),
                 is_event,

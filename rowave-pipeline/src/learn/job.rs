@@ -10,10 +10,12 @@ use rowave_io::unguarded;
 use rowave_sim::Simulator;
 
 use super::Adapting;
+use super::brief::Sightings;
 use super::classes::{ClassExamples, features_of};
 use super::examples::{Trained, Training};
 use super::labels::{Label, LabelRules, Simulates};
 use crate::error::{Error, Result};
+use crate::measure::Depth;
 use crate::{Detector, Population, StopFlag};
 
 /// How many of which sources are simulated.
@@ -32,6 +34,8 @@ pub struct TrainingJob {
     pub(crate) classes: Vec<(String, String)>,
     pub(crate) simulated: Option<SimulatedSet>,
     pub(crate) simulated_classes: Option<(Simulator, u64)>,
+    /// The seed and the number of the dense records that are simulated, for their brief events.
+    pub(crate) stares: (u64, u64),
 }
 
 impl TrainingJob {
@@ -68,19 +72,24 @@ impl TrainingJob {
         if let Some(classes) = self.detector.recipe().model.as_ref().and_then(|model| model.classes()) {
             trained.model = trained.model.with_classes(classes.clone());
         }
-        self.add_classes(&mut trained, ClassExamples::default(), stop)?;
+        self.add_details(&mut trained, ClassExamples::default(), stop)?;
         Ok(trained)
     }
 
-    /// Learns classes from `examples` and from its simulations, if they are enough.
-    fn add_classes(&self, trained: &mut Trained, mut examples: ClassExamples, stop: &StopFlag) -> Result<()> {
+    /// Learns brief events from its stares, and classes from `examples` and its simulations, if they are enough.
+    fn add_details(&self, trained: &mut Trained, mut examples: ClassExamples, stop: &StopFlag) -> Result<()> {
+        let sightings = Sightings::simulate(self.stares.0, self.stares.1, stop);
+        stop.check()?;
+        if self.stares.1 > 0 {
+            trained.model =
+                trained.model.clone().with_brief(sightings.train(&*self.trainer, self.detector.preset())?);
+        }
         if let Some((simulator, count)) = &self.simulated_classes {
-            examples.simulate(
-                &self.detector.to_builder().model(trained.model.clone()).build()?,
-                simulator,
-                *count,
-                stop,
-            );
+            let detector = self.detector.to_builder().model(trained.model.clone()).build()?;
+            examples.simulate(&detector, simulator, *count, stop);
+            examples.add_follow_up(&detector, simulator.seed(), count / 200)?;
+            examples.add_bulge(&detector, simulator.seed(), count / 45, stop)?;
+            examples.add_brief(&detector, &sightings);
         }
         stop.check()?;
         if let Some((classes, accuracy)) = examples.train(&*self.trainer, &mut trained.warnings)? {
@@ -117,7 +126,7 @@ impl TrainingJob {
                 let example =
                     class.and_then(|class| Some((class.replace(',', " "), features_of(&detector, &object)?)));
                 Some((
-                    detector.measurer.measure(&object, detector.measurer.verdict_depth()),
+                    detector.measurer.measure(&object, Depth::example(detector.recipe().log10_reach())),
                     is_event,
                     example,
                 ))
@@ -144,14 +153,16 @@ impl TrainingJob {
                 ));
             }
             training.simulate(simulator, &others.0, count);
+
             has_others |= count > 0;
         }
-        let is_only_classes = !has_others && (!examples.0.is_empty() || self.simulated_classes.is_some());
+        let is_only_classes =
+            !has_others && (!examples.0.is_empty() || self.simulated_classes.is_some() || self.stares.1 > 0);
         let mut trained =
             if is_only_classes { training.untrained() } else { training.train(&*self.trainer)? };
         trained.warnings.splice(..0, warnings);
-        self.add_classes(&mut trained, examples, stop)?;
-        if is_only_classes && trained.class_accuracy.is_none() {
+        self.add_details(&mut trained, examples, stop)?;
+        if is_only_classes && trained.class_accuracy.is_none() && self.stares.1 == 0 {
             return Err(Error::Setting("training needs two classes with five examples each".into()));
         }
         Ok(Trained { read_report, ..trained })

@@ -9,9 +9,10 @@ use crate::error::{Error, Result};
 /// These mean an event of no particular class.
 const YES: &str = "event 1 true yes y t";
 /// These name a class of events, whatever other labels there are.
-const KINDS_OF_EVENT: &str = "lens microlensing microlens binary-lens supernova sn snia snib snic snibc snii sniin slsn \
-    kilonova plateau disruption tde flare brief-flare \
-    outburst nova transient";
+const KINDS_OF_EVENT: &str = "lens microlensing microlens binary-lens finite-source-lens parallax-lens short-lens \
+    supernova sn snia snib snic snibc snii sniin slsn \
+    kilonova plateau disruption tde flare flare-star brief-flare flat-top \
+    outburst blended-outburst nova transient";
 /// These never do.
 const NO: &str = "quiet variable unselected constant null none no n false f 0 other bogus artefact artifact noise nonevent non-event \
     periodic eclipsing cepheid rrlyr rrlyrae mira lpv quasar qso agn";

@@ -1,6 +1,7 @@
 //! Trains models.
 
 mod adapt;
+mod brief;
 mod classes;
 mod examples;
 mod job;
@@ -9,6 +10,7 @@ mod options;
 
 pub use self::adapt::Adaptation;
 pub(crate) use self::adapt::Adapting;
+pub(crate) use self::brief::SIMULATED as SIMULATED_STARES;
 pub(crate) use self::classes::SIMULATED as SIMULATED_FOR_CLASSES;
 pub use self::examples::{Trained, Training};
 pub(crate) use self::job::SimulatedSet;

@@ -6,9 +6,11 @@ use rowave_classify::{Logistic, Trainer, trainers};
 
 use crate::Options;
 use crate::error::{Error, Result, by_name};
-use crate::learn::{Adapting, LabelRules, SIMULATED_FOR_CLASSES, SimulatedSet, TrainingJob};
+use crate::learn::{
+    Adapting, LabelRules, SIMULATED_FOR_CLASSES, SIMULATED_STARES, SimulatedSet, TrainingJob,
+};
 use crate::settings::EventFit;
-use crate::settings::flags::TrainingFlags;
+use crate::settings::flags::{SeedFlags, TrainingFlags};
 use crate::simulate::Simulation;
 use crate::{Detector, Preset};
 
@@ -40,6 +42,7 @@ impl Options {
             .then(|| self.simulation(Preset::Survey))
             .transpose()?
             .map(|own| (own.simulator, classes));
+        let stares = flags.stares.unwrap_or(if is_built_in { SIMULATED_STARES } else { 0 });
         let (trainer, labels) = (
             trainer(&flags, detector.method().event_fit == EventFit::Visits)?,
             LabelRules::new(flags.event_labels, flags.ignore_labels),
@@ -52,6 +55,7 @@ impl Options {
             classes: Vec::new(),
             simulated,
             simulated_classes,
+            stares: (SeedFlags::parse(&self.0)?.seed.unwrap_or(0), stares),
         })
     }
 

@@ -1,6 +1,7 @@
 //! A trained model, fitted to the features that a run computes.
 
 use rowave_classify::TrainedModel;
+use rowave_dense::BriefEvent;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::physical::ClassesInUse;
@@ -12,8 +13,30 @@ use crate::settings::{CLASSES, Settings, flag_of};
 pub(crate) struct ModelInUse {
     pub model: TrainedModel,
     pub classes: Option<ClassesInUse>,
-    /// Where each of its features stands among all.
+    whole: Judging,
+    /// What judges brief events, if they are searched for.
+    pub brief: Option<Judging>,
+}
+
+/// A classifier, and where each of its features stands among those that are computed.
+#[derive(Clone)]
+pub(crate) struct Judging {
+    model: TrainedModel,
     inputs: Vec<usize>,
+}
+
+impl Judging {
+    fn new<'a>(model: &TrainedModel, computed: impl Iterator<Item = &'a str>) -> Result<Self> {
+        let computed: Vec<&str> = computed.collect();
+        let place = |name: &String| by_name("feature", name, 0..computed.len(), |&i| computed[i].into());
+        Ok(Self { inputs: model.features().iter().map(place).collect::<Result<_>>()?, model: model.clone() })
+    }
+
+    pub(crate) fn probability(&self, features: &[f64]) -> f64 {
+        let inputs: Vec<f64> =
+            self.inputs.iter().map(|&index| features.get(index).copied().unwrap_or(f64::NAN)).collect();
+        self.model.classifier().probability(&inputs)
+    }
 }
 
 impl ModelInUse {
@@ -25,10 +48,9 @@ impl ModelInUse {
                 "the model was trained for the preset `{trained_for}`, and this run uses `{preset}`"
             )));
         }
-        let computed: Vec<&str> = settings.features().collect();
-        let place = |name: &String| by_name("feature", name, 0..computed.len(), |&i| computed[i].into());
         Ok(Self {
-            inputs: model.features().iter().map(place).collect::<Result<_>>()?,
+            whole: Judging::new(&model, settings.features())?,
+            brief: model.brief().map(|brief| Judging::new(brief, BriefEvent::feature_names())).transpose()?,
             classes: ClassesInUse::of(&model)?,
             model,
         })
@@ -36,13 +58,11 @@ impl ModelInUse {
 
     /// The place of the first feature that it takes.
     pub(crate) fn first_input(&self) -> usize {
-        self.inputs.iter().copied().min().unwrap_or(usize::MAX)
+        self.whole.inputs.iter().copied().min().unwrap_or(usize::MAX)
     }
 
     pub(crate) fn probability(&self, features: &[f64]) -> f64 {
-        let inputs: Vec<f64> =
-            self.inputs.iter().map(|&index| features.get(index).copied().unwrap_or(f64::NAN)).collect();
-        self.model.classifier().probability(&inputs)
+        self.whole.probability(features)
     }
 
     /// Records its classes, the kind of classifier, and a hash that tells one model from another.
@@ -51,8 +71,10 @@ impl ModelInUse {
             .model
             .classes()
             .map_or(String::new(), |classes| classes.classifier().parameters().to_string());
+        let brief =
+            self.model.brief().map_or(String::new(), |brief| brief.classifier().parameters().to_string());
         let content =
-            format!("{:?} {}{classes}", self.model.features(), self.model.classifier().parameters());
+            format!("{:?} {}{classes}{brief}", self.model.features(), self.model.classifier().parameters());
         settings.set("model", format!("{}-{:016x}", self.model.trainer(), xxh3_64(content.as_bytes())));
         settings.set_list(CLASSES, self.classes.as_ref().map_or(&[], ClassesInUse::names))
     }

@@ -5,7 +5,7 @@ use rowave_em::{Fit, FitError};
 use rowave_shapes::Phase;
 use serde::{Deserialize, Serialize};
 
-use super::{Explanation, ModelInUse};
+use super::{Event, EventDescription, Explanation, ModelInUse};
 use crate::Screen;
 
 /// Whether a curve was fitted, or why not.
@@ -92,42 +92,6 @@ impl FitStatistics {
     }
 }
 
-/// The would-be event. It is only worked out for what could pass the screen.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct EventDescription {
-    pub features: Vec<f64>,
-    pub p_event: f64,
-    pub t_peak: f64,
-    pub amplitude: f64,
-    pub duration: f64,
-    pub direction: Direction,
-    /// The time that the object was watched for, if the date veto may judge it.
-    pub span: Option<f64>,
-    /// If the record begins or ends at its peak, for how long it is seen above half its height.
-    pub cut_off_after: Option<f64>,
-    /// The band's points within one duration of the peak. Parts of format 1 do not say.
-    pub n_peak: Option<u64>,
-    pub explanation: Option<Box<Explanation>>,
-}
-
-impl EventDescription {
-    /// With nothing known of it.
-    pub(crate) fn blank() -> Self {
-        Self {
-            features: Vec::new(),
-            p_event: f64::NAN,
-            t_peak: f64::NAN,
-            amplitude: f64::NAN,
-            duration: f64::NAN,
-            direction: Direction::default(),
-            span: None,
-            cut_off_after: None,
-            n_peak: None,
-            explanation: None,
-        }
-    }
-}
-
 /// One test of an object: of all its bands, or of one.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Tested {
@@ -153,12 +117,33 @@ impl ObjectMeasurement {
         self.bands.iter().find_map(BandMeasurement::statistics)
     }
 
+    /// Its events, the best first, as far as `screen` can judge them alone.
+    pub(crate) fn events(&self, screen: &Screen) -> Vec<Event> {
+        let groups = self.bands.chunks(self.bands_in_a_test());
+        let stage = |log10_p, p_event| screen.stage(log10_p <= screen.log10_reach_of_events(), p_event);
+        let mut all: Vec<Event> = groups.flat_map(|bands| Event::all_of(bands, stage)).collect();
+        all.sort_by_key(|event| std::cmp::Reverse(event.stage));
+        all
+    }
+
+    /// All share one, or each has its own.
+    pub(crate) fn bands_in_a_test(&self) -> usize {
+        if self.bands.iter().any(|band| band.shares_test) { self.bands.len() } else { 1 }
+    }
+
     /// The band that speaks for it, as far as it can be judged alone: of those that `screen` could make candidates, or
-    /// else of all.
-    pub(crate) fn leader(&self, screen: &Screen) -> Option<&BandMeasurement> {
+    /// else of all. Its event is the object's best.
+    pub fn leader(&self, screen: &Screen) -> Option<BandMeasurement> {
+        if self.bands.iter().any(|band| !band.brief.is_empty()) {
+            let best = self.events(screen).into_iter().next()?.row;
+            return Some(BandMeasurement {
+                log10_p: self.bands.iter().find(|band| band.band == best.band)?.log10_p,
+                ..best
+            });
+        }
         let rank =
             |band: &BandMeasurement| (screen.could_accept(band.log10_p, band.p_event()), band.standing());
-        self.bands.iter().reduce(|best, next| if rank(next) > rank(best) { next } else { best })
+        self.bands.iter().reduce(|best, next| if rank(next) > rank(best) { next } else { best }).cloned()
     }
 
     /// Its tests.
@@ -183,8 +168,17 @@ impl ObjectMeasurement {
         let shared = leader
             .filter(|_| self.bands.iter().any(|band| band.shares_test))
             .map(|event| model.probability(&event.features));
-        for event in self.bands.iter_mut().filter_map(|band| band.event.as_mut()) {
-            event.p_event = shared.unwrap_or_else(|| model.probability(&event.features));
+        for event in self
+            .bands
+            .iter_mut()
+            .flat_map(|band| band.event.as_deref_mut().into_iter().chain(&mut band.brief))
+        {
+            event.p_event = match event.is_brief {
+                true => {
+                    model.brief.as_ref().map_or(event.p_event, |brief| brief.probability(&event.features))
+                }
+                false => shared.unwrap_or_else(|| model.probability(&event.features)),
+            };
             if let Some((explanation, classes)) = event.explanation.as_mut().zip(model.classes.as_ref()) {
                 classes.classify(explanation, event.direction == Direction::Fainter);
             }
@@ -213,7 +207,10 @@ pub struct BandMeasurement {
     pub(crate) log10_p: Option<f64>,
     /// Its p-value is its object's, which the leading band counts as a test.
     pub(crate) shares_test: bool,
+    /// That of the whole record, until a verdict puts the object's best in its place.
     pub(crate) event: Option<Box<EventDescription>>,
+    /// The brief events that this band shows best.
+    pub(crate) brief: Vec<EventDescription>,
     pub(crate) coefficients: Vec<f64>,
 }
 
@@ -235,6 +232,7 @@ impl BandMeasurement {
             log10_p,
             shares_test,
             event,
+            brief: Vec::new(),
             coefficients,
         }
     }
@@ -299,9 +297,10 @@ impl BandMeasurement {
     }
 
     /// The features, in the order of [`Settings::features`](crate::Settings::features). Like the probability
-    /// and the peak, they are there only for a curve that could pass the screen, unless all were asked for.
+    /// and the peak, they are there only for a curve that could pass the screen, unless all were asked for. A brief
+    /// event has none of these.
     pub fn features(&self) -> Option<&[f64]> {
-        self.event.as_ref().map(|event| &event.features[..])
+        self.event.as_ref().filter(|event| !event.is_brief).map(|event| &event.features[..])
     }
 
     /// The classifier's probability that it is an event.
@@ -322,6 +321,16 @@ impl BandMeasurement {
     /// That bump's full width at half its height.
     pub fn duration(&self) -> Option<f64> {
         self.event.as_ref().map(|event| event.duration)
+    }
+
+    /// When a candidate begins and ends.
+    pub fn extent(&self) -> Option<(f64, f64)> {
+        self.event.as_ref().and_then(|event| event.t_start.zip(event.t_end))
+    }
+
+    /// The integral over that time of its flux relative to the star's, in seconds.
+    pub fn equivalent_duration(&self) -> Option<f64> {
+        self.event.as_ref()?.equivalent_duration
     }
 
     /// Whether the source gets brighter or fainter in that bump.
@@ -354,6 +363,21 @@ impl BandMeasurement {
         self.log10_p.filter(|_| !self.shares_test)
     }
 
+    /// A copy with no event.
+    pub(crate) fn without_events(&self) -> Self {
+        let [id, band, field, file] = [&self.id, &self.band, &self.field, &self.file].map(String::clone);
+        Self {
+            id,
+            band,
+            field,
+            file,
+            event: None,
+            brief: Vec::new(),
+            coefficients: self.coefficients.clone(),
+            ..*self
+        }
+    }
+
     /// Without the bulk that the vetoes do not need.
     pub(crate) fn into_dated(mut self) -> Self {
         self.event.iter_mut().for_each(|event| (event.features, event.explanation) = (Vec::new(), None));
@@ -363,7 +387,10 @@ impl BandMeasurement {
     /// Orders the bands of an object by how well each speaks for it: by significance, then whether it was fitted, then
     /// whether the event was found in it, and then by its points.
     pub(crate) fn standing(&self) -> impl PartialOrd + use<> {
-        let leads_event = self.event.is_some() && !self.shares_test;
+        let leads_event = self
+            .event
+            .as_ref()
+            .is_some_and(|event| if event.is_brief { !event.amplitude.is_nan() } else { !self.shares_test });
         (
             -self.log10_p.unwrap_or(f64::INFINITY),
             self.fit.is_some(),

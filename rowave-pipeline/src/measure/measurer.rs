@@ -31,6 +31,8 @@ pub(crate) struct Depth {
     pub explained: Explained,
     /// Whether each band gets the wavelet fit, even where the verdict does not need it.
     pub fits_every_band: bool,
+    /// Whether a dense record is searched for brief events.
+    pub has_brief: bool,
 }
 
 impl Depth {
@@ -39,7 +41,12 @@ impl Depth {
 
     /// What the verdict needs, and what a new model would, up to this p-value.
     pub(crate) const fn verdict(log10_reach: f64) -> Self {
-        Self { log10_reach, explained: Explained::None, fits_every_band: false }
+        Self { log10_reach, explained: Explained::None, fits_every_band: false, has_brief: true }
+    }
+
+    /// What a new model for whole records would learn from.
+    pub(crate) const fn example(log10_reach: f64) -> Self {
+        Self { has_brief: false, ..Self::verdict(log10_reach) }
     }
 
     /// The same, with the wavelet fit of each band.
@@ -70,7 +77,11 @@ impl Measurer {
     /// Records in `model` the settings that it was trained with, which it then brings along.
     pub(crate) fn stamp(&self, model: TrainedModel) -> TrainedModel {
         let screen = &self.recipe.screen;
-        let model = model.with_method(self.method.entries().chain(screen.entries()));
+        let mut model = model.with_method(self.method.entries().chain(screen.entries()));
+        // Labels of whole objects say nothing of single brief events.
+        if let (None, Some(brief)) = (model.brief(), self.model.model.brief()) {
+            model = model.with_brief(brief.clone());
+        }
         if screen.is_chosen("threshold") { model.with_threshold(screen.threshold) } else { model }
     }
 
@@ -80,6 +91,7 @@ impl Measurer {
             log10_reach: self.recipe.log10_reach(),
             explained: self.recipe.explained,
             fits_every_band: true,
+            has_brief: true,
         }
     }
 

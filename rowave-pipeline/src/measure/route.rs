@@ -9,7 +9,9 @@ use rowave_features::{FittedCurve, ObjectEvent};
 use rowave_shapes::Phase;
 use rowave_visits::Visits;
 
-use super::physical::{Explanation, FITTED, Fits, class_features};
+use super::brief::{LOG10_HALF, log10_p_of};
+use super::physical::{Explanation, Fits, class_features};
+use super::settling::is_of_the_satellite;
 use super::{BandMeasurement, Depth, EventDescription, FitStatistics, Measurer, ObjectMeasurement, Status};
 use crate::settings::{Bands, EventFit, Explained, Recipe};
 
@@ -39,15 +41,35 @@ impl Measurer {
         let needs_visits = *event_fit == EventFit::Visits || test.uses_visits();
         let visits = self.visits(if needs_visits { bands } else { &[] });
         let fitted: Vec<&Fit> = fits.iter().flatten().collect();
-        let Some(log10_p) = test.object_log10_p(&visits, &fitted, *direction) else { return rows };
+        let Some(mut log10_p) = test.object_log10_p(&visits, &fitted, *direction) else { return rows };
+        let brief = self.brief_events(bands, depth);
+        if brief.is_some() {
+            log10_p = (log10_p - LOG10_HALF).min(0.0);
+        }
 
         let mut leader = 0;
         if log10_p <= depth.log10_reach {
             let event =
                 (*event_fit == EventFit::Visits).then(|| ObjectEvent::new(&visits, *direction)).flatten();
-            leader = self.describe(event.as_ref(), log10_p, &curves, &fits, &mut rows);
-            if self.is_explained(depth.explained, log10_p, &rows[leader]) {
-                self.add_shapes(bands, event, &mut rows);
+            if brief.is_some()
+                && event.as_ref().is_some_and(|event| is_of_the_satellite(bands, event.peak(0)))
+            {
+                log10_p = 0.0;
+            }
+            if log10_p <= depth.log10_reach {
+                leader = self.describe(event.as_ref(), log10_p, &curves, &fits, &mut rows);
+                if self.is_explained(depth.explained, log10_p, rows[leader].p_event()) {
+                    self.add_shapes(bands, event, &mut rows);
+                }
+            }
+        }
+        if let Some(brief) = brief.filter(|brief| !brief.is_empty()) {
+            rows.iter_mut()
+                .filter_map(|row| row.event.as_mut())
+                .for_each(|event| event.log10_p = Some(log10_p));
+            log10_p = brief.iter().map(log10_p_of).fold(log10_p, f64::min);
+            for event in brief.iter().filter(|event| log10_p_of(event) <= depth.log10_reach) {
+                rows[event.band()].brief.push(self.describe_brief(event, depth));
             }
         }
         for (place, row) in rows.iter_mut().enumerate() {
@@ -122,7 +144,7 @@ impl Measurer {
                 span: event.map(|_| watched.end - watched.start),
                 cut_off_after: event.and_then(|event| cut_off_after(event, &watched)),
                 n_peak: Some(curves[place].time().iter().filter(is_near).count() as u64),
-                explanation: None,
+                ..EventDescription::blank()
             }));
         }
         leader
@@ -150,25 +172,26 @@ impl Measurer {
         features
     }
 
-    fn is_explained(&self, explained: Explained, log10_p: f64, leader: &BandMeasurement) -> bool {
+    pub(super) fn is_explained(&self, explained: Explained, log10_p: f64, p_event: Option<f64>) -> bool {
         let screen = &self.recipe.screen;
         match explained {
             Explained::None => false,
-            Explained::Candidates => screen.could_accept(Some(log10_p), leader.p_event()),
+            Explained::Candidates => screen.could_accept(Some(log10_p), p_event),
             Explained::All => true,
         }
     }
 
-    /// Gives the rows their fits, class and phase.
+    /// Gives the rows their fits, class, phase and extent.
     fn add_shapes(&self, bands: &[Band], event: Option<ObjectEvent>, rows: &mut [BandMeasurement]) {
         let Some(direction) = rows.first().and_then(BandMeasurement::direction) else { return };
         let Some(fits) = self.fit_shapes(bands, event, direction) else { return };
-        let shared = self.explain(&fits);
-        for (place, row) in rows.iter_mut().enumerate() {
-            let numbers = FITTED.iter().map(|(.., formula)| formula(&fits, place)).collect();
-            if let Some(event) = &mut row.event {
-                event.explanation = Some(Box::new(Explanation { numbers, ..shared.clone() }));
-            }
+        let (shared, extent) = (self.explain(&fits), fits.extent(&self.recipe.shapes, bands));
+        for (place, event) in
+            rows.iter_mut().enumerate().filter_map(|(place, row)| Some((place, row.event.as_mut()?)))
+        {
+            event.explanation = Some(Box::new(shared.clone().in_band(&fits, place)));
+            (event.t_start, event.t_end) = (Some(extent.start), Some(extent.end));
+            event.equivalent_duration = fits.equivalent_duration(&extent, place);
         }
     }
 

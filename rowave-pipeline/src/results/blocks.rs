@@ -48,16 +48,6 @@ pub(crate) trait Row: Sync {
     fn cell(&self, column: &Column) -> Cell<'_>;
 }
 
-impl Row for BandMeasurement {
-    fn measurement(&self) -> &BandMeasurement {
-        self
-    }
-
-    fn cell(&self, column: &Column) -> Cell<'_> {
-        column.measured(self)
-    }
-}
-
 impl Row for Detection {
     fn measurement(&self) -> &BandMeasurement {
         &self.measurement

@@ -33,6 +33,8 @@ pub(crate) enum Content {
     /// The features at these places, as far as there are any.
     Features(usize, usize),
     Coefficients,
+    /// In parts alone, the brief events as text. The part's own reader and writer see to it.
+    Brief,
 }
 
 use Content::*;
@@ -68,8 +70,8 @@ pub(crate) const COLUMNS: &[(&str, ColumnType, Content)] = &[
     ("field", Text, Field(|m| Cell::Text(&m.field), |m, cell| put(&mut m.field, cell.text()))),
     ("file", Text, Internal(|m| Cell::Text(&m.file), |m, cell| put(&mut m.file, cell.text()))),
     ("", Float, Features(2, usize::MAX)),
-    ("watched_for", Float, Internal(|m| float(m.event.as_ref().and_then(|event| event.span)), |m, cell| put(&mut event(m).span, cell.float()))),
-    ("cut_off_after", Float, Internal(|m| float(m.event.as_ref().and_then(|event| event.cut_off_after)), |m, cell| put(&mut event(m).cut_off_after, cell.float()))),
+    ("watched_for", Float, Internal(|m| of_event(m, |event| event.span), |m, cell| put(&mut event(m).span, cell.float()))),
+    ("cut_off_after", Float, Internal(|m| of_event(m, |event| event.cut_off_after), |m, cell| put(&mut event(m).cut_off_after, cell.float()))),
     ("veto_reason", Text, Verdict(|d| text(d.veto.map(VetoReason::name)))),
     ("n_bands", Integer, Verdict(|d| count(d.n_bands as u64))),
     ("n_limits", Integer, Field(|m| count(m.n_limits), |m, cell| put(&mut m.n_limits, counted(cell)))),
@@ -79,7 +81,13 @@ pub(crate) const COLUMNS: &[(&str, ColumnType, Content)] = &[
     ("phase", Text, OfEvent(|m| text(m.phase().map(Phase::name)), |m, cell| put(&mut explanation(m).phase, Phase::ALL.iter().position(|own| Some(own.name()) == cell.text())))),
     ("", Float, Fitted),
     ("", Float, Parameters),
+    ("n_events", Integer, Verdict(|d| count(d.n_events as u64))),
+    ("t_start", Float, OfEvent(|m| of_event(m, |event| event.t_start), |m, cell| put(&mut event(m).t_start, cell.float()))),
+    ("t_end", Float, OfEvent(|m| of_event(m, |event| event.t_end), |m, cell| put(&mut event(m).t_end, cell.float()))),
+    ("equivalent_duration", Float, OfEvent(|m| float(m.equivalent_duration()), |m, cell| put(&mut event(m).equivalent_duration, cell.float()))),
+    ("event_log10_p", Float, Internal(|m| of_event(m, |event| event.log10_p), |m, cell| put(&mut event(m).log10_p, cell.float()))),
     ("class_", Float, ClassFeatures),
+    ("brief_events", Text, Brief),
     ("beta_", Float, Coefficients),
 ];
 
@@ -119,6 +127,10 @@ fn counted(cell: Cell) -> Option<u64> {
 
 fn float(number: Option<f64>) -> Cell<'static> {
     number.map_or(Cell::Null, Cell::Float)
+}
+
+fn of_event(measurement: &BandMeasurement, number: fn(&EventDescription) -> Option<f64>) -> Cell<'static> {
+    float(measurement.event.as_deref().and_then(number))
 }
 
 fn text(text: Option<&str>) -> Cell<'_> {

@@ -162,7 +162,8 @@ impl MeasurementStore {
     ) -> Result<Summary> {
         let (judge, mut summary) = (self.judge(screen)?, Summary::default());
         self.for_each_object(|object| {
-            let bands: Vec<Detection> = judge.judge(object).collect();
+            let mut bands = Vec::with_capacity(object.bands.len());
+            judge.judge(object, &mut bands);
             summary.add_detections(&bands);
             visit(bands)
         })?;

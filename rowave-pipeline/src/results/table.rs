@@ -40,6 +40,11 @@ impl Column {
         )
     }
 
+    #[cfg(feature = "parquet")]
+    pub(crate) fn has_brief_events(&self) -> bool {
+        matches!(self.content, Content::Brief)
+    }
+
     /// Its cell in a row of the results.
     #[inline]
     pub fn cell<'a>(&self, detection: &'a Detection) -> Cell<'a> {
@@ -57,15 +62,19 @@ impl Column {
         {
             return cell(measurement);
         }
-        let (event, fitted) = (measurement.event.as_ref(), measurement.explanation());
+        let fitted = measurement.explanation();
         let listed = |values: Option<&Vec<f64>>| values?.get(self.place).copied();
         let number = match self.content {
-            Content::Field(..) | Content::OfEvent(..) | Content::Internal(..) | Content::Verdict(_) => None,
+            Content::Field(..)
+            | Content::OfEvent(..)
+            | Content::Internal(..)
+            | Content::Verdict(_)
+            | Content::Brief => None,
             Content::Fitted => fitted.and_then(|own| *own.numbers.get(self.place)?),
             Content::Probabilities => listed(fitted.map(|own| &own.probabilities)),
             Content::Parameters => listed(fitted.map(|own| &own.parameters)),
             Content::ClassFeatures => listed(fitted.map(|own| &own.features)),
-            Content::Features(..) => listed(event.map(|event| &event.features)),
+            Content::Features(..) => measurement.features().and_then(|all| all.get(self.place).copied()),
             Content::Coefficients => measurement.coefficients.get(self.place).copied(),
         };
         match number {
@@ -91,7 +100,7 @@ impl Column {
             Content::Field(_, restore) | Content::OfEvent(_, restore) | Content::Internal(_, restore) => {
                 return restore(measurement, cell);
             }
-            Content::Verdict(_) => (),
+            Content::Verdict(_) | Content::Brief => (),
             Content::Fitted => set(&mut explanation(measurement).numbers, self.place, number(), None),
             Content::Probabilities => {
                 set(&mut explanation(measurement).probabilities, self.place, number()?, f64::NAN)
@@ -112,7 +121,9 @@ impl Column {
 impl Settings {
     /// The columns of the results of a run with these settings, in their order.
     pub fn columns(&self) -> Vec<Column> {
-        self.columns_where(|content| !matches!(content, Content::Internal(..) | Content::ClassFeatures))
+        self.columns_where(|content| {
+            !matches!(content, Content::Internal(..) | Content::ClassFeatures | Content::Brief)
+        })
     }
 
     #[cfg(feature = "parquet")]

@@ -95,7 +95,7 @@ impl Preset {
     /// How many events, and how many others, are simulated for the built-in model.
     pub fn simulated(self) -> [u64; 2] {
         match self {
-            Self::Survey => [51_000, 240_000],
+            Self::Survey => [56_000, 240_000],
             Self::Paper => [20_000; 2],
         }
     }

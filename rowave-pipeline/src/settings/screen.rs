@@ -9,12 +9,16 @@ use rowave_screen::{Adjustment, BenjaminiHochberg, BenjaminiYekutieli, Bonferron
 
 use super::flags::ScreenFlags;
 use crate::error::{Result, by_name};
+use crate::measure::Stage;
 use crate::{Error, Settings};
 
 /// The setting that lists those of the screen that were chosen, and so hold for any model.
 pub(crate) const CHOSEN: &str = "chosen";
 /// The threshold of a model that records none.
 const EVEN_ODDS: f64 = 0.5;
+/// An event's p-value allows for all of its record. So however lax the screen, this is the chance that an object which
+/// passes has a false event beside its best.
+const FURTHER_EVENTS: f64 = 1e-3;
 /// Two events of one field often share a date by chance.
 const USUAL_DATE_VETO_COUNT: u64 = 3;
 
@@ -27,6 +31,9 @@ pub enum Per {
     Band,
     /// Each object. See [`Detection::of_object`](crate::Detection::of_object).
     Object,
+    /// Each event that passes the screen, and each object that has none. See
+    /// [`Detection::of_events`](crate::Detection::of_events).
+    Event,
 }
 
 /// The rules of the global stage. The defaults are the paper's. In a detector, what is not set here is as its model
@@ -226,6 +233,19 @@ impl Screen {
 
     pub(crate) fn log10_reach(&self) -> f64 {
         self.procedure.log10_reach(self.fdr.log10()).min(self.log10_max_p())
+    }
+
+    /// The largest p-value with which a further event of an object passes, once that object has.
+    pub(crate) fn log10_reach_of_events(&self) -> f64 {
+        self.log10_reach().min(FURTHER_EVENTS.log10())
+    }
+
+    pub(crate) fn stage(&self, is_screened: bool, p_event: f64) -> Stage {
+        match is_screened {
+            false => Stage::Unscreened,
+            true if self.accepts(Some(p_event)) => Stage::Accepted,
+            true => Stage::Screened,
+        }
     }
 
     fn log10_max_p(&self) -> f64 {

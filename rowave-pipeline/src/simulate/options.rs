@@ -40,7 +40,14 @@ impl Options {
                 "there is nothing to simulate. Pass --nulls, --events or --variables.".into(),
             ));
         }
-        let Simulation { simulator, events, variables } = self.simulation(Preset::Paper)?;
+        // Nightly visits would miss what is over within hours.
+        let needs_burst = self.events(Preset::Paper)?.has_brief()
+            && !["cadence", "cadence_from", "bursts"].iter().any(|name| self.has(name));
+        let mut options = self.clone();
+        if needs_burst {
+            options.set("bursts", 1)?;
+        }
+        let Simulation { simulator, events, variables } = options.simulation(Preset::Paper)?;
         // A table holds one kind of value, and mixed surveys have both.
         let in_flux = self.read_options()?.values == Some(ValueKind::Flux)
             || CadenceFlags::parse(&self.0)?.cadence == Some(Calendar::Mixed);

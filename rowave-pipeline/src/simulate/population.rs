@@ -1,9 +1,10 @@
 use std::sync::Arc;
 
 use rowave_sim::{
-    ActiveGalaxy, BinaryLens, BriefFlare, DampedRandomWalk, Disruption, Drift, Eclipsing, Flare, FlatTop,
-    Microlensing, Mira, Outburst, Periodic, Plateau, Quasar, Quiet, Recurrent, SemiRegular, ShortPeriod,
-    Signal, Simulated, Simulator, Supernova, signals,
+    ActiveGalaxy, BinaryLens, BlendedOutburst, BriefFlare, DampedRandomWalk, Disruption, Drift, Eclipsing,
+    FiniteSourceLens, Flare, FlatTop, Microlensing, Mira, Nova, Outburst, ParallaxLens, Periodic, Plateau,
+    Quasar, Quiet, Recurrent, SemiRegular, ShortLens, ShortPeriod, Signal, Simulated, Simulator, Supernova,
+    signals,
 };
 
 use crate::error::{Result, by_name};
@@ -58,11 +59,14 @@ impl Population {
             Preset::Survey => Self::of(Microlensing::diverse())
                 .and_many(Microlensing::diverse(), 3)
                 .and_many(Supernova, 10)
-                .and_many(Flare, 6)
+                .and_many(Nova, 6)
                 .and_many(Disruption, 3)
                 .and_many(Plateau, 2)
                 .and_many(FlatTop, 3)
                 .and_many(BinaryLens, 3)
+                .and(FiniteSourceLens)
+                .and(ShortLens)
+                .and(Flare)
                 .and(BriefFlare)
                 .and_many(Microlensing::diverse().under_way(), 2),
             Preset::Paper => Self::of(Microlensing::default()),
@@ -91,12 +95,25 @@ impl Population {
     /// the others pass for events.
     pub fn classes() -> [(&'static str, Self, f64); 5] {
         [
-            ("lens", Self::of(BinaryLens).and_many(Microlensing::diverse(), 7), 0.2),
-            ("supernova", Self::of(Plateau).and(Disruption).and_many(Supernova, 4), 0.16),
-            ("flare", Self::of(Flare).and(BriefFlare), 0.05),
-            ("outburst", Self::of(Outburst), 0.29),
-            ("other", Self::others(Preset::Survey), 0.3),
+            (
+                "lens",
+                Self::of(FiniteSourceLens)
+                    .and(ParallaxLens)
+                    .and(ShortLens)
+                    .and_many(BinaryLens, 3)
+                    .and_many(Microlensing::diverse(), 7),
+                0.24,
+            ),
+            ("supernova", Self::of(Plateau).and(Disruption).and_many(Supernova, 4), 0.2),
+            ("flare", Self::of(Flare), 0.04),
+            ("outburst", Self::of(BlendedOutburst).and_many(Outburst, 5), 0.32),
+            ("other", Self::others(Preset::Survey), 0.2),
         ]
+    }
+
+    /// Whether any kind is over within hours.
+    pub(crate) fn has_brief(&self) -> bool {
+        self.0.iter().any(|kind| kind.is_brief())
     }
 
     /// The kind of source number `index`.

@@ -9,12 +9,13 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::error::Result;
 use crate::{Population, StopFlag};
 
-/// Populations of sources, observed by one simulator.
+/// Populations of sources, and the simulator that observes them.
 #[derive(Clone)]
 #[must_use]
 pub struct SimulatedSurvey {
     simulator: Simulator,
-    populations: Vec<(Population, u64)>,
+    /// Each with its count, and the simulator that observes it if that is another.
+    populations: Vec<(Population, u64, Option<Simulator>)>,
     stop: StopFlag,
 }
 
@@ -31,13 +32,19 @@ impl SimulatedSurvey {
 
     /// Adds `count` sources.
     pub fn with(mut self, population: Population, count: u64) -> Self {
-        self.populations.push((population, count));
+        self.populations.push((population, count, None));
+        self
+    }
+
+    /// Adds `count` sources that another `simulator` observes. It must give the same kind of value.
+    pub fn with_other(mut self, simulator: Simulator, population: Population, count: u64) -> Self {
+        self.populations.push((population, count, Some(simulator)));
         self
     }
 
     /// The number of sources of each population.
     pub fn counts(&self) -> impl Iterator<Item = u64> {
-        self.populations.iter().map(|(_, count)| *count)
+        self.populations.iter().map(|(_, count, _)| *count)
     }
 
     /// Writes the curves, and a table of the truth with the columns `id`, `label`, `set`, `t_peak`,
@@ -83,14 +90,14 @@ impl SimulatedSurvey {
         mut visit: impl FnMut(String, &dyn Signal, Simulated) -> Result<()>,
     ) -> Result<()> {
         let at_a_time = 32 * rayon::current_num_threads() as u64;
-        for (place, (population, count)) in self.populations.iter().enumerate() {
+        for (place, (population, count, other)) in self.populations.iter().enumerate() {
             for start in (0..*count).step_by(at_a_time as usize) {
                 self.stop.check()?;
                 let indices = start..(start + at_a_time).min(*count);
                 let batch: Vec<_> = indices
                     .clone()
                     .into_par_iter()
-                    .map(|i| population.simulate(&self.simulator, i))
+                    .map(|i| population.simulate(other.as_ref().unwrap_or(&self.simulator), i))
                     .collect();
                 for (index, simulated) in indices.zip(batch) {
                     let hash = xxh3_64(

@@ -78,6 +78,10 @@ impl EventTest for Test {
     fn uses_fits(&self) -> bool {
         *self != Self::Visits
     }
+
+    fn admits_brief_events(&self) -> bool {
+        *self == Self::Visits
+    }
 }
 
 /// The test of visits, for the default basis and noise model.
@@ -100,6 +104,10 @@ impl EventTest for VisitsTest {
 
     fn uses_fits(&self) -> bool {
         false
+    }
+
+    fn admits_brief_events(&self) -> bool {
+        true
     }
 }
 

@@ -36,6 +36,12 @@ pub trait EventTest: Send + Sync {
     fn uses_fits(&self) -> bool {
         true
     }
+
+    /// Whether it leaves a share of the error rate to a search for brief events in dense records. If not, its p-value
+    /// alone decides, and an object has one event.
+    fn admits_brief_events(&self) -> bool {
+        false
+    }
 }
 
 pub(super) fn over_bands(fits: &[&Fit], log10_p: impl Fn(&Fit) -> f64) -> Option<f64> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rowave_curve::{Band, Direction};
+use rowave_curve::{Band, Direction, TimeUnit};
 use rowave_features::ObjectEvent;
 use rowave_shapes::{Fluxes, PointLens, Shape, ShapeFit};
 
@@ -23,6 +23,7 @@ pub(crate) struct Fits {
     /// One for each shape. Those of the built-in ones are all there.
     pub each: Vec<Option<ShapeFit>>,
     pub cost_without_event: f64,
+    pub time_unit: TimeUnit,
     /// The lens without the steps that the event was found with, if there are any and it is the same event.
     unstepped_lens: Option<ShapeFit>,
 }
@@ -51,6 +52,7 @@ impl Fits {
             event,
             each,
             cost_without_event: fluxes.cost_without_event(),
+            time_unit: bands.first().map(|band| band.curve().time_unit()).unwrap_or_default(),
             unstepped_lens,
         })
     }

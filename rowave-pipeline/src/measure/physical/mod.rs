@@ -1,6 +1,7 @@
 //! What each candidate is: the shapes that are fitted to it, its class and its phase.
 
 mod classes;
+mod extent;
 mod features;
 mod fits;
 mod numbers;
@@ -34,6 +35,11 @@ pub(crate) struct Explanation {
 }
 
 impl Explanation {
+    /// With the numbers of the band at this place.
+    pub(crate) fn in_band(self, fits: &Fits, place: usize) -> Self {
+        Self { numbers: FITTED.iter().map(|(.., formula)| formula(fits, place)).collect(), ..self }
+    }
+
     pub(crate) fn phase(&self) -> Option<Phase> {
         Phase::ALL.get(self.phase?).copied()
     }

@@ -1,11 +1,13 @@
 //! All that can be said of one object, for looking at it.
 
-use rowave_curve::{Object, ValueKind};
+use rowave_curve::{Band, Object, ValueKind};
+use rowave_dense::BriefEvent;
 use rowave_shapes::{Phase, ShapeFit};
 
 use super::Trace;
-use super::reasons::reasons;
-use crate::measure::{BandMeasurement, Depth, Measurer, ObjectMeasurement};
+use super::reasons::{brief_reasons, reasons};
+use crate::measure::{BandMeasurement, Depth, Measurer, ObjectMeasurement, Stage};
+use crate::settings::Explained;
 
 /// One shape, fitted to an object.
 #[derive(Clone, Debug)]
@@ -55,6 +57,7 @@ impl FittedShape {
 pub struct ObjectFit {
     measurement: ObjectMeasurement,
     leader: Option<BandMeasurement>,
+    events: Vec<BandMeasurement>,
     classes: Vec<(String, f64)>,
     phase: Option<Phase>,
     shapes: Vec<FittedShape>,
@@ -68,7 +71,14 @@ pub struct ObjectFit {
 impl Measurer {
     pub(crate) fn fit_object(&self, object: &Object) -> ObjectFit {
         let (bands, shapes) = (object.bands(), &self.recipe.shapes);
-        let fits = self.fit_shapes(bands, None, self.recipe.direction);
+        let measurement = self.measure(object, Depth::verdict(0.0).with_band_fits());
+        let (leader, events) =
+            (measurement.leader(&self.recipe.screen), self.accepted_events(object, &measurement));
+        let brief = leader.as_ref().and_then(|leader| self.find_again(bands, leader));
+        let fits = match &brief {
+            Some(event) => self.fit_brief(event),
+            None => self.fit_shapes(bands, None, self.recipe.direction),
+        };
         let explanation = fits.as_ref().map(|fits| self.explain(fits)).unwrap_or_default();
         let names = self.model.classes.iter().flat_map(|classes| classes.names()).cloned();
         let fitted = fits
@@ -89,19 +99,23 @@ impl Measurer {
                 .copied()
         };
         let whole = (times().reduce(f64::min).unwrap_or(0.0), times().reduce(f64::max).unwrap_or(1.0));
-        let window = fitted.get(shown).map_or(whole, |own| window(own.1, times().collect(), whole));
+        let window = match &brief {
+            Some(event) => around(event),
+            None => fitted.get(shown).map_or(whole, |own| window(own.1, times().collect(), whole)),
+        };
         let has_flux = bands.iter().any(|band| band.curve().kind() == ValueKind::Flux);
         let kind = if has_flux { ValueKind::Flux } else { ValueKind::Magnitude };
-        let trace =
-            |(place, band)| Trace::new(band, place, kind, fitted.get(shown).copied(), [window, whole]);
+        let trace = |(place, band)| match &brief {
+            Some(event) => Trace::of_brief(band, place, kind, fitted.get(shown).copied(), event),
+            None => Trace::new(band, place, kind, fitted.get(shown).copied(), [window, whole]),
+        };
         let owned = |(shape, fit): &(&dyn rowave_shapes::Shape, &ShapeFit)| FittedShape {
             name: shape.name().into(),
             parameters: shape.parameters().iter().map(|own| own.name()).collect(),
             fit: (*fit).clone(),
         };
-        let measurement = self.measure(object, Depth::verdict(0.0).with_band_fits());
         ObjectFit {
-            leader: measurement.leader(&self.recipe.screen).cloned(),
+            leader,
             measurement,
             classes: names.zip(explanation.probabilities.iter().copied()).collect(),
             phase: explanation.phase(),
@@ -110,9 +124,40 @@ impl Measurer {
             kind,
             window,
             traces: bands.iter().enumerate().map(trace).collect(),
-            reasons: fits.as_ref().map_or_else(Vec::new, |fits| reasons(fits, shapes, bands.len())),
+            reasons: match (&fits, &brief) {
+                (Some(fits), Some(event)) => brief_reasons(fits, shapes, event, events.len()),
+                (Some(fits), None) => reasons(fits, shapes, bands.len()),
+                (None, _) => Vec::new(),
+            },
+            events,
         }
     }
+
+    /// In order of time, with their classes.
+    fn accepted_events(&self, object: &Object, measurement: &ObjectMeasurement) -> Vec<BandMeasurement> {
+        if measurement.bands.iter().all(|band| band.brief.is_empty()) {
+            return Vec::new();
+        }
+        let explained =
+            self.measure(object, Depth { explained: Explained::Candidates, ..self.verdict_depth() });
+        let accepted =
+            explained.events(&self.recipe.screen).into_iter().filter(|event| event.stage == Stage::Accepted);
+        let mut rows: Vec<BandMeasurement> = accepted.map(|event| event.row).collect();
+        rows.sort_by(|a, b| a.t_peak().unwrap_or(0.0).total_cmp(&b.t_peak().unwrap_or(0.0)));
+        rows
+    }
+
+    /// The brief event of `row`, with the exposures that a measurement does not keep.
+    fn find_again(&self, bands: &[Band], row: &BandMeasurement) -> Option<BriefEvent> {
+        let own = row.event.as_ref().filter(|event| event.is_brief)?;
+        self.brief_events(bands, self.verdict_depth())?.into_iter().find(|event| event.time() == own.t_peak)
+    }
+}
+
+/// A brief event, and enough of the star on either side to see what that does.
+fn around(event: &BriefEvent) -> (f64, f64) {
+    let time = event.flattened().time();
+    (time.first().copied().unwrap_or(event.time()), time.last().copied().unwrap_or(event.time()))
 }
 
 /// A few durations about the peak, and at least the dozen rows nearest to it.
@@ -136,6 +181,12 @@ impl ObjectFit {
     /// The band whose figures are the object's: that of its event. `None` if it has no band.
     pub fn leader(&self) -> Option<&BandMeasurement> {
         self.leader.as_ref()
+    }
+
+    /// In a dense record that has brief events, each event that the classifier accepts, in order of time. The rest of
+    /// this fit is of the [best](Self::leader).
+    pub fn events(&self) -> &[BandMeasurement] {
+        &self.events
     }
 
     /// Each class with its probability. There are none if nothing could be fitted.

@@ -3,6 +3,7 @@
 use std::f64::consts::LN_10;
 
 use rowave_curve::{Band, ValueKind};
+use rowave_dense::BriefEvent;
 use rowave_shapes::{Shape, ShapeFit};
 
 /// The model is drawn at so many times across the event, and as many across the whole curve.
@@ -20,7 +21,7 @@ pub struct Trace {
     pub value: Vec<f64>,
     /// Their errors, or nothing.
     pub error: Vec<f64>,
-    /// Their values less the model, or nothing.
+    /// Their values less the model, or nothing. Far from a brief event they are NaN.
     pub residual: Vec<f64>,
     /// The upper limits' times.
     pub limit_time: Vec<f64>,
@@ -74,6 +75,35 @@ impl Trace {
                 .collect();
         }
         if curve.kind() != kind {
+            trace.make_fluxes();
+        }
+        trace
+    }
+
+    /// The same, where the fit is to a brief event alone. The model is that fit on top of the star's predicted light.
+    pub(super) fn of_brief(
+        band: &Band,
+        place: usize,
+        kind: ValueKind,
+        fitted: Option<(&dyn Shape, &ShapeFit)>,
+        event: &BriefEvent,
+    ) -> Self {
+        let mut trace = Self::new(band, place, band.curve().kind(), None, Default::default());
+        let fitted =
+            fitted.filter(|_| place == event.band()).and_then(|fitted| Some((fitted, fitted.1.light(0)?)));
+        if let Some(((shape, fit), light)) = fitted {
+            let flat = event.flattened();
+            trace.residual = vec![f64::NAN; trace.time.len()];
+            for ((&time, value), excess) in
+                flat.time().iter().zip(flat.value()).zip(shape.excess(fit.parameters(), flat.time()))
+            {
+                let row = trace.time.partition_point(|&t| t < time).min(trace.time.len() - 1);
+                trace.residual[row] = value - light.value(excess);
+                trace.model_time.push(time);
+                trace.model.push(trace.value[row] - trace.residual[row]);
+            }
+        }
+        if band.curve().kind() != kind {
             trace.make_fluxes();
         }
         trace

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use rowave_io::ColumnType::{Boolean, Float, Text};
 use rowave_io::{Cell, Destination, IoError, Schema, TableBlock, TableReader, TableWriter};
 
+use super::brief;
 use crate::error::{Error, Result};
 use crate::judge::Tests;
 use crate::results::blocks;
@@ -19,6 +20,25 @@ pub(crate) const VERSION_KEY: &str = "rowave.part_version";
 const FAILURES_KEY: &str = "rowave.failed_inputs";
 /// Every format has these, and the features and coefficients.
 const REQUIRED: &str = "id band status n_obs n_dropped llr log10_p p_event t_peak field";
+
+struct PartRow<'a> {
+    band: &'a BandMeasurement,
+    brief: String,
+}
+
+impl blocks::Row for PartRow<'_> {
+    fn measurement(&self) -> &BandMeasurement {
+        self.band
+    }
+
+    fn cell(&self, column: &Column) -> Cell<'_> {
+        if !self.brief.is_empty() && column.has_brief_events() {
+            Cell::Text(&self.brief)
+        } else {
+            column.measured(self.band)
+        }
+    }
+}
 
 pub(crate) struct PartWriter {
     pub table: TableWriter,
@@ -39,8 +59,16 @@ impl PartWriter {
     }
 
     pub(crate) fn write(&mut self, all: Vec<Vec<ObjectMeasurement>>) -> Result<()> {
-        let rows = all.iter().map(|block| block.iter().flat_map(|object| &object.bands).collect()).collect();
-        blocks::write(&mut self.table, &self.columns, rows)?;
+        let row = |band| PartRow { band, brief: brief::write(band, &self.columns) };
+        let rows: Vec<Vec<PartRow>> = all
+            .par_iter()
+            .map(|block| block.iter().flat_map(|object| &object.bands).map(row).collect())
+            .collect();
+        blocks::write(
+            &mut self.table,
+            &self.columns,
+            rows.iter().map(|block| block.iter().collect()).collect(),
+        )?;
         all.into_par_iter().for_each(drop);
         Ok(())
     }
@@ -78,8 +106,8 @@ pub(super) fn failures_of(part: &TableReader) -> u64 {
 
 /// The columns that are read from a part with these settings: all, or those by which candidates are counted.
 pub(super) fn columns_of(part: &TableReader, settings: &Settings, for_vetoes: bool) -> Vec<Column> {
-    const FOR_VETOES: &str =
-        "id band status log10_p p_event t_peak duration field file watched_for cut_off_after";
+    const FOR_VETOES: &str = "id band status log10_p p_event t_peak duration field file watched_for cut_off_after \
+        shares_test n_obs n_peak amplitude event_log10_p brief_events";
     let is_required = |name: &str| {
         name.starts_with("beta_") || REQUIRED.split(' ').chain(settings.features()).any(|known| known == name)
     };
@@ -109,7 +137,11 @@ pub(super) fn read(
             let (mut cells, mut restored) = (0, 0);
             batch.for_each(place, |row, cell| {
                 cells += 1;
-                restored += usize::from(column.restore(&mut rows[row], cell).is_some());
+                let outcome = match cell.text().filter(|_| column.has_brief_events()) {
+                    Some(text) => brief::read(text, columns).map(|events| rows[row].brief = events),
+                    None => column.restore(&mut rows[row], cell),
+                };
+                restored += usize::from(outcome.is_some());
             });
             if restored < if matches!(column.name(), "id" | "status") { rows.len() } else { cells } {
                 return Err(IoError::invalid(

@@ -1,5 +1,6 @@
 //! Parts: the first stage's measurements of one shard of a survey, as Parquet.
 
+mod brief;
 mod format;
 mod merge;
 

@@ -125,7 +125,7 @@ flags! {
 
     /// The shape of the results.
     RowFlags "Results" {
-        /// What gets a row [default: band]
+        /// What gets a row: each band, each object, or each event of each object [default: band]
         per: Per = "UNIT",
     }
 
@@ -173,7 +173,7 @@ flags! {
 
     /// What a simulated survey observes.
     SignalFlags "Simulation" {
-        /// The kinds of event, which take turns: microlensing, flare, supernova, outburst, plateau, disruption, binary-lens, brief-flare, flat-top
+        /// The kinds of event, which take turns: microlensing, flare, supernova, outburst, plateau, disruption, blended-outburst, nova, flare-star, brief-flare, flat-top, binary-lens, finite-source-lens, parallax-lens, short-lens
         event_kinds: Vec<String> = "KINDS",
         /// The kinds of variable: periodic, eclipsing, semi-regular, random-walk, mira, quasar, recurrent, short-period, active-galaxy, drift
         variable_kinds: Vec<String> = "KINDS",
@@ -267,6 +267,8 @@ flags! {
         variables: u64 = "N",
         /// Simulated sources from which classes are learnt [default: as for the built-in model if nothing else is set, else none]
         classes: u64 = "N",
+        /// Simulated dense records from which brief events are learnt [default: 4000 if nothing else is set, else none]
+        stares: u64 = "N" advanced,
         /// The kind of classifier: logistic, lda, knn, svm-linear or svm-radial [default: logistic]
         classifier: String = "NAME",
         /// The scales of the logistic classifier's Cauchy priors [default: 2.5 10]
@@ -325,7 +327,7 @@ choices! {
         "neon" => Instructions::Neon,
         "scalar" => Instructions::Scalar,
     }
-    Per { "band" => Per::Band, "object" => Per::Object }
+    Per { "band" => Per::Band, "object" => Per::Object, "event" => Per::Event }
     Calendar {
         "macho" => Calendar::Macho,
         "eros2" => Calendar::Eros2,

@@ -1,0 +1,47 @@
+//! What a satellite does to a dense record over hours to weeks.
+//!
+//! The search for brief events learns each width from the rest of the record. Longer changes have too little "rest", so
+//! the two kinds that every satellite has are part of the null.
+
+use rowave_curve::{Band, LightCurve, ValueKind};
+use rowave_features::Peak;
+use rowave_visits::robust::median;
+
+/// Pointing, focus and spots change a star's light by less than this share within one stretch.
+const LARGEST_DRIFT: f64 = 0.1;
+/// Settling and scattered light last up to so many days beside a gap.
+const LONGEST_SETTLING: f64 = 3.0;
+/// Surveys that revisit less often than this, in days, are not staring.
+const LONGEST_CADENCE: f64 = 0.05;
+/// A pause of so many cadences is a gap.
+const GAP: f64 = 10.0;
+
+/// Whether `peak` of a dense record is a drift, or the settling beside a gap.
+pub(super) fn is_of_the_satellite(bands: &[Band], peak: Peak) -> bool {
+    let Some(curve) = bands.iter().map(Band::curve).max_by_key(|curve| curve.len()) else { return false };
+    let (time, days) = (curve.time(), curve.time_unit().days());
+    let cadence = median(&mut time.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
+    let place = |durations: f64| time.partition_point(|&t| t < peak.time() + durations * peak.duration());
+    let is_drift = || 2 * (place(1.0) - place(-1.0)) > time.len() && range(curve) < LARGEST_DRIFT;
+    let is_beside_a_gap = || {
+        let (first, last) = (place(-1.5), place(1.5));
+        first == 0
+            || last == time.len()
+            || time[first - 1..=last]
+                .windows(2)
+                .any(|pair| pair[1] - pair[0] > (GAP * cadence).max(0.2 * peak.duration()))
+    };
+    cadence * days < LONGEST_CADENCE
+        && (is_drift() || (peak.duration() * days < LONGEST_SETTLING && is_beside_a_gap()))
+}
+
+/// That of the middle four fifths of its points, as a share of its light.
+fn range(curve: &LightCurve) -> f64 {
+    let mut values = curve.value().to_vec();
+    values.sort_by(f64::total_cmp);
+    let [low, middle, high] = [1, 5, 9].map(|tenths| values[values.len() * tenths / 10]);
+    match curve.kind() {
+        ValueKind::Magnitude => high - low,
+        ValueKind::Flux => (high - low) / middle.abs(),
+    }
+}
