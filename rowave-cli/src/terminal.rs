@@ -146,6 +146,15 @@ impl Terminal {
             );
         }
         self.line("candidates", HumanCount(summary.candidate_objects));
+        if summary.candidate_events > summary.candidate_objects {
+            self.line(
+                "events",
+                format_args!(
+                    "{}, each of which has a row under --per event",
+                    HumanCount(summary.candidate_events)
+                ),
+            );
+        }
     }
 
     pub fn wrote(&self, path: Option<&std::path::Path>) {

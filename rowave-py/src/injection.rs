@@ -36,11 +36,11 @@ pub fn efficiency(
     job.run(py, |job| {
         if let (Data::Paths(paths), Some(out)) = (&data, &out) {
             let mut inputs = Inputs::find(paths)?;
-            Efficiency::FILES.iter().try_for_each(|name| {
+            Efficiency::files().try_for_each(|name| {
                 rowave_pipeline::Output::Efficiency.make_room(&out.join(name), &mut inputs)
             })?;
         }
-        out.iter().try_for_each(|out| rowave_pipeline::Output::Efficiency.claim(out, Efficiency::FILES))?;
+        out.iter().try_for_each(|out| rowave_pipeline::Output::Efficiency.claim(out, Efficiency::files()))?;
         let (measurement, events) = (job.options.efficiency()?, Output::new(None)?);
         let found = data.stream(job, |engine| measurement.run(engine, &job.stop))?;
         let notes = [
@@ -51,7 +51,7 @@ pub fn efficiency(
         .concat();
         found.write_events(&events.destination)?;
         out.iter().try_for_each(|folder| found.write(folder))?;
-        let tables = found.tables().iter().map(|table| {
+        let tables = found.tables().iter().chain([found.by_amplitude_and_timescale()]).map(|table| {
             (
                 table.name().into(),
                 table.columns().into(),

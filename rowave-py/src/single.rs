@@ -6,7 +6,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 use rowave_pipeline::curve::{Observations, ValueKind};
-use rowave_pipeline::{Error, FittedShape, NamedCurve, Object, Trace};
+use rowave_pipeline::{BandMeasurement, Error, FittedShape, NamedCurve, Object, Trace};
 
 use crate::data::Data;
 use crate::job::{Job, exception};
@@ -39,7 +39,10 @@ pub fn fit_curve<'py>(
         NamedCurve::new("", rows.into_curve().map_err(|error| PyValueError::new_err(error.to_string()))?);
 
     let curve = named.curve();
-    let (fit, measurement) = py.detach(|| (detector.regression().fit(curve), detector.measure(&named)));
+    let (fit, measured) =
+        py.detach(|| (detector.regression().fit(curve), detector.measure_object(&named.clone().into())));
+    let (best, measurement) = (measured.leader(detector.screen()), &measured.bands()[0]);
+    let best = best.as_ref().unwrap_or(measurement);
     let fit = fit.map_err(|error| PyValueError::new_err(error.to_string()))?;
     let result = PyDict::new(py);
     for (name, number) in [
@@ -47,10 +50,10 @@ pub fn fit_curve<'py>(
         ("lpr", Some(fit.lpr())),
         ("sigma", Some(fit.full().sigma())),
         ("log10_p", measurement.statistics().map(|statistics| statistics.log10_p)),
-        ("p_event", measurement.p_event()),
-        ("t_peak", measurement.t_peak()),
-        ("amplitude", measurement.amplitude()),
-        ("duration", measurement.duration()),
+        ("p_event", best.p_event()),
+        ("t_peak", best.t_peak()),
+        ("amplitude", best.amplitude()),
+        ("duration", best.duration()),
     ] {
         result.set_item(name, number)?;
     }
@@ -60,7 +63,7 @@ pub fn fit_curve<'py>(
         "features",
         settings.features().zip(measurement.features().unwrap_or_default()).collect::<HashMap<_, _>>(),
     )?;
-    result.set_item("direction", measurement.direction().map(|direction| direction.name()))?;
+    result.set_item("direction", best.direction().map(|direction| direction.name()))?;
     result.set_item("n_dropped", curve.dropped().total())?;
     result.set_item("values", curve.kind().name())?;
 
@@ -128,6 +131,10 @@ pub fn fit_object<'py>(
     result.set_item("reasons", fit.reasons())?;
     result.set_item("values", fit.kind().name())?;
     result.set_item("window", fit.window())?;
+    result.set_item(
+        "events",
+        fit.events().iter().map(|event| event_of(py, event)).collect::<PyResult<Vec<_>>>()?,
+    )?;
     result.set_item("shown", fit.shown().map(FittedShape::name))?;
     result.set_item(
         "shapes",
@@ -137,6 +144,24 @@ pub fn fit_object<'py>(
         "bands",
         fit.traces().iter().map(|trace| trace_of(py, trace)).collect::<PyResult<Vec<_>>>()?,
     )?;
+    Ok(result)
+}
+
+fn event_of<'py>(py: Python<'py>, event: &BandMeasurement) -> PyResult<Bound<'py, PyDict>> {
+    let result = PyDict::new(py);
+    for (name, number) in [
+        ("log10_p", event.log10_p()),
+        ("p_event", event.p_event()),
+        ("t_peak", event.t_peak()),
+        ("t_start", event.extent().map(|(start, _)| start)),
+        ("t_end", event.extent().map(|(_, end)| end)),
+        ("amplitude", event.amplitude()),
+        ("equivalent_duration", event.equivalent_duration()),
+    ] {
+        result.set_item(name, number)?;
+    }
+    result.set_item("band", event.band())?;
+    result.set_item("event_class", event.class())?;
     Ok(result)
 }
 

@@ -17,6 +17,13 @@ def survey():
     return rowave.simulate(nulls=120, events=60, variables=60, seed=3, points=300)
 
 
+@pytest.fixture(scope="session")
+def flare_stars():
+    """Their curves."""
+    precise = {"magnitudes": (13, 15), "error_floor": 0.002}
+    return rowave.simulate(events=4, event_kinds=["flare-star"], cadence="continuous", points=8000, **precise)[0]
+
+
 @pytest.fixture
 def command(tmp_path):
     """Runs the `rowave` command, and returns the table that it writes."""

@@ -150,3 +150,11 @@ def test_the_real_hats_catalogue(shared, client, command, tmp_path):
     results = rowave.dask.detect(lsdb.open_catalog(path), tmp_path / "out")
     assert same(results, command("detect", path))
     assert len(pa.compute.unique(results.to_table()["id"])) == 131
+
+
+def test_each_event_gets_its_row_where_stars_lie_in_several_partitions(flare_stars, client, tmp_path):
+    frame = dd.from_pandas(flare_stars.to_pandas(), npartitions=3)
+    order = [("id", "ascending"), ("t_peak", "ascending")]
+    found = rowave.dask.detect(frame, tmp_path / "out", per="event").to_table().sort_by(order)
+    assert found.num_rows > 12
+    assert found.equals(rowave.detect(flare_stars, per="event").sort_by(order))

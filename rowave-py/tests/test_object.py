@@ -38,3 +38,21 @@ def test_the_object_must_be_one(lenses):
     flat = rowave.fit_object(lenses[0].slice(0, 1))
     assert flat.shapes == {}
     assert flat.plot(Figure()).axes[1].get_title() == "nothing could be fitted"
+
+
+def test_each_flare_has_the_numbers_of_its_row_and_a_close_view(flare_stars, command, tmp_path):
+    pq.write_table(flare_stars, tmp_path / "curves.parquet")
+    table = command("detect", tmp_path / "curves.parquet", "--per", "event")
+    assert rowave.detect(flare_stars, per="event").equals(table)
+    star = table["id"][0].as_py()
+    rows = [row for row in table.to_pylist() if row["id"] == star and row["candidate"]]
+    fit = rowave.fit_object(flare_stars, star)
+    names = ("log10_p", "t_peak", "t_start", "t_end", "equivalent_duration")
+    assert len(rows) > 1
+    assert [[getattr(event, name) for name in names] for event in fit.events] == [
+        [row[name] for name in names] for row in rows
+    ]
+    assert len(fit.plot_events(Figure()).axes) == len(rows)
+    curve = flare_stars.to_pandas().query("id == @star")
+    assert rowave.fit_curve(curve.time, curve.mag, curve.mag_err).t_peak == fit.t_peak
+    assert fit.t_peak in [row["t_peak"] for row in rows]

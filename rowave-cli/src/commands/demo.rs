@@ -6,7 +6,8 @@ use anyhow::{Context, Result};
 use clap::Args;
 use rowave_pipeline::io::{AtomicFile, Destination, read_labels};
 use rowave_pipeline::sim::{
-    Cadence, Class, Flare, Microlensing, Outburst, Photometry, Quiet, Schedule, Simulator, Supernova,
+    Cadence, Class, Colour, FlareStar, Microlensing, Outburst, Photometry, Planted, Quiet, Random, Schedule,
+    Signal, Simulator, Supernova,
 };
 use rowave_pipeline::{Detection, Options, Output, Population, Preset, SimulatedSurvey, protect};
 
@@ -18,7 +19,45 @@ const FILES: [&str; 4] = ["curves.parquet", "truth.csv", "results.csv", "report.
 const MARK: &str = ".rowave-demo";
 const NULLS: u64 = 800;
 const EVENTS: u64 = 40;
+/// Of those events, which a satellite observes.
+const FLARE_STARS: u64 = 6;
 const VARIABLES: u64 = 160;
+
+/// Events of a kind that happen once, do not fall into a gap, and are not lost in the noise.
+struct Observed<S>(S);
+
+impl<S: Signal> Signal for Observed<S> {
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn class(&self) -> Class {
+        self.0.class()
+    }
+
+    fn colour(&self) -> Colour {
+        self.0.colour()
+    }
+
+    fn draw(&self, time: &[f64], random: &mut Random, brightening: &mut [f64]) -> Option<Planted> {
+        /// So many points, by five times the error of the faintest stars.
+        const POINTS: usize = 8;
+        const HEIGHT: f64 = 0.3;
+        /// One event is over within so many of its own.
+        const TIMESCALES: f64 = 8.0;
+        loop {
+            brightening.fill(0.0);
+            let peak = self.0.draw(time, random, brightening);
+            let high: Vec<f64> =
+                time.iter().zip(&*brightening).filter(|(_, rise)| **rise > HEIGHT).map(|(t, _)| *t).collect();
+            if high.len() >= POINTS
+                && peak.is_some_and(|peak| high[high.len() - 1] - high[0] < TIMESCALES * peak.timescale)
+            {
+                return peak;
+            }
+        }
+    }
+}
 
 /// Simulate a small survey, search it, and write a report
 #[derive(Args)]
@@ -41,11 +80,11 @@ impl Demo {
 
         let (mut schedule, mut photometry) = (Schedule::default(), Photometry::default());
         (schedule.filters, photometry.magnitudes) = (3, (16.0, 19.5));
-        let events = Population::of(Microlensing::default())
-            .and(Supernova)
-            .and(Flare)
-            .and(Microlensing::default())
-            .and(Outburst);
+        let lens = || Observed(Microlensing::default());
+        let events = Population::of(lens()).and(Observed(Supernova)).and(lens()).and(Observed(Outburst));
+        let mut precise = Photometry::default();
+        (precise.magnitudes, precise.floor, precise.outlier_share) = ((13.0, 15.0), 0.002, 0.0005);
+        let satellite = Simulator::new(Cadence::regular(9000, 2.0 / 1440.0)?, precise, self.seed)?;
         let simulator = Simulator::new(Cadence::macho(), photometry, self.seed)?.with_schedule(schedule)?;
         if !is_earlier_demo(&self.out) {
             Output::Other.claim(&self.out, FILES)?;
@@ -53,12 +92,13 @@ impl Demo {
         std::fs::create_dir_all(&self.out).with_context(|| self.out.display().to_string())?;
         SimulatedSurvey::new(simulator)
             .with(Population::of(Quiet), NULLS)
-            .with(events, EVENTS)
+            .with(events, EVENTS - FLARE_STARS)
+            .with_other(satellite, Population::of(FlareStar), FLARE_STARS)
             .with(Population::others(Preset::Paper), VARIABLES)
             .write(&Destination::file(&curves)?, Some(&Destination::file(&truth)?))?;
         terminal.line(
             "simulated",
-            format_args!("{NULLS} quiet stars, {VARIABLES} variables, and {EVENTS} lenses, supernovae, flares and outbursts, in three bands"),
+            format_args!("{NULLS} quiet stars, {VARIABLES} variables, and {EVENTS} lenses, supernovae, outbursts and flare stars"),
         );
         let labels = read_labels(&truth)?.into_iter();
         let planted: HashSet<String> =

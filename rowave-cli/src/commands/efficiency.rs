@@ -33,7 +33,7 @@ impl EfficiencyCommand {
         detector(&options)?;
         let (job, read, page) = (options.efficiency()?, options.read_options()?, self.out.join("index.html"));
         let files: Vec<PathBuf> =
-            Efficiency::FILES.iter().map(|name| self.out.join(name)).chain([page.clone()]).collect();
+            Efficiency::files().map(|name| self.out.join(name)).chain([page.clone()]).collect();
         let inputs = inputs(
             &self.inputs,
             &options,

@@ -9,7 +9,7 @@ use rowave_pipeline::{NamedCurve, Object, Options, Output, Preset};
 use super::search::{detector, inputs};
 use crate::Outcome;
 use crate::paths::require_extension;
-use crate::plots::{PORTRAIT_SIZE, arrange, caption, curve_figure, portrait};
+use crate::plots::{PORTRAIT_SIZE, arrange, caption, close_views, curve_figure, portrait};
 use crate::terminal::Terminal;
 
 const EXAMPLES: &str = "\
@@ -17,7 +17,7 @@ Examples:
   rowave plot curves/ --id star42 --out curve.svg
   rowave plot phot.dat --preset paper --out curve.svg";
 
-/// Draw one object in all its bands, with its event and the shape that fits it
+/// Draw one object in all its bands, with its events and the shape that fits the best
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Plot {
@@ -79,6 +79,9 @@ impl Plot {
         });
         let (words, room) = caption(&[Vec::from_iter(verdict), fit.reasons().to_vec()].concat());
         let mut parts = vec![((0, 0), portrait(object.id(), &fit)?), ((0, height), words)];
+        height += room;
+        let (views, room) = close_views(&fit, usize::MAX)?;
+        parts.push(((0, height), views));
         height += room;
         for named in curves.iter().filter(|_| self.wavelet_fit || detector.preset() == Preset::Paper) {
             let title = format!("{} {}", named.id(), named.band());

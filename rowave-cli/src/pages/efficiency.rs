@@ -1,6 +1,7 @@
 //! A search's efficiency, in words and as a page.
 
 use anyhow::Result;
+use plotters::style::RGBColor;
 use rowave_pipeline::Efficiency;
 use rowave_pipeline::study::Table;
 use serde_json::Value;
@@ -71,10 +72,12 @@ pub fn efficiency_lines(found: &Efficiency) -> Vec<(&'static str, String)> {
     lines
 }
 
+fn cell(of: &Table, row: &[f64], name: &str) -> f64 {
+    of.columns().iter().position(|own| own == name).map_or(f64::NAN, |place| row[place])
+}
+
 fn against(of: &Table, name: &str, is_log: bool) -> Figure {
-    let cell = |row: &[f64], name: &str| {
-        of.columns().iter().position(|own| own == name).map_or(f64::NAN, |place| row[place])
-    };
+    let cell = |row: &[f64], name: &str| cell(of, row, name);
     let middle = |row: &[f64]| {
         if is_log {
             (cell(row, "low") * cell(row, "high")).sqrt()
@@ -101,6 +104,40 @@ fn against(of: &Table, name: &str, is_log: bool) -> Figure {
         .with("", Mark::Dots, RED, found)
 }
 
+/// Each cell of amplitude and timescale, coloured by its recovery.
+fn map(of: &Table) -> Figure {
+    const SHADES: [(&str, f64, RGBColor); 4] = [
+        ("under 10%", 0.1, RGBColor(222, 226, 230)),
+        ("to 50%", 0.5, RGBColor(158, 202, 225)),
+        ("to 90%", 0.9, RGBColor(66, 146, 198)),
+        ("more", 1.1, RGBColor(8, 48, 107)),
+    ];
+    let middle = |row: &[f64], side: &str| {
+        (cell(of, row, &format!("{side}_low")) * cell(of, row, &format!("{side}_high"))).sqrt()
+    };
+    let place = |row: &[f64]| (middle(row, "timescale"), middle(row, "amplitude"));
+    let x = Axis::log(
+        "timescale",
+        of.rows().flat_map(|(_, row)| ["timescale_low", "timescale_high"].map(|end| cell(of, row, end))),
+    );
+    let y = Axis::log(
+        "amplitude, in magnitudes",
+        of.rows().flat_map(|(_, row)| ["amplitude_low", "amplitude_high"].map(|end| cell(of, row, end))),
+    );
+    let shade = |row: &[f64]| SHADES.iter().position(|shade| cell(of, row, "recovery") < shade.1);
+    SHADES.into_iter().enumerate().fold(
+        Figure::new("Recovery of those that did not peak in a gap", x, y),
+        |figure, (own, (name, _, colour))| {
+            figure.with(
+                name,
+                Mark::Tiles,
+                colour,
+                of.rows().filter(|(_, row)| shade(row) == Some(own)).map(|(_, row)| place(row)),
+            )
+        },
+    )
+}
+
 fn einstein_times(found: &Efficiency) -> Figure {
     let range = || found.einstein_times().flat_map(|own| [own.0 / 2.0, own.0 * 2.0]);
     let of = |is_constrained| {
@@ -122,6 +159,7 @@ pub fn efficiency_page(found: &Efficiency) -> Result<String> {
         against(timescale, "timescale", true),
         against(amplitude, "amplitude, in magnitudes", true),
         against(baseline, "baseline", false),
+        map(found.by_amplitude_and_timescale()),
     ];
     figures.extend(found.einstein_times().next().map(|_| einstein_times(found)));
     let figures = figures

@@ -93,6 +93,12 @@ impl Overview {
 
     /// A row for each of the busiest fields. A bad night shows as a column.
     pub(super) fn dates(&self) -> Figure {
+        if self.dates.keys().all(String::is_empty) {
+            let points = self.dates.values().flat_map(|[_, kept]| kept.points.iter().copied());
+            let x = Axis::linear("time of the peak", points.clone().map(|point| point.0));
+            let y = Axis::linear("p_event", points.clone().map(|point| point.1).chain([0.5, 1.0]));
+            return Figure::new("Dates of the candidates", x, y).with("", Mark::Dots, RED, points);
+        }
         let mut fields: Vec<_> = self.dates.iter().collect();
         fields.sort_by_key(|(_, [vetoed, kept])| std::cmp::Reverse(vetoed.seen + kept.seen));
         fields.truncate(FIELDS.1);

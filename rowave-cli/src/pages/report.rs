@@ -11,9 +11,11 @@ use rowave_pipeline::{BandMeasurement, Detection, Detector, Object, Summary};
 
 use super::overview::{Overview, funnel};
 use super::{escape, page, significant, table};
-use crate::plots::portrait;
+use crate::plots::{close_views, portrait};
 
 const CANDIDATES: usize = 500;
+/// Of one candidate. `rowave plot` shows them all.
+const CLOSE_VIEWS: usize = 8;
 const LONGEST_NAME: usize = 60;
 
 pub struct Report {
@@ -154,6 +156,7 @@ impl Report {
                 phase(measurement).into(),
                 escape(&short(measurement.field())),
                 measurement.n_obs().to_string(),
+                detection.n_events().to_string(),
                 number(measurement.p_event(), 5),
                 number(detection.log10_q(), 3),
                 number(measurement.t_peak(), 8),
@@ -169,6 +172,7 @@ impl Report {
             "phase",
             "field",
             "n_obs",
+            "n_events",
             "p_event",
             "log10_q",
             "t_peak",
@@ -195,8 +199,9 @@ fn card(rank: usize, detection: &Detection, object: &Object, detector: &Detector
     let classes: Vec<String> =
         classes.iter().map(|(name, probability)| format!("{name} {:.0}%", 100.0 * probability)).collect();
     Ok(format!(
-        "<figure id=\"curve-{rank}\">{}<figcaption><strong>{}.</strong> It passed the screen with log10_q = {:.1}, and has p_event = {:.3}. {}</figcaption></figure>\n",
+        "<figure id=\"curve-{rank}\">{}{}<figcaption><strong>{}.</strong> It passed the screen with log10_q = {:.1}, and has p_event = {:.3}. {}</figcaption></figure>\n",
         portrait(&format!("{rank}. {}", short(object.id())), &fit)?,
+        close_views(&fit, CLOSE_VIEWS)?.0,
         escape(&classes.join(", ")),
         detection.log10_q().unwrap_or(0.0),
         measurement.p_event().unwrap_or(0.0),

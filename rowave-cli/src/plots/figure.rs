@@ -18,6 +18,10 @@ pub enum Mark {
     /// Small and pale, for thousands.
     Dust,
     Crosses,
+    /// Around points that are drawn already.
+    Rings,
+    /// Large, as the cells of a map.
+    Tiles,
     /// Pointing down, for upper limits.
     Wedges,
     /// Joined up. A NaN breaks the line.
@@ -153,7 +157,7 @@ fn path(
                 (x, to)
             });
         }
-        Mark::Dots | Mark::Dust | Mark::Crosses | Mark::Wedges => {
+        Mark::Dots | Mark::Dust | Mark::Crosses | Mark::Rings | Mark::Tiles | Mark::Wedges => {
             let mut distinct: BTreeSet<(i32, i32)> = pixels.flatten().collect();
             // So many points are a solid patch, and a coarser lattice looks the same.
             for lattice in 2..8 {
@@ -166,6 +170,7 @@ fn path(
             let shape = match mark {
                 Mark::Crosses => "m-3-3l6 6m0-6l-6 6m3-3",
                 Mark::Wedges => "l-3-4h6z",
+                Mark::Rings => "m-5 0a5 5 0 0 0 10 0a5 5 0 0 0-10 0m5 0",
                 _ => "h0",
             };
             distinct.into_iter().fold((0, 0), |last, (x, y)| {
@@ -180,7 +185,8 @@ fn path(
     let style = match mark {
         Mark::Dots => r#"stroke-width="3.5""#,
         Mark::Dust => r#"stroke-width="2.2" opacity="0.6""#,
-        Mark::Crosses => r#"stroke-width="1.3""#,
+        Mark::Tiles => r#"stroke-width="15""#,
+        Mark::Crosses | Mark::Rings => r#"stroke-width="1.3""#,
         Mark::Wedges => r#"stroke-width="1" opacity="0.6""#,
         Mark::Line => r#"stroke-width="1.8""#,
         Mark::Dashes => r#"stroke-width="1.8" stroke-dasharray="5 5""#,

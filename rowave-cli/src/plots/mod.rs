@@ -2,6 +2,7 @@
 
 mod axis;
 mod curve;
+mod events;
 mod figure;
 mod portrait;
 mod study;
@@ -10,6 +11,7 @@ use plotters::style::RGBColor;
 
 pub use self::axis::Axis;
 pub use self::curve::curve_figure;
+pub use self::events::close_views;
 pub use self::figure::{Figure, Mark, arrange};
 pub use self::portrait::{PORTRAIT_SIZE, caption, portrait};
 pub use self::study::study_figure;

@@ -3,10 +3,10 @@
 use anyhow::Result;
 use plotters::style::RGBColor;
 use rowave_pipeline::curve::ValueKind;
-use rowave_pipeline::{ObjectFit, Trace};
+use rowave_pipeline::{BandMeasurement, ObjectFit, Trace};
 
 use super::figure::text;
-use super::{Axis, Figure, GREY, Mark, PALETTE, arrange};
+use super::{Axis, Figure, GREY, Mark, PALETTE, RED, arrange};
 
 pub const PORTRAIT_SIZE: (u32, u32) = (1160, 470);
 /// The bands that the legend names.
@@ -16,8 +16,12 @@ type Column = fn(&Trace) -> &[f64];
 
 /// The values of some points within `x`, without the lone wild ones that would flatten the picture.
 fn tame(time: &[f64], values: &[f64], x: &Axis) -> Vec<f64> {
-    let values: Vec<f64> =
-        time.iter().zip(values).filter(|row| x.contains(*row.0)).map(|row| *row.1).collect();
+    let values: Vec<f64> = time
+        .iter()
+        .zip(values)
+        .filter(|row| x.contains(*row.0) && !row.1.is_nan())
+        .map(|row| *row.1)
+        .collect();
     let low = values.windows(2).map(|pair| pair[0].max(pair[1])).fold(f64::MAX, f64::min);
     let high = values.windows(2).map(|pair| pair[0].min(pair[1])).fold(f64::MIN, f64::max);
     let (low, high) = if low < high && values.len() > 12 { (low, high) } else { (f64::NAN, f64::NAN) };
@@ -58,7 +62,7 @@ fn coloured(fit: &ObjectFit) -> impl Iterator<Item = (&Trace, RGBColor)> {
     fit.traces().iter().zip(PALETTE.into_iter().cycle())
 }
 
-fn value_axis(fit: &ObjectFit, label: &str, values: Vec<f64>) -> Axis {
+pub(super) fn value_axis(fit: &ObjectFit, label: &str, values: Vec<f64>) -> Axis {
     if fit.kind() == ValueKind::Magnitude {
         Axis::linear(label, values).reversed()
     } else {
@@ -76,6 +80,10 @@ fn curves(title: &str, fit: &ObjectFit, x: &Axis, is_whole: bool) -> Figure {
         let model = pairs(&trace.model_time, &trace.model, x).filter(|point| !point.1.is_nan() && low < high);
         shown.extend(model.map(|point| point.1.clamp(low - 0.3 * (high - low), high + 0.3 * (high - low))));
     }
+    // A flare's top may be a single exposure.
+    let tops: Vec<(f64, f64)> =
+        fit.events().iter().filter_map(|event| top(fit, event)).filter(|top| x.contains(top.0)).collect();
+    shown.extend(tops.iter().map(|top| top.1));
     let y = value_axis(fit, if fit.kind() == ValueKind::Magnitude { "magnitude" } else { "flux" }, shown);
     let mut figure =
         with_points(Figure::new(title, x.clone(), y.clone()), fit, x, |trace| &trace.value, is_whole);
@@ -92,6 +100,8 @@ fn curves(title: &str, fit: &ObjectFit, x: &Axis, is_whole: bool) -> Figure {
             model.filter(|_| !is_whole),
         );
     }
+    let label = if tops.len() == 1 { "1 event".into() } else { format!("{} events", tops.len()) };
+    figure = figure.with(label, Mark::Rings, RED, tops.into_iter().filter(|_| is_whole));
     let (start, end) = fit.window();
     let edges =
         [(start, f64::MIN), (start, f64::MAX), (f64::NAN, f64::NAN), (end, f64::MIN), (end, f64::MAX)];
@@ -101,6 +111,12 @@ fn curves(title: &str, fit: &ObjectFit, x: &Axis, is_whole: bool) -> Figure {
         RGBColor(190, 195, 200),
         edges.into_iter().filter(|_| is_whole && fit.shown().is_some()),
     )
+}
+
+/// The point at which an event peaks.
+fn top(fit: &ObjectFit, event: &BandMeasurement) -> Option<(f64, f64)> {
+    let (trace, peak) = (fit.traces().iter().find(|trace| trace.band == event.band())?, event.t_peak()?);
+    Some((peak, *trace.value.get(trace.time.partition_point(|&t| t < peak))?))
 }
 
 /// A picture of [`PORTRAIT_SIZE`].

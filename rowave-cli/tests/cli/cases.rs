@@ -31,6 +31,17 @@ fn fault(folder: &Path, want: &Row) -> Option<String> {
         .parse()
         .ok()
         .is_none_or(|time: f64| peaks.iter().all(|peak| (peak - time).abs() <= 5.0));
+    let meets = |cell: &str, right: &str| match right.split_once("..") {
+        Some((low, high)) => {
+            cell.parse().is_ok_and(|x: f64| (low.parse().unwrap()..=high.parse().unwrap()).contains(&x))
+        }
+        None => cell == right,
+    };
+    for (column, right) in want["check"].split(';').filter_map(|condition| condition.split_once('=')) {
+        if let Some(row) = found.iter().find(|row| !meets(&row[column], right)) {
+            return Some(format!("{column} is {}", row[column]));
+        }
+    }
     (!(are_right && holds("curves", results.len()) && holds("points", points) && are_on_time))
         .then(|| format!("{} curves, {points} points, candidates {ids:?} at {peaks:?}", results.len()))
 }

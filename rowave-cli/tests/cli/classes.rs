@@ -28,7 +28,7 @@ fn each_kind_of_event_gets_its_class() {
         let right = share(&found, |row| {
             row["class"] == class && row[&format!("p_{class}")].parse::<f64>().unwrap() > 0.4
         });
-        assert!(found.len() > 30 && right > 0.6, "{kind}: {right} of {}", found.len());
+        assert!(found.len() > 30 && right > 0.7, "{kind}: {right} of {}", found.len());
     }
 }
 

@@ -5,6 +5,7 @@ mod classes;
 mod detect;
 mod efficiency;
 mod flags;
+mod flares;
 mod formats;
 mod injection;
 mod objects;

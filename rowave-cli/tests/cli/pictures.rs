@@ -31,7 +31,7 @@ fn the_demo_counts_what_it_found() {
         .zip(&results)
         .filter(|(truth, result)| truth["label"] == "event" && result["candidate"] == "true")
         .count();
-    assert!(found > 25 && said.contains(&format!("Found {found} of 40")), "{said}");
+    assert!(found > 35 && said.contains(&format!("Found {found} of 40")), "{said}");
     assert!(desk.read("rowave-demo/report.html").contains("<figure id=\"curve-1\">"));
 }
 

@@ -17,7 +17,7 @@ from ._curve import CurveFit, fit_curve
 from ._injection import Efficiency, efficiency, inject
 from ._model import Model
 from ._native import VERSION
-from ._object import BandTrace, ObjectFit, ShapeFit, fit_object
+from ._object import BandTrace, Event, ObjectFit, ShapeFit, fit_object
 from ._survey import detect, fit, screen, simulate, train
 
 __version__ = VERSION
@@ -25,6 +25,7 @@ __all__ = [
     "BandTrace",
     "CurveFit",
     "Efficiency",
+    "Event",
     "Model",
     "ObjectFit",
     "ShapeFit",

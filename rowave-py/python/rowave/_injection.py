@@ -28,7 +28,7 @@ class Efficiency:
     events: pa.Table = field(repr=False)
     """Each event's truth, and what became of it."""
     tables: dict[str, pa.Table] = field(repr=False)
-    """``by_timescale``, ``by_amplitude``, ``by_baseline`` and ``by_kind``."""
+    """``by_timescale``, ``by_amplitude``, ``by_baseline``, ``by_kind`` and ``by_amplitude_and_timescale``."""
 
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draws the efficiency against timescale, amplitude and baseline, with 95% intervals."""

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#5f6770")
+_MARGIN = 15
+"""The exposures that are shown on either side of an event, at least."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,22 @@ class ShapeFit:
     cost: float
     """Minus twice the log-likelihood, up to a constant, for comparing shapes."""
     anomaly: float
+
+
+@dataclass(frozen=True)
+class Event:
+    """One event of a dense record, with the numbers of its row under ``per="event"``."""
+
+    band: str
+    event_class: str | None
+    log10_p: float
+    p_event: float
+    t_peak: float
+    t_start: float | None
+    t_end: float | None
+    amplitude: float | None
+    equivalent_duration: float | None
+    """In seconds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +93,8 @@ class ObjectFit:
     window: tuple[float, float] = field(repr=False)
     """The times between which the event is best seen."""
     bands: list[BandTrace] = field(repr=False)
+    events: list[Event] = field(default_factory=list, repr=False)
+    """In a dense record with brief events, each that is accepted. The other fields are of the best."""
 
     @property
     def lens(self) -> ShapeFit:
@@ -105,6 +125,10 @@ class ObjectFit:
             whole.plot(band.limit_time, band.limit, "v", color=colour, mfc="none", ms=4)
             rows = within(band.limit_time)
             near.plot(band.limit_time[rows], band.limit[rows], "v", color=colour, mfc="none", ms=4)
+        for event in self.events:
+            band = self._band_of(event)
+            top = band.value[np.abs(band.time - event.t_peak).argmin()]
+            whole.plot(event.t_peak, top, "o", color=_COLOURS[1], mfc="none", ms=9)
         # The model may peak far above the points, in a gap.
         near.set_ylim(near.get_ylim())
         for band, colour in zip(self.bands, itertools.cycle(_COLOURS), strict=False):
@@ -131,6 +155,29 @@ class ObjectFit:
         figure.supxlabel(textwrap.fill(_plain(verdict + " ".join(self.reasons)), 170), size=9)
         return figure
 
+    def plot_events(self, figure: "Figure | None" = None) -> "Figure":
+        """Draws a close view of each of the `events`. Raises ValueError if there is none."""
+        if not self.events:
+            raise ValueError(f"{self.id} has no brief events")
+        columns = min(4, len(self.events))
+        rows = -(-len(self.events) // columns)
+        figure = figure or new_figure(3 * columns, 2.2 * rows)
+        for number, event in enumerate(self.events, 1):
+            band, axes = self._band_of(event), figure.add_subplot(rows, columns, number)
+            start, end = event.t_start or event.t_peak, event.t_end or event.t_peak
+            own = (band.time >= start) & (band.time <= end)
+            reach = (end - start) * (1 + max(1, _MARGIN / max(own.sum(), 1)))
+            near = ~own & (np.abs(band.time - event.t_peak) <= reach)
+            axes.plot(band.time[near] - event.t_peak, band.value[near], ".", color=_COLOURS[0], ms=4)
+            axes.plot(band.time[own] - event.t_peak, band.value[own], ".-", color=_COLOURS[1], ms=4, lw=0.8)
+            axes.set_title(f"{number}. {event.event_class or 'event'}", size=10)
+            axes.set_xlabel(f"time from {event.t_peak:.4f}")
+            axes.yaxis.set_inverted(self.values == "mag")
+        return figure
+
+    def _band_of(self, event: Event) -> BandTrace:
+        return next(band for band in self.bands if band.band == event.band)
+
 
 def _plain(text: str) -> str:
     """Text that matplotlib does not take for mathematics."""
@@ -153,4 +200,5 @@ def fit_object(data: Any, id: object = None, *, preset: str | None = None, **opt
     found["probabilities"] = dict(found["probabilities"])
     found["shapes"] = {shape["name"]: ShapeFit(**unpacked(shape)) for shape in found["shapes"]}
     found["bands"] = [BandTrace(**unpacked(band)) for band in found["bands"]]
+    found["events"] = [Event(**event) for event in found["events"]]
     return ObjectFit(**found)
