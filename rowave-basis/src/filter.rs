@@ -35,7 +35,12 @@ impl Filter {
         }
         let sum: f64 = taps.iter().sum();
         if !((sum - SQRT_2).abs() < TOLERANCE) {
-            return refuse(format!("its taps sum to {sum}, not to the square root of 2"));
+            let advice = match sum {
+                _ if sum.abs() < TOLERANCE => ". This is a high-pass filter: give the scaling filter",
+                _ if (sum - sum.round()).abs() < TOLERANCE => ". Multiply them to that sum",
+                _ => "",
+            };
+            return refuse(format!("its taps sum to {sum}, not to the square root of 2{advice}"));
         }
         for shift in (0..taps.len()).step_by(2) {
             let product: f64 = taps.iter().zip(&taps[shift..]).map(|(a, b)| a * b).sum();

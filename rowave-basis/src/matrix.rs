@@ -1,10 +1,10 @@
-use crate::{Basis, BasisError, Shape};
+use crate::{Basis, BasisError, BasisSize};
 
 /// A basis given as a matrix with one row for each cell. It is fitted by the dense solver.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MatrixBasis {
     name: String,
-    shape: Shape,
+    shape: BasisSize,
     rows: Vec<f64>,
 }
 
@@ -13,7 +13,7 @@ impl MatrixBasis {
     ///
     /// # Errors
     /// If the numbers do not fill the shape, or one is not finite.
-    pub fn new(name: impl Into<String>, shape: Shape, rows: Vec<f64>) -> Result<Self, BasisError> {
+    pub fn new(name: impl Into<String>, shape: BasisSize, rows: Vec<f64>) -> Result<Self, BasisError> {
         let (cells, size) = (shape.grid_size(), shape.size());
         if rows.len() != cells * size {
             return Err(BasisError::Matrix(format!(
@@ -34,7 +34,7 @@ impl MatrixBasis {
     /// If an entry is not finite.
     pub fn from_fn(
         name: impl Into<String>,
-        shape: Shape,
+        shape: BasisSize,
         entry: impl Fn(usize, usize) -> f64,
     ) -> Result<Self, BasisError> {
         let size = shape.size();
@@ -47,7 +47,7 @@ impl Basis for MatrixBasis {
         self.name.clone()
     }
 
-    fn shape(&self) -> Shape {
+    fn shape(&self) -> BasisSize {
         self.shape
     }
 

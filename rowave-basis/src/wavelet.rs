@@ -1,4 +1,4 @@
-use crate::{Basis, BasisError, Filter, Shape};
+use crate::{Basis, BasisError, BasisSize, Filter};
 
 /// The lowest-frequency columns of an orthonormal periodic wavelet basis.
 ///
@@ -12,7 +12,7 @@ use crate::{Basis, BasisError, Filter, Shape};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Wavelet {
     filter: Filter,
-    shape: Shape,
+    shape: BasisSize,
 }
 
 impl Wavelet {
@@ -20,7 +20,7 @@ impl Wavelet {
     ///
     /// # Errors
     /// If the grid's size is no power of two.
-    pub fn new(filter: Filter, shape: Shape) -> Result<Self, BasisError> {
+    pub fn new(filter: Filter, shape: BasisSize) -> Result<Self, BasisError> {
         if !shape.grid_size().is_power_of_two() {
             return Err(BasisError::GridSize(shape.grid_size()));
         }
@@ -104,7 +104,7 @@ impl Basis for Wavelet {
         self.filter.name().into()
     }
 
-    fn shape(&self) -> Shape {
+    fn shape(&self) -> BasisSize {
         self.shape
     }
 

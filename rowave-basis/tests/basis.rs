@@ -1,6 +1,6 @@
 //! The wavelets against their defining equations, and the conformance check.
 
-use rowave_basis::{Basis, Filter, MatrixBasis, Shape, Wavelet, check_basis};
+use rowave_basis::{Basis, BasisSize, Filter, MatrixBasis, Wavelet, check_basis};
 
 fn columns(basis: &dyn Basis) -> Vec<Vec<f64>> {
     let column = |index| {
@@ -12,7 +12,7 @@ fn columns(basis: &dyn Basis) -> Vec<Vec<f64>> {
 }
 
 fn small(filter: Filter) -> Wavelet {
-    Wavelet::new(filter, Shape::new(128, 16, 4).unwrap()).unwrap()
+    Wavelet::new(filter, BasisSize::new(128, 16, 4).unwrap()).unwrap()
 }
 
 #[test]
@@ -76,9 +76,9 @@ fn bad_parameters_are_refused() {
         assert!(name.parse::<Filter>().is_err(), "{name}");
     }
     for (grid, size, trend) in [(8, 16, 2), (16, 8, 8), (16, 8, 0), (usize::MAX, 8, 2)] {
-        assert!(Shape::new(grid, size, trend).is_err());
+        assert!(BasisSize::new(grid, size, trend).is_err());
     }
-    let shape = Shape::new(3, 2, 1).unwrap();
+    let shape = BasisSize::new(3, 2, 1).unwrap();
     assert!(Wavelet::new(Filter::haar(), shape).is_err());
     let error = MatrixBasis::new("m", shape, vec![1.0, 2.0, 1.0, f64::NAN, 1.0, 0.0]).unwrap_err();
     assert_eq!(error.to_string(), "not a basis matrix: row 2, column 2 is NaN");
@@ -87,7 +87,7 @@ fn bad_parameters_are_refused() {
 #[test]
 fn the_check_rejects_broken_bases() {
     let verdict = |entry: fn(usize, usize) -> f64| {
-        check_basis(&MatrixBasis::from_fn("m", Shape::new(16, 3, 1).unwrap(), entry).unwrap())
+        check_basis(&MatrixBasis::from_fn("m", BasisSize::new(16, 3, 1).unwrap(), entry).unwrap())
             .map_err(|e| e.to_string())
     };
     assert_eq!(verdict(|cell, j| (cell as f64).powi(j as i32)), Ok(()));

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::width::OfWidth;
 use crate::{Classifier, ClassifyError, Samples, Trainer, Value};
 
 type Made = Result<Box<dyn Classifier>, ClassifyError>;
@@ -60,7 +61,8 @@ impl Classifier for EachAgainstRest {
     }
 
     fn probabilities(&self, features: &[f64]) -> Vec<f64> {
-        let each: Vec<f64> = self.0.iter().map(|class| class.probability(features).max(1e-300)).collect();
+        let each: Vec<f64> =
+            self.0.iter().map(|class| class.probability(features).clamp(1e-300, 1.0)).collect();
         let total: f64 = each.iter().sum();
         each.iter().map(|own| own / total).collect()
     }
@@ -122,15 +124,16 @@ impl ClassModel {
         }
         Ok(Self {
             names: samples.names.clone(),
+            classifier: OfWidth::guard(trainer.train_classes(samples)?, features.len(), samples.names.len()),
             features,
             trainer: trainer.name().into(),
-            classifier: trainer.train_classes(samples)?.into(),
         })
     }
 
     pub(crate) fn load(stored: StoredClasses, trainer: &dyn Trainer) -> Result<Self, ClassifyError> {
         let StoredClasses { names, features, classifier: name, parameters } = stored;
-        let classifier: Arc<dyn Classifier> = trainer.load_classes(&parameters, features.len())?.into();
+        let classifier =
+            OfWidth::guard(trainer.load_classes(&parameters, features.len())?, features.len(), names.len());
         if names.is_empty() || classifier.probabilities(&vec![0.0; features.len()]).len() != names.len() {
             return Err(ClassifyError::Invalid(format!("its parameters do not fit {} classes", names.len())));
         }

@@ -38,7 +38,7 @@ pub enum ClassifyError {
         newest: u64,
     },
     /// No trainer has the model's name.
-    #[error("the model's classifier is `{name}`, and the known ones are {known}")]
+    #[error("the model's classifier is `{name}`, which this program lacks; it has {known}")]
     UnknownClassifier {
         /// The name in the model.
         name: String,

@@ -1,23 +1,4 @@
-//! Tells events from other screened curves by their features.
-//!
-//! A [`Trainer`] learns a [`Classifier`] from labelled [`Samples`]. The default is the paper's: logistic
-//! regression under Gelman's prior. A [`TrainedModel`] is a classifier with the names of its preset and
-//! features, stored as versioned JSON. [`cross_validate`] and [`Roc`] measure how well a trainer does.
-//!
-//! ```
-//! use rowave_classify::{Logistic, Samples, Trainer, cross_validate};
-//!
-//! let mut samples = Samples::new(1);
-//! for i in 0..100 {
-//!     let is_event = i % 2 == 0;
-//!     samples.push(&[f64::from(i).sin() + if is_event { 1.5 } else { 0.0 }], is_event)?;
-//! }
-//!
-//! let classifier = Logistic::default().train(&samples)?;
-//! assert!(classifier.probability(&[2.5]) > 0.9);
-//! assert!(cross_validate(&Logistic::default(), &samples, 10)?.mean_auc() > 0.85);
-//! # Ok::<(), rowave_classify::ClassifyError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod classes;
 mod conformance;
@@ -32,6 +13,7 @@ mod samples;
 mod svm;
 mod trained;
 mod validation;
+mod width;
 
 pub use classes::{ClassModel, ClassSamples};
 pub use conformance::check_classifier;
@@ -48,8 +30,10 @@ pub use trained::TrainedModel;
 pub use validation::{CrossValidation, cross_validate};
 
 /// A fitted rule.
+#[auto_impl::auto_impl(Box, Arc)]
 pub trait Classifier: Send + Sync {
-    /// The probability that a curve with these features is an event.
+    /// The probability that a curve with these features is an event. The built-in classifiers give NaN for another number
+    /// of features than they were trained on, and so does any that a [`TrainedModel`] or a [`ClassModel`] holds.
     fn probability(&self, features: &[f64]) -> f64;
 
     /// The probability of each class. Unless it came from [`Trainer::train_classes`], those are no event and an event.
@@ -63,6 +47,7 @@ pub trait Classifier: Send + Sync {
 }
 
 /// A way of making a [`Classifier`]. Test an implementation with [`check_classifier`].
+#[auto_impl::auto_impl(Box, Arc)]
 pub trait Trainer: Send + Sync {
     /// A short name. Saved models find their trainer by it.
     fn name(&self) -> &str;

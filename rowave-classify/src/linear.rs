@@ -28,6 +28,9 @@ impl Linear {
 
 impl Classifier for Linear {
     fn probability(&self, features: &[f64]) -> f64 {
+        if features.len() != self.slopes.len() {
+            return f64::NAN;
+        }
         sigmoid(self.intercept + dot(&self.slopes, features))
     }
 

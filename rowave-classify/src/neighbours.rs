@@ -59,6 +59,9 @@ impl Trainer for NearestNeighbours {
 
 impl Classifier for Neighbours {
     fn probability(&self, features: &[f64]) -> f64 {
+        if features.len() != self.scaling.mean.len() {
+            return f64::NAN;
+        }
         let at = self.scaling.apply(features);
         let mut nearest = vec![(f64::INFINITY, false); self.k];
         for (point, &is_event) in self.points.iter().zip(&self.is_event) {

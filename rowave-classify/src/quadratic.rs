@@ -43,6 +43,9 @@ impl Quadratic {
 
 impl Classifier for Quadratic {
     fn probability(&self, features: &[f64]) -> f64 {
+        if features.len() != self.scaling.mean.len() {
+            return f64::NAN;
+        }
         sigmoid(self.intercept + dot(&self.slopes, &terms(&self.scaling, features)))
     }
 

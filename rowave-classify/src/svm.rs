@@ -126,6 +126,9 @@ impl Trainer for RadialSvm {
 
 impl Classifier for Machine {
     fn probability(&self, features: &[f64]) -> f64 {
+        if features.len() != self.scaling.mean.len() {
+            return f64::NAN;
+        }
         let at = self.scaling.apply(features);
         let decision: f64 = self
             .support_vectors

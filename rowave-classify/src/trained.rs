@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::classes::StoredClasses;
+use crate::width::OfWidth;
 use crate::{ClassModel, Classifier, ClassifyError, Samples, Trainer, Value, json, trainers};
 
 const FORMAT_VERSION: u64 = 3;
@@ -54,17 +55,7 @@ impl TrainedModel {
         if samples.width() != features.len() {
             return Err(ClassifyError::Width { actual: samples.width(), expected: features.len() });
         }
-        let classifier = trainer.train(samples)?.into();
-        Ok(Self {
-            preset: preset.into(),
-            method: BTreeMap::new(),
-            features,
-            trainer: trainer.name().into(),
-            classifier,
-            classes: None,
-            threshold: None,
-            brief: None,
-        })
+        Ok(Self::of(trainer.name(), trainer.train(samples)?, preset, features))
     }
 
     /// Reads a model of a built-in classifier.
@@ -100,7 +91,8 @@ impl TrainedModel {
                 .find(|trainer| trainer.name() == name)
                 .ok_or_else(|| ClassifyError::UnknownClassifier { name: name.into(), known: known() })
         };
-        let classifier = trainer(&name)?.load(&parameters, features.len())?.into();
+        let classifier =
+            OfWidth::guard(trainer(&name)?.load(&parameters, features.len())?, features.len(), 2);
         let classes = classes
             .map(|stored| trainer(&stored.classifier).and_then(|trainer| ClassModel::load(stored, trainer)))
             .transpose()?;
@@ -183,6 +175,29 @@ impl TrainedModel {
     /// The name of its trainer.
     pub fn trainer(&self) -> &str {
         &self.trainer
+    }
+
+    /// A classifier that was fitted elsewhere. The trainer of this name must be able to load its parameters.
+    pub fn of(trainer: &str, classifier: Box<dyn Classifier>, preset: &str, features: Vec<String>) -> Self {
+        Self {
+            preset: preset.into(),
+            method: BTreeMap::new(),
+            classifier: OfWidth::guard(classifier, features.len(), 2),
+            features,
+            trainer: trainer.into(),
+            classes: None,
+            threshold: None,
+            brief: None,
+        }
+    }
+
+    /// The probability that a curve with these features is an event.
+    ///
+    /// # Errors
+    /// If they are not as many as its [`features`](Self::features), or one is not finite.
+    pub fn probability(&self, features: &[f64]) -> Result<f64, ClassifyError> {
+        Samples::new(self.features.len()).push(features, false)?;
+        Ok(self.classifier.probability(features))
     }
 
     /// The classifier.

@@ -138,3 +138,21 @@ fn every_trainer_learns_three_classes_and_stores_them() {
         assert!(TrainedModel::from_json(&json.replace("\"a\",", "")).is_err());
     }
 }
+
+#[test]
+fn no_classifier_judges_a_row_of_the_wrong_width() {
+    let mut samples = rowave_classify::Samples::new(2);
+    for i in (0..60).map(f64::from) {
+        samples.push(&[i + 20.0 * (i * i).sin(), i.cos()], i > 30.0).unwrap();
+    }
+    for trainer in rowave_classify::trainers() {
+        let bare = trainer.train(&samples).unwrap();
+        let model =
+            rowave_classify::TrainedModel::train(&trainer, &samples, "", vec!["a".into(), "b".into()])
+                .unwrap();
+        assert_eq!(model.probability(&[1.0, 2.0]), Ok(bare.probability(&[1.0, 2.0])));
+        for row in [&[][..], &[1.0], &[1.0, 2.0, 3.0]] {
+            assert!(bare.probability(row).is_nan() && model.probability(row).is_err(), "{}", trainer.name());
+        }
+    }
+}

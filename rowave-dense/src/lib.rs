@@ -1,23 +1,4 @@
-//! Every brief event of a dense record, such as the flares of a spotted star.
-//!
-//! A record is dense if it has hundreds of evenly spaced exposures. It then shows what its star does at each width, so
-//! it needs no detrending: [`brief_events`] learns to predict it, judges each width against that, sets the best event
-//! aside, and looks again. Times may be in any unit.
-//!
-//! ```
-//! use rowave_dense::{Band, Direction, LightCurve, ValueKind, brief_events};
-//!
-//! let time: Vec<f64> = (0..3000).map(f64::from).collect();
-//! let flare = |t: f64, start: f64| if t < start { 0.0 } else { 20.0 * ((start - t) / 4.0).exp() };
-//! let star = |&t: &f64| 1000.0 + 50.0 * (t / 90.0).sin() + flare(t, 700.0) + flare(t, 2100.0) + (t * t).sin();
-//! let curve = LightCurve::new(ValueKind::Flux, time.clone(), time.iter().map(star).collect())?;
-//!
-//! let events = brief_events(&[Band::new("TESS", curve)], Direction::Brighter).expect("the record is dense");
-//! let mut peaks: Vec<f64> = events.iter().filter(|event| event.log10_p() < -3.0).map(|event| event.time()).collect();
-//! peaks.sort_by(f64::total_cmp);
-//! assert_eq!(peaks, [700.0, 2100.0]);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod banded;
 mod event;

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use rand::SeedableRng;
-use rand::rngs::StdRng;
+use rand::rngs::Xoshiro256PlusPlus;
 use rand_distr::{Distribution, Normal, StudentT};
 use rowave_dense::{Band, BriefEvent, Direction, LightCurve, ValueKind, brief_events};
 
@@ -12,7 +12,7 @@ const CADENCE: f64 = 2.0 / 1440.0;
 
 /// Fluxes at each exposure's number, with normal noise of 1.
 fn record(seed: u64, points: u32, light: impl Fn(f64) -> f64) -> LightCurve {
-    let noise = Normal::new(0.0, 1.0).unwrap().sample_iter(StdRng::seed_from_u64(seed));
+    let noise = Normal::new(0.0, 1.0).unwrap().sample_iter(Xoshiro256PlusPlus::seed_from_u64(seed));
     let (time, flux) =
         (0..points).map(f64::from).zip(noise).map(|(i, noise)| (i * CADENCE, light(i) + noise)).unzip();
     LightCurve::new(ValueKind::Flux, time, flux).unwrap()
@@ -74,7 +74,7 @@ fn p_values_hold_for_heavy_tails_red_noise_and_cosmic_rays() {
     const RECORDS: u64 = 400;
     for (dof, memory, rays) in [(100.0, 0.0, 0), (4.0, 0.0, 0), (100.0, 0.9, 0), (100.0, 0.0, 8)] {
         let is_below_a_hundredth = |&seed: &u64| {
-            let noise = StudentT::new(dof).unwrap().sample_iter(StdRng::seed_from_u64(seed));
+            let noise = StudentT::new(dof).unwrap().sample_iter(Xoshiro256PlusPlus::seed_from_u64(seed));
             let red = noise.scan(0.0, |level: &mut f64, step: f64| {
                 *level = memory * *level + step;
                 Some(*level)

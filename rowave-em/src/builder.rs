@@ -12,6 +12,7 @@ pub enum Algorithm {
     #[default]
     Accelerated,
     /// EM with Meng and van Dyk's optimal augmentation: the scale's update divides by the sum of the weights.
+    /// That holds only for Student's t, so for other noise it is plain EM.
     Augmented,
     /// Plain EM, which divides by the number of points. The prior makes its fixed point slightly different.
     Plain,

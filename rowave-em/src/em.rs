@@ -8,7 +8,9 @@
 //! w  = the noise model's weight at r² / s²
 //! ```
 //!
-//! that is reached from `w = 1`. Each step solves `(X'CX + tau P) d = X'(w r) - tau P b`. With `C = w` that is
+//! that is reached from `w = 1`. Any noise but Student's t has `n` in place of `Σ w`.
+//!
+//! Each step solves `(X'CX + tau P) d = X'(w r) - tau P b`. With `C = w` that is
 //! EM, and with the second derivative for `C` it is Newton's method; the fixed points are the same. The
 //! likelihood can have several modes, so Newton takes over gradually, and only once EM has chosen one.
 

@@ -31,6 +31,15 @@ pub(crate) struct Shared {
     pub constant: Option<f64>,
 }
 
+/// Both fits of a curve.
+pub(crate) struct Solved {
+    design: Design,
+    /// The noise model, if it was adapted to the curve.
+    adapted: Option<Arc<dyn NoiseModel>>,
+    pub null: Solution,
+    pub full: Solution,
+}
+
 pub(crate) enum Null {
     Basis(Space),
     Polynomial { terms: usize },
@@ -109,6 +118,13 @@ impl Model {
     /// # Errors
     /// If the curve is too short, constant or all at one time, or the fit does not converge.
     pub fn fit<'a>(&self, curve: &'a LightCurve) -> Result<Fit<'a>, FitError> {
+        let Solved { design, adapted, null, full } = self.solve(curve, self.noise())?;
+        let noise = adapted.unwrap_or_else(|| self.0.settings.noise.clone());
+        Ok(Fit { model: self.clone(), curve, design, noise, null, full })
+    }
+
+    /// The same, with this `noise`.
+    pub(crate) fn solve(&self, curve: &LightCurve, noise: &dyn NoiseModel) -> Result<Solved, FitError> {
         let Shared { settings, engine, null, full, constant } = &*self.0;
         let design = engine.run(Prepare {
             curve,
@@ -136,18 +152,25 @@ impl Model {
                 Box::new(DenseSystem::new(matrix, polynomial::RIDGE, false, *engine))
             }
         };
-        let mut noise = settings.noise.clone();
-        let mut null_fit = solve(&mut *system, &design.values, &*noise)?;
+        let mut adapted: Option<Arc<dyn NoiseModel>> = None;
+        let mut null_fit = solve(&mut *system, &design.values, noise)?;
         for _ in 0..ADAPTATIONS {
-            let Some(adapted) = noise.adapted(&squares(&null_fit, &design)) else { break };
-            noise = adapted;
-            null_fit = solve(&mut *system, &design.values, &*noise)?;
+            let Some(better) = adapted.as_deref().unwrap_or(noise).adapted(&squares(&null_fit, &design))
+            else {
+                break;
+            };
+            null_fit = solve(&mut *system, &design.values, &*better)?;
+            adapted = Some(better);
         }
         drop(system);
 
         let values = if settings.trend == Trend::Basis { &design.values } else { &null_fit.residual };
-        let full_fit = solve(&mut *full.quickest_system(&design, settings, *engine), values, &*noise)?;
-        Ok(Fit { model: self.clone(), curve, design, noise, null: null_fit, full: full_fit })
+        let full_fit = solve(
+            &mut *full.quickest_system(&design, settings, *engine),
+            values,
+            adapted.as_deref().unwrap_or(noise),
+        )?;
+        Ok(Solved { design, adapted, null: null_fit, full: full_fit })
     }
 }
 

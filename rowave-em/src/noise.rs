@@ -10,6 +10,7 @@ use crate::ModelError;
 /// [`check_noise_model`](crate::check_noise_model).
 ///
 /// Every method takes squared standardised residuals, `u = r² / s²`, a whole curve at a time.
+#[auto_impl::auto_impl(Box, Arc)]
 pub trait NoiseModel: Send + Sync {
     /// A short name with the parameters, recorded with results.
     fn name(&self) -> String;

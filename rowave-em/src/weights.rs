@@ -22,11 +22,11 @@ impl Residuals<'_> {
 /// What the variance's update needs.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Moments {
-    /// `Σ w`
+    /// What the squares are divided by: `Σ w` for Student's t, where that is `n` at the fixed point, and else `n`.
     pub weight: f64,
     /// `Σ w u`
     pub weighted_square: f64,
-    /// How fast `Σ w (u - 1)` falls with `ln s²`.
+    /// How fast the difference of those two falls with `ln s²`.
     pub slope: f64,
 }
 
@@ -72,9 +72,9 @@ impl<'a> Weigher<'a> {
             return engine.run(StudentMoments { dof, at });
         }
         self.evaluate(at).fold(Moments::default(), |sum, (u, w, slope)| Moments {
-            weight: sum.weight + w,
+            weight: sum.weight + 1.0,
             weighted_square: sum.weighted_square + w * u,
-            slope: sum.slope + w * u + slope * (u - 1.0),
+            slope: sum.slope + w * u + slope * u,
         })
     }
 

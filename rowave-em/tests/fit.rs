@@ -5,7 +5,7 @@ use proptest::test_runner::RngSeed;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::Distribution;
-use rowave_basis::{Basis, Filter, Shape, Wavelet};
+use rowave_basis::{Basis, BasisSize, Filter, Wavelet};
 use rowave_curve::{LightCurve, ValueKind};
 use rowave_em::*;
 
@@ -62,7 +62,7 @@ proptest! {
     fn banded_equals_dense_for_every_wavelet(seed: u64, n in 10..700usize, height in 0.0..30.0, use_errors: bool) {
         let curve = curve(seed, n, height, 4.0);
         for filter in Filter::built_in() {
-            let model = Model::builder().basis(Wavelet::new(filter, Shape::default()).unwrap()).use_errors(use_errors);
+            let model = Model::builder().basis(Wavelet::new(filter, BasisSize::default()).unwrap()).use_errors(use_errors);
             assert_same(&model, &model.clone().solver(Solver::Dense), &curve, 1e-7);
         }
     }
@@ -72,7 +72,7 @@ proptest! {
         let curve = curve(seed, n, height, 4.0);
         for (grid, size, trend) in [(2, 2, 1), (16, 16, 2), (64, 32, 4), (256, 8, 1), (512, 64, 5), (4096, 256, 16)] {
             for name in ["haar", "db2", "sym4", "db5", "coif3"] {
-                let basis = Wavelet::new(name.parse().unwrap(), Shape::new(grid, size, trend).unwrap()).unwrap();
+                let basis = Wavelet::new(name.parse().unwrap(), BasisSize::new(grid, size, trend).unwrap()).unwrap();
                 let model = Model::builder().basis(basis);
                 assert!(model.clone().build().unwrap().is_banded());
                 assert_same(&model, &model.clone().solver(Solver::Dense), &curve, 1e-7);
@@ -101,7 +101,7 @@ proptest! {
     fn every_set_of_instructions_agrees_with_the_scalar_one(seed: u64, n in 10..2000usize, height in 0.0..30.0) {
         let curve = curve(seed, n, height, 4.0);
         for (trend, name) in [(Trend::Basis, "sym4"), (Trend::Polynomial(2), "sym4"), (Trend::Polynomial(4), "db6")] {
-            let basis = Wavelet::new(name.parse().unwrap(), Shape::default()).unwrap();
+            let basis = Wavelet::new(name.parse().unwrap(), BasisSize::default()).unwrap();
             let scalar = Model::builder().basis(basis).trend(trend).use_errors(true).instructions(Instructions::Scalar);
             for instructions in Instructions::available().skip(1) {
                 assert_same(&scalar, &scalar.clone().instructions(instructions), &curve, 1e-9);
@@ -112,7 +112,8 @@ proptest! {
     #[test]
     fn the_tuned_paths_equal_the_plain_ones(seed: u64, n in 600..1200usize, height in 0.0..10.0) {
         let (curve, model) = (curve(seed, n, height, 8.0), Model::builder().use_errors(true));
-        assert_same(&model, &model.clone().noise(Opaque(StudentT::default())), &curve, 1e-6);
+        // Only a t that says so is augmented.
+assert_same(&model.clone().algorithm(Algorithm::Plain), &model.clone().noise(Opaque(StudentT::default())), &curve, 1e-6);
         let em = model.clone().algorithm(Algorithm::Augmented);
         assert_same(&model, &em, &curve, 1e-6);
         assert_same(&em, &em.clone().solver(Solver::DenseQr), &curve, 1e-7);
@@ -264,4 +265,48 @@ fn the_check_passes_built_in_noise_and_rejects_a_mismatch() {
         check_noise_model(noise).unwrap();
     }
     assert!(check_noise_model(&Mismatched).unwrap_err().to_string().contains("the density implies"));
+}
+
+/// A Laplace law with a rounded peak. Unlike a t's, its weights do not sum to the number of points.
+struct SmoothLaplace;
+
+impl rowave_em::NoiseModel for SmoothLaplace {
+    fn name(&self) -> String {
+        "smooth-laplace".into()
+    }
+
+    fn log_density(&self, squares: &[f64]) -> f64 {
+        -squares.iter().map(|u| (u + 0.1).sqrt()).sum::<f64>()
+    }
+
+    fn weights(&self, squares: &[f64], weights: &mut [f64]) {
+        weights.iter_mut().zip(squares).for_each(|(w, u)| *w = (u + 0.1).sqrt().recip());
+    }
+}
+
+#[test]
+fn any_noise_model_gets_the_scale_that_maximises_its_likelihood() {
+    use rowave_em::{Algorithm, LightCurve, Model, NoiseModel, ValueKind};
+
+    rowave_em::check_noise_model(&SmoothLaplace).unwrap();
+    let time: Vec<f64> = (0..900).map(f64::from).collect();
+    let curve =
+        LightCurve::new(ValueKind::Flux, time.clone(), time.iter().map(|t| (t * t).sin().powi(3)).collect())
+            .unwrap();
+    for algorithm in [Algorithm::Accelerated, Algorithm::Augmented, Algorithm::Plain] {
+        let boxed: Box<dyn NoiseModel> = Box::new(SmoothLaplace);
+        let fit = Model::builder().noise(boxed).algorithm(algorithm).build().unwrap().fit(&curve).unwrap();
+        for part in [fit.null(), fit.full()] {
+            let likelihood = |scale: f64| {
+                let squares: Vec<f64> = part.residuals().iter().map(|r| (r / scale).powi(2)).collect();
+                SmoothLaplace.log_density(&squares) - 900.0 * scale.ln()
+            };
+            let sigma = part.sigma();
+            assert!(
+                likelihood(sigma) > likelihood(0.96 * sigma).max(likelihood(1.04 * sigma)),
+                "{algorithm:?}"
+            );
+        }
+        assert!(fit.llr() > 0.0);
+    }
 }

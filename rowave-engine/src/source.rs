@@ -14,6 +14,7 @@ use crate::report::{Doubts, ReadReport};
 /// An input succeeds or fails as a whole, and is the unit from which a run resumes. Its rows may come in any
 /// order, and an object may be spread over several inputs, though rows that are grouped by object are quickest.
 /// An input can be opened more than once, and must give the same chunks each time.
+#[auto_impl::auto_impl(&, Box, Arc)]
 pub trait Source: Send + Sync {
     /// The number of inputs.
     fn inputs(&self) -> usize;

@@ -1,9 +1,9 @@
 use crate::{Adjustment, MultipleTesting};
 
-/// A rule of its trait that a plugin breaks.
+/// A rule that a plugin or an input breaks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the {plugin} does not conform: {rule}")]
-pub struct Nonconforming {
+pub struct ScreenError {
     pub(crate) plugin: &'static str,
     pub(crate) rule: &'static str,
 }
@@ -15,8 +15,8 @@ pub struct Nonconforming {
 ///
 /// # Errors
 /// With the rule that it breaks.
-pub fn check_multiple_testing(procedure: &dyn MultipleTesting) -> Result<(), Nonconforming> {
-    let require = |holds: bool, rule| holds.then_some(()).ok_or(Nonconforming { plugin: "procedure", rule });
+pub fn check_multiple_testing(procedure: &dyn MultipleTesting) -> Result<(), ScreenError> {
+    let require = |holds: bool, rule| holds.then_some(()).ok_or(ScreenError { plugin: "procedure", rule });
     let uniform = |count: u32| (1..=count).map(move |rank| (f64::from(rank) / f64::from(count)).log10());
     let adjusted = |log10_p: &[f64]| {
         let mut log10_q = log10_p.to_vec();

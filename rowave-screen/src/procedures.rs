@@ -2,6 +2,7 @@ use statrs::function::harmonic::harmonic;
 
 /// A correction for testing many curves at once. Test an implementation with
 /// [`check_multiple_testing`](crate::check_multiple_testing).
+#[auto_impl::auto_impl(Box, Arc)]
 pub trait MultipleTesting: Send + Sync {
     /// A short name, recorded with results.
     fn name(&self) -> String;

@@ -41,3 +41,18 @@ fn the_check_passes_built_in_procedures_and_rejects_broken_ones() {
             .contains("finite")
     );
 }
+
+#[test]
+fn p_values_are_not_taken_for_their_logarithms() {
+    use rowave_screen::{Adjustment, Bonferroni};
+
+    let p = [1e-9, 0.2, 0.7, 1.0];
+    assert!(
+        Adjustment::try_new(&Bonferroni, p.into()).is_err()
+            && Adjustment::of_p_values(&Bonferroni, &[-9.0]).is_err()
+    );
+    assert!(Adjustment::new(&Bonferroni, p.into()).log10_q(-9.0).is_nan());
+    assert!(
+        (Adjustment::of_p_values(&Bonferroni, &p).unwrap().log10_q(-9.0) - 4e-9_f64.log10()).abs() < 1e-12
+    );
+}

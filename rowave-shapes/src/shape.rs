@@ -39,6 +39,7 @@ impl Parameter {
 
 /// The light that an event adds, up to a factor in each band. Test an implementation with
 /// [`check_shape`](crate::check_shape).
+#[auto_impl::auto_impl(Box, Arc)]
 pub trait Shape: Send + Sync {
     /// A short name, with which its columns start.
     fn name(&self) -> &str;

@@ -1,4 +1,4 @@
-use crate::{Class, Random, Signal, SimError};
+use crate::{Class, Random, Signal, SimError, Simulator};
 
 /// Checks that `signal` keeps the rules of [`Signal`]. Call it from a plugin's tests.
 ///
@@ -39,5 +39,10 @@ pub fn check_signal(signal: &dyn Signal) -> Result<(), SimError> {
             require(draw() == (peak, brightening), "the same random numbers give another source")?;
         }
     }
+    let observed = Simulator::macho(0).simulate(signal, 0);
+    require(
+        observed.curve.dropped().total() == 0 && observed.strength.is_finite(),
+        "a survey cannot observe it",
+    )?;
     require(moves != (signal.class() == Class::Quiet), "quiet stars, and only quiet stars, are flat")
 }

@@ -67,6 +67,7 @@ pub enum Colour {
 }
 
 /// A kind of source. Test an implementation with [`check_signal`](crate::check_signal).
+#[auto_impl::auto_impl(Box, Arc)]
 pub trait Signal: Send + Sync {
     /// A short name. It also selects the stream of random numbers.
     fn name(&self) -> &str;

@@ -6,6 +6,7 @@ use rowave_visits::Visits;
 
 /// A test of whether a source does more than follow its trend. [`Test`](crate::Test) has the built-in ones. Test
 /// an implementation with [`check_event_test`](crate::check_event_test).
+#[auto_impl::auto_impl(Box, Arc)]
 pub trait EventTest: Send + Sync {
     /// A short name, recorded with results. Put any parameters in it.
     fn name(&self) -> String;

@@ -5,13 +5,13 @@ const MAX_SIZE: usize = 1 << 12;
 
 /// The sizes of a basis. The default is the paper's: 2048 cells, 128 columns, 8 of them trend.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
+pub struct BasisSize {
     grid_size: usize,
     size: usize,
     trend_size: usize,
 }
 
-impl Shape {
+impl BasisSize {
     /// Checks that `1 <= trend_size < size <= grid_size`.
     ///
     /// # Errors
@@ -40,7 +40,7 @@ impl Shape {
     }
 }
 
-impl Default for Shape {
+impl Default for BasisSize {
     fn default() -> Self {
         Self { grid_size: 2048, size: 128, trend_size: 8 }
     }
