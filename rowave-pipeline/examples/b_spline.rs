@@ -2,17 +2,17 @@
 
 mod shared;
 
-use rowave_pipeline::basis::{Basis, Shape, check_basis};
+use rowave_pipeline::basis::{Basis, BasisSize, check_basis};
 use rowave_pipeline::{Detector, Population, Preset};
 
-struct BSplines(Shape);
+struct BSplines(BasisSize);
 
 impl Basis for BSplines {
     fn name(&self) -> String {
         "cubic-b-splines".into()
     }
 
-    fn shape(&self) -> Shape {
+    fn shape(&self) -> BasisSize {
         self.0
     }
 
@@ -29,8 +29,9 @@ impl Basis for BSplines {
 }
 
 fn main() -> shared::Outcome {
-    let basis = BSplines(Shape::new(1000, 42, 2)?);
+    let basis = BSplines(BasisSize::new(1000, 42, 2)?);
     check_basis(&basis)?;
     let detector = Detector::builder(Preset::Survey).basis(basis).build()?;
+    rowave_pipeline::em::check_model(detector.regression())?;
     shared::search_and_study(detector, Population::events(Preset::Paper), |study| study)
 }

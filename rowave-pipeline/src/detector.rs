@@ -93,13 +93,14 @@ impl Detector {
         self.measurer.settings.clone()
     }
 
-    /// Each setting that is not as the given model was trained.
+    /// Each setting that is not as the given model was trained, and each swapped-in part that can change no verdict.
     pub fn warnings(&self) -> Vec<String> {
         self.measurer
             .recipe
             .model
             .iter()
             .flat_map(|_| self.measurer.model.contradictions(&self.measurer.settings))
+            .chain(self.measurer.idle_parts())
             .collect()
     }
 

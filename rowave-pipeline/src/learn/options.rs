@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use rowave_classify::{Logistic, Trainer, trainers};
+use rowave_classify::{Logistic, Trainer};
 
 use crate::Options;
-use crate::error::{Error, Result, by_name};
+use crate::error::{Error, Result};
 use crate::learn::{
     Adapting, LabelRules, SIMULATED_FOR_CLASSES, SIMULATED_STARES, SimulatedSet, TrainingJob,
 };
@@ -44,7 +44,7 @@ impl Options {
             .map(|own| (own.simulator, classes));
         let stares = flags.stares.unwrap_or(if is_built_in { SIMULATED_STARES } else { 0 });
         let (trainer, labels) = (
-            trainer(&flags, detector.method().event_fit == EventFit::Visits)?,
+            self.trainer(&flags, detector.method().event_fit == EventFit::Visits)?,
             LabelRules::new(flags.event_labels, flags.ignore_labels),
         );
         Ok(TrainingJob {
@@ -79,20 +79,21 @@ impl Options {
             }
         }
     }
-}
 
-/// The features of visits are made to be multiplied.
-fn trainer(flags: &TrainingFlags, has_products: bool) -> Result<Arc<dyn Trainer>> {
-    match flags.classifier.as_deref().unwrap_or("logistic") {
-        name if name.eq_ignore_ascii_case("logistic") => {
-            let logistic = flags.prior_scales.map_or(Ok(Logistic::default()), |(slopes, intercept)| {
-                Logistic::with_prior(slopes, intercept)
-            })?;
-            Ok(Arc::new(if has_products { logistic.with_products() } else { logistic }))
+    /// The features of visits are made to be multiplied.
+    fn trainer(&self, flags: &TrainingFlags, has_products: bool) -> Result<Arc<dyn Trainer>> {
+        match flags.classifier.as_deref().unwrap_or("logistic") {
+            name if name.eq_ignore_ascii_case("logistic") => {
+                let logistic =
+                    flags.prior_scales.map_or(Ok(Logistic::default()), |(slopes, intercept)| {
+                        Logistic::with_prior(slopes, intercept)
+                    })?;
+                Ok(Arc::new(if has_products { logistic.with_products() } else { logistic }))
+            }
+            _ if flags.prior_scales.is_some() => {
+                Err(Error::Setting("prior scales are for the logistic classifier".into()))
+            }
+            name => self.trainer_named(name),
         }
-        _ if flags.prior_scales.is_some() => {
-            Err(Error::Setting("prior scales are for the logistic classifier".into()))
-        }
-        name => by_name("classifier", name, trainers(), |trainer| trainer.name().into()),
     }
 }

@@ -5,9 +5,9 @@ use rowave_dense::BriefEvent;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::physical::ClassesInUse;
-use crate::error::{Error, Result, by_name};
+use crate::error::{Error, Result};
 use crate::settings::flags::ScreenFlags;
-use crate::settings::{CLASSES, Settings, flag_of};
+use crate::settings::{CHOSEN, CLASSES, Settings, flag_of};
 
 #[derive(Clone)]
 pub(crate) struct ModelInUse {
@@ -28,7 +28,14 @@ pub(crate) struct Judging {
 impl Judging {
     fn new<'a>(model: &TrainedModel, computed: impl Iterator<Item = &'a str>) -> Result<Self> {
         let computed: Vec<&str> = computed.collect();
-        let place = |name: &String| by_name("feature", name, 0..computed.len(), |&i| computed[i].into());
+        let place = |name: &String| {
+            let lacking = || {
+                Error::Setting(format!(
+                    "the model was trained with `{name}`, and this run has no feature `{name}`. A plugin needs the program that has it"
+                ))
+            };
+            computed.iter().position(|own| own.eq_ignore_ascii_case(name)).ok_or_else(lacking)
+        };
         Ok(Self { inputs: model.features().iter().map(place).collect::<Result<_>>()?, model: model.clone() })
     }
 
@@ -93,6 +100,13 @@ impl ModelInUse {
             .method()
             .iter()
             .filter(|(name, _)| !ScreenFlags::FLAGS.iter().any(|flag| flag.name == *name));
-        of_method.filter_map(contradiction).collect()
+        let procedure = self.model.method().get("procedure").filter(|name| {
+            settings.get("procedure") != Some(name)
+                && !settings.list(CHOSEN).any(|chosen| chosen == "procedure")
+        });
+        let lacking = procedure.map(|name| {
+            format!("the model was trained under --procedure {name}, a plugin that this program lacks")
+        });
+        of_method.filter_map(contradiction).chain(lacking).collect()
     }
 }

@@ -3,6 +3,7 @@
 mod brief;
 mod classifier;
 mod event;
+mod idle_parts;
 mod measurement;
 mod measurer;
 mod physical;

@@ -42,6 +42,8 @@ impl Measurer {
         let visits = self.visits(if needs_visits { bands } else { &[] });
         let fitted: Vec<&Fit> = fits.iter().flatten().collect();
         let Some(mut log10_p) = test.object_log10_p(&visits, &fitted, *direction) else { return rows };
+        // A plugin's may exceed 1, as a bound does.
+        log10_p = log10_p.clamp(f64::NEG_INFINITY, 0.0);
         let brief = self.brief_events(bands, depth);
         if brief.is_some() {
             log10_p = (log10_p - LOG10_HALF).min(0.0);

@@ -4,8 +4,8 @@ use rowave_engine::Source;
 use rowave_io::{Files, Inputs};
 
 use crate::error::{Error, Result};
-use crate::settings::flags::{ColumnFlags, MethodFlags};
-use crate::settings::{CHOSEN, Method, flag_of};
+use crate::settings::flags::ColumnFlags;
+use crate::settings::{CHOSEN, FITS, Given, Method, flag_of};
 use crate::{MeasurementStore, Options, Screen, Settings};
 
 impl Options {
@@ -33,15 +33,27 @@ impl Options {
     }
 
     fn check_first_stage(&self, recorded: &Settings) -> Result<()> {
-        let (flags, columns) = (MethodFlags::parse(&self.0)?, ColumnFlags::parse(&self.0)?);
+        let (given, columns) = (Given::parse(&self.0)?, ColumnFlags::parse(&self.0)?);
         let (mut method, mut wanted) = (Method::of_settings(recorded)?, recorded.clone());
         self.check_date_veto(method.event_fit)?;
-        method.change(&flags)?;
+        method.change(&given, &self.1)?;
         method.record(&mut wanted);
-        flags.preset.into_iter().for_each(|preset| wanted.set("preset", preset));
+        given.flags.preset.into_iter().for_each(|preset| wanted.set("preset", preset));
         columns.all_features.into_iter().for_each(|all| wanted.set("all_features", all));
         if let Some(are_kept) = columns.coefficients {
             wanted.set("coefficients", if are_kept { method.shape.size() } else { 0 });
+        }
+        let lacks = |name: &&String| !recorded.features().any(|own| own == *name);
+        let lacks_shape =
+            |name: &&String| !recorded.list(FITS).any(|column| column.starts_with(&format!("{name}_")));
+        if let Some(name) = given.flags.features.iter().flatten().find(lacks).or(given
+            .flags
+            .shapes
+            .iter()
+            .flatten()
+            .find(lacks_shape))
+        {
+            return Err(Error::Setting(format!("the parts were fitted without `{name}`")));
         }
         if recorded.has_reading() {
             wanted.record_reading(Files::new(&Inputs::default(), &self.read_options()?).options());

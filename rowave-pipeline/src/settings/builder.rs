@@ -9,8 +9,8 @@ use rowave_screen::{EventTest, MultipleTesting};
 use rowave_shapes::Shape;
 
 use super::flags::MethodFlags;
-use super::{Bands, Explained, Method};
-use crate::error::Result;
+use super::{Bands, Explained, Given, Method, Plugins};
+use crate::error::{Error, Result};
 use crate::settings::Recipe;
 use crate::{Screen, Settings};
 
@@ -38,12 +38,14 @@ pub struct DetectorBuilder {
     /// Whether a model has been given whose method is yet to be applied.
     follows_model: bool,
     /// Choices that were made as text. They depend on what they change, and so are applied last.
-    flags: Option<MethodFlags>,
+    given: Option<Given>,
+    /// What those and the model can name.
+    plugins: Plugins,
 }
 
 impl DetectorBuilder {
     pub(crate) fn of(recipe: Recipe) -> Self {
-        Self { recipe, chosen: Vec::new(), follows_model: false, flags: None }
+        Self { recipe, chosen: Vec::new(), follows_model: false, given: None, plugins: Plugins::default() }
     }
 
     /// The basis.
@@ -138,23 +140,26 @@ impl DetectorBuilder {
         self
     }
 
-    pub(super) fn flags(self, flags: MethodFlags) -> Self {
-        Self { flags: Some(flags), ..self }
+    pub(super) fn given(self, given: Given, plugins: &Plugins) -> Self {
+        Self { given: Some(given), plugins: plugins.clone(), ..self }
     }
 
     /// Settles every setting: as it was chosen, or else as the model was trained, or else as the preset has it.
     pub(crate) fn resolve(mut self) -> Result<Recipe> {
-        if self.follows_model || self.flags.is_some() {
+        if self.follows_model || self.given.is_some() {
             let current = self.recipe.method(&self.recipe.regression.clone().build()?)?;
             let mut method = match self.recipe.model.as_ref().filter(|_| self.follows_model) {
                 Some(model) => self.as_trained(&current, model)?,
                 None => current.clone(),
             };
-            let flags = self.flags.take().unwrap_or_default();
-            let matrix = method.change(&flags)?;
+            let given = self.given.take().unwrap_or_default();
+            let matrix = method.change(&given, &self.plugins)?;
+            method.require_parts(&current, &self.plugins)?;
             if method != current {
-                self.recipe.follow(&method)?;
+                self.recipe.follow(&method, &self.plugins)?;
             }
+            let flags = given.flags;
+            self.add_named(&flags)?;
             let mut regression = self.recipe.regression;
             regression = matrix.into_iter().fold(regression, ModelBuilder::basis);
             regression = flags.solver.into_iter().fold(regression, ModelBuilder::solver);
@@ -166,6 +171,40 @@ impl DetectorBuilder {
             None => self.recipe.screen = self.recipe.screen.filled_from(&self.recipe.preset.screen()),
         }
         Ok(self.recipe)
+    }
+
+    /// Adds the features and the shapes that are named, and the features that the model takes.
+    fn add_named(&mut self, flags: &MethodFlags) -> Result<()> {
+        let Self { recipe, plugins, .. } = self;
+        let lacking = |what: &str, name: &str| {
+            Error::Setting(format!("this program has no {what} `{name}` among its plugins"))
+        };
+        let of_model = recipe
+            .model
+            .iter()
+            .flat_map(TrainedModel::features)
+            .filter(|name| plugins.names_for("features").contains(name));
+        for name in of_model.chain(flags.features.iter().flatten()) {
+            let feature = plugins
+                .features
+                .iter()
+                .find(|feature| feature.name() == name)
+                .ok_or_else(|| lacking("feature", name))?;
+            if !recipe.features.iter().any(|other| Arc::ptr_eq(other, feature)) {
+                recipe.features.push(feature.clone());
+            }
+        }
+        for name in flags.shapes.iter().flatten() {
+            recipe.shapes.push(
+                plugins
+                    .shapes
+                    .iter()
+                    .find(|shape| shape.name() == name)
+                    .ok_or_else(|| lacking("shape", name))?
+                    .clone(),
+            );
+        }
+        Ok(())
     }
 
     fn choose(mut self, setting: &'static str) -> Self {

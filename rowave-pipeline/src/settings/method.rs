@@ -2,13 +2,15 @@
 
 use std::str::FromStr;
 
-use rowave_basis::{Filter, Shape, Wavelet};
+use rowave_basis::{BasisSize, Wavelet};
 use rowave_classify::TrainedModel;
 use rowave_curve::Direction;
 use rowave_em::{Algorithm, Gaussian, ModelBuilder, NoiseModel, StudentT, Trend};
 use rowave_features::ObjectEvent;
 use rowave_screen::Test;
 
+use super::Plugins;
+use super::taps::filter_named;
 use crate::error::{Error, Result};
 use crate::settings::flags::Choice;
 use crate::{Preset, Settings};
@@ -39,7 +41,7 @@ pub(crate) const FORMAT_1: [(&str, &str); 2] = [("bands", "apart"), ("event_fit"
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Method {
     pub basis: String,
-    pub shape: Shape,
+    pub shape: BasisSize,
     pub trend: Trend,
     pub noise: String,
     pub use_errors: bool,
@@ -100,13 +102,13 @@ impl Method {
             Some(size) => Some((Trend::Basis, plain(size)?)),
             None => Some((
                 Trend::Polynomial(plain(argument(text, "polynomial")?)?),
-                Shape::default().trend_size(),
+                BasisSize::default().trend_size(),
             )),
         })?;
         let size = read(settings, "basis_size", plain::<usize>)?;
         Ok(Self {
             basis: read(settings, "basis", plain)?,
-            shape: Shape::new(
+            shape: BasisSize::new(
                 read(settings, "grid_size", plain)?,
                 size,
                 trend_size.min(size.saturating_sub(1)),
@@ -156,9 +158,36 @@ impl Method {
         settings.0.extend(self.entries());
     }
 
-    /// `regression` with these settings. A basis or a noise model that is not built in stays as it is.
-    pub(crate) fn apply(&self, mut regression: ModelBuilder) -> Result<ModelBuilder> {
-        if let Ok(filter) = self.basis.parse::<Filter>() {
+    pub(super) fn is_built_in_basis(name: &str) -> bool {
+        name.starts_with("matrix-") || filter_named(name).is_some()
+    }
+
+    pub(super) fn is_built_in_noise(name: &str) -> bool {
+        argument(name, "student-t").is_some() || name == Gaussian.name()
+    }
+
+    /// Fails if it has a part that is neither built in, nor among the `plugins`, nor the `current` one.
+    pub(super) fn require_parts(&self, current: &Self, plugins: &Plugins) -> Result<()> {
+        for (flag, name, now, is_built_in) in [
+            ("wavelet", &self.basis, &current.basis, Self::is_built_in_basis(&self.basis)),
+            ("noise", &self.noise, &current.noise, Self::is_built_in_noise(&self.noise)),
+            ("test", &self.test, &current.test, Test::named(&self.test).is_some()),
+        ] {
+            if !is_built_in && name != now && !plugins.names_for(flag).contains(name) {
+                return Err(Error::Setting(format!(
+                    "the model was trained with --{flag} {name}, a plugin that this program lacks. Use the program that trained it"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// `regression` with these settings. A basis or a noise model that is neither built in nor among the `plugins` stays
+    /// as it is.
+    pub(crate) fn apply(&self, mut regression: ModelBuilder, plugins: &Plugins) -> Result<ModelBuilder> {
+        regression = plugins.basis_of(self)?.into_iter().fold(regression, ModelBuilder::basis);
+        regression = plugins.noise_named(&self.noise).into_iter().fold(regression, ModelBuilder::noise);
+        if let Some(filter) = filter_named(&self.basis) {
             regression = regression.basis(Wavelet::new(filter, self.shape)?);
         }
         regression = match argument(&self.noise, "student-t").map(|dof| (dof, dof.parse())) {

@@ -9,17 +9,21 @@ mod idle;
 mod method;
 mod method_flags;
 mod options;
+mod plugins;
 mod preset;
 mod recipe;
 mod record;
 mod screen;
+mod taps;
 
 pub use self::builder::DetectorBuilder;
 pub use self::method::Bands;
 #[cfg(feature = "parquet")]
 pub(crate) use self::method::FORMAT_1;
 pub(crate) use self::method::{EventFit, Method};
+pub(crate) use self::method_flags::Given;
 pub use self::options::Options;
+pub use self::plugins::Plugins;
 pub use self::preset::Preset;
 pub(crate) use self::recipe::{Explained, Recipe};
 #[cfg(feature = "parquet")]

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use rowave_classify::TrainedModel;
+use rowave_classify::{TrainedModel, Trainer};
 use rowave_io::{IoError, ReadOptions};
 
-use super::{DetectorBuilder, Recipe, Screen, Settings};
-use crate::error::{Error, Result};
+use super::{DetectorBuilder, Given, Plugins, Recipe, Screen, Settings};
+use crate::error::{Error, Result, by_name};
 use crate::settings::flags::{
     CadenceFlags, ColumnFlags, EfficiencyFlags, Flag, MethodFlags, ProgramFlags, ReadingFlags, RowFlags,
     ScreenFlags, Task,
@@ -15,8 +16,8 @@ use crate::settings::flags::{
 
 /// Settings as they were given, under the names of the command's flags with underscores for hyphens. It is how
 /// both front ends set up a job, and suits any program that reads its settings from a file. Each method takes
-/// the options that concern it, in the types of their [`Flag`]s. One has no flag: `model_json` gives a model's
-/// text in place of its file.
+/// the options that concern it, in the types of their [`Flag`]s. Two have no flag: `model_json` and
+/// `basis_matrix` stand in place of files.
 ///
 /// ```
 /// let mut options = rowave_pipeline::Options::default();
@@ -25,9 +26,14 @@ use crate::settings::flags::{
 /// # Ok::<(), rowave_pipeline::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Options(pub(crate) BTreeMap<&'static str, Vec<String>>);
+pub struct Options(pub(crate) BTreeMap<&'static str, Vec<String>>, pub(crate) Plugins);
 
 impl Options {
+    /// None is set yet, and they can name these `plugins`.
+    pub fn with_plugins(plugins: Plugins) -> Self {
+        Self(BTreeMap::new(), plugins)
+    }
+
     /// Sets one option. A wrong value is an error when the option is used.
     ///
     /// # Errors
@@ -66,28 +72,37 @@ impl Options {
 
     /// The parts that they choose.
     pub(crate) fn builder(&self) -> Result<DetectorBuilder> {
-        let (flags, columns, model) =
-            (MethodFlags::parse(&self.0)?, ColumnFlags::parse(&self.0)?, self.model()?);
-        let preset = match (flags.preset, &model) {
+        self.1.check()?;
+        let (given, columns, model) = (Given::parse(&self.0)?, ColumnFlags::parse(&self.0)?, self.model()?);
+        let preset = match (given.flags.preset, &model) {
             (None, Some(model)) => model.preset().parse()?,
-            (given, _) => given.unwrap_or_default(),
+            (preset, _) => preset.unwrap_or_default(),
         };
         Ok(model
             .into_iter()
             .fold(DetectorBuilder::of(Recipe::of(preset)), DetectorBuilder::model)
-            .flags(flags)
-            .screen(self.change(Screen::default())?)
+            .given(given, &self.1)
+            .screen(self.change(Screen::knowing(&self.1))?)
             .all_features(columns.all_features.unwrap_or(false))
             .coefficients(columns.coefficients.unwrap_or(false)))
     }
 
     pub(crate) fn model(&self) -> Result<Option<TrainedModel>> {
+        let trainers = self.1.trainers();
+        let read = |text: &str| {
+            TrainedModel::from_json_with(text, &trainers.iter().map(|trainer| &**trainer).collect::<Vec<_>>())
+        };
         let load = |path: &Path| {
             let text = std::fs::read_to_string(path).map_err(|error| IoError::system(path, error))?;
-            Ok(TrainedModel::from_json(&text).map_err(|error| IoError::invalid(path, error))?)
+            Ok(read(&text).map_err(|error| IoError::invalid(path, error))?)
         };
         let (file, text) = (MethodFlags::parse(&self.0)?.model, ProgramFlags::parse(&self.0)?.model_json);
-        file.as_deref().map(load).or(text.map(|text| Ok(TrainedModel::from_json(&text)?))).transpose()
+        file.as_deref().map(load).or(text.map(|text| Ok(read(&text)?))).transpose()
+    }
+
+    /// The trainer of this name.
+    pub(crate) fn trainer_named(&self, name: &str) -> Result<Arc<dyn Trainer>> {
+        by_name("classifier", name, self.1.trainers(), |trainer| trainer.name().into())
     }
 
     /// `screen`, with what they set of the global stage.
@@ -98,7 +113,8 @@ impl Options {
 
     /// The global stage of a run that was `recorded`, with what they set of it, and for another `model` if any.
     pub(crate) fn screen_as(&self, recorded: &Settings, model: Option<&TrainedModel>) -> Result<Screen> {
-        let mut screen = self.change(Screen::as_recorded(recorded, self.has("procedure"))?)?;
+        let mut screen =
+            self.change(Screen::knowing(&self.1).as_recorded(recorded, self.has("procedure"))?)?;
         model.into_iter().try_for_each(|model| screen.follow(model))?;
         Ok(screen)
     }

@@ -12,7 +12,7 @@ use rowave_shapes::{Bazin, Flare, Outburst, PointLens, Shape};
 
 use crate::error::Result;
 use crate::settings::flags::Choice;
-use crate::settings::{Bands, EventFit, Method};
+use crate::settings::{Bands, EventFit, Method, Plugins};
 use crate::{Preset, Screen, Settings};
 
 /// The p-value as a feature: `ln(1 - log10_p)`.
@@ -112,12 +112,14 @@ impl Recipe {
         })
     }
 
-    /// Takes on `method`, as far as its parts are built in.
-    pub(crate) fn follow(&mut self, method: &Method) -> Result<()> {
-        self.regression = method.apply(self.regression.clone())?;
+    /// Takes on `method`, as far as its parts are built in or among the `plugins`.
+    pub(crate) fn follow(&mut self, method: &Method, plugins: &Plugins) -> Result<()> {
+        self.regression = method.apply(self.regression.clone(), plugins)?;
         (self.direction, self.bands, self.event_fit) = (method.direction, method.bands, method.event_fit);
         if let Some(test) = Test::named(&method.test) {
             self.test = Arc::new(test);
+        } else if let Some(test) = plugins.test_named(&method.test) {
+            self.test = test;
         }
         Ok(())
     }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rowave_classify::TrainedModel;
 use rowave_screen::{Adjustment, BenjaminiHochberg, BenjaminiYekutieli, Bonferroni, Holm, MultipleTesting};
 
+use super::Plugins;
 use super::flags::ScreenFlags;
 use crate::error::{Result, by_name};
 use crate::measure::Stage;
@@ -51,6 +52,8 @@ pub struct Screen {
     pub(crate) per: Per,
     /// The names of the settings that were chosen. A model brings the others.
     chosen: BTreeSet<&'static str>,
+    /// The procedures that can be named beside the built-in ones.
+    plugins: Vec<Arc<dyn MultipleTesting>>,
 }
 
 impl Default for Screen {
@@ -64,6 +67,7 @@ impl Default for Screen {
             date_veto_count: None,
             per: Per::Band,
             chosen: BTreeSet::new(),
+            plugins: Vec::new(),
         }
     }
 }
@@ -81,6 +85,7 @@ impl Screen {
     pub fn procedure_named(self, name: &str) -> Result<Self> {
         let all: [Arc<dyn MultipleTesting>; 4] =
             [Arc::new(BenjaminiYekutieli), Arc::new(BenjaminiHochberg), Arc::new(Holm), Arc::new(Bonferroni)];
+        let all = all.into_iter().chain(self.plugins.clone());
         Ok(Self { procedure: by_name("procedure", name, all, |procedure| procedure.name())?, ..self }
             .choose("procedure"))
     }
@@ -113,6 +118,15 @@ impl Screen {
         Self { date_veto_count: Some(count), ..self }.choose("date_veto_count")
     }
 
+    /// The default, which can name the procedures of `plugins`.
+    pub(super) fn knowing(plugins: &Plugins) -> Self {
+        Self { plugins: plugins.procedures.clone(), ..Self::default() }
+    }
+
+    fn knows(&self, procedure: &str) -> bool {
+        self.clone().procedure_named(procedure).is_ok()
+    }
+
     /// Whether a field with so many candidate objects is vetoed.
     pub(crate) fn vetoes_field(&self, candidates: u64) -> bool {
         self.veto_count > 0 && candidates >= self.veto_count
@@ -139,8 +153,10 @@ impl Screen {
 
     /// Takes from `model` what has not been chosen.
     pub(crate) fn follow(&mut self, model: &TrainedModel) -> Result<()> {
-        let mut trained = Self::read(|name| {
-            model.method().get(name).filter(|_| !self.is_chosen(name)).map(String::as_str)
+        // One that is lacking gets a warning, since any screen suits any model.
+        let mut trained = self.read(|name| {
+            let text = model.method().get(name).filter(|_| !self.is_chosen(name))?;
+            (name != "procedure" || self.knows(text)).then_some(text.as_str())
         })?;
         trained.threshold = model.threshold().unwrap_or(EVEN_ODDS);
         *self = self.filled_from(&trained);
@@ -161,23 +177,22 @@ impl Screen {
         }
     }
 
-    /// What a model that is trained under it records, to bring it along. A plugin must be given again.
+    /// What a model that is trained under it records, to bring it along.
     pub(crate) fn entries(&self) -> impl Iterator<Item = (String, String)> + use<> {
         let (mut own, mut usual) = (Settings::default(), Settings::default());
         self.record(&mut own);
         Self::default().record(&mut usual);
-        let is_built_in = Self::default().procedure_named(&self.procedure.name()).is_ok();
         own.0.into_iter().filter(move |(name, value)| {
-            let is_kept = ![CHOSEN, "threshold"].contains(&&**name) && (is_built_in || name != "procedure");
-            is_kept && usual.get(name) != Some(value)
+            ![CHOSEN, "threshold"].contains(&&**name) && usual.get(name) != Some(value)
         })
     }
 
     /// The default, with each setting for which there is a `text`.
-    fn read<'a>(text: impl Fn(&str) -> Option<&'a str>) -> Result<Self> {
+    fn read<'a>(&self, text: impl Fn(&str) -> Option<&'a str>) -> Result<Self> {
         let given =
             ScreenFlags::FLAGS.iter().filter_map(|flag| Some((flag.name, vec![text(flag.name)?.to_owned()])));
-        Self::default().with_flags(&ScreenFlags::parse(&given.collect::<BTreeMap<_, _>>())?)
+        Self { plugins: self.plugins.clone(), ..Self::default() }
+            .with_flags(&ScreenFlags::parse(&given.collect::<BTreeMap<_, _>>())?)
     }
 
     pub(super) fn with_flags(self, flags: &ScreenFlags) -> Result<Self> {
@@ -190,9 +205,15 @@ impl Screen {
     }
 
     /// The one that [`record`](Self::record) wrote. Its procedure may be a plugin, and so be replaced.
-    pub(super) fn as_recorded(settings: &Settings, replaces_procedure: bool) -> Result<Self> {
+    pub(super) fn as_recorded(&self, settings: &Settings, replaces_procedure: bool) -> Result<Self> {
+        if let Some(name) = settings.get("procedure").filter(|name| !replaces_procedure && !self.knows(name))
+        {
+            return Err(Error::Setting(format!(
+                "the run was made with --procedure {name}, a plugin that this program lacks. Choose another, or use that program"
+            )));
+        }
         let mut screen =
-            Self::read(|name| settings.get(name).filter(|_| !(replaces_procedure && name == "procedure")))?;
+            self.read(|name| settings.get(name).filter(|_| !(replaces_procedure && name == "procedure")))?;
         match settings.get(CHOSEN) {
             Some(_) => screen.chosen.retain(|name| settings.list(CHOSEN).any(|chosen| chosen == *name)),
             // Before format 3, a model brought nothing but its threshold.
@@ -203,7 +224,7 @@ impl Screen {
 
     /// The one that was `recorded`, with what has been chosen in this.
     pub(crate) fn over(&self, recorded: &Settings) -> Result<Self> {
-        Ok(self.filled_from(&Self::as_recorded(recorded, self.is_chosen("procedure"))?))
+        Ok(self.filled_from(&self.as_recorded(recorded, self.is_chosen("procedure"))?))
     }
 
     /// What gets a row when results are written. Each band by default.

@@ -71,16 +71,20 @@ impl Options {
                 .with_schedule(self.schedule(calendar)?)?
                 .with_troubles(self.troubles()?)?,
         };
-        let variables =
-            signals.variable_kinds.as_deref().map_or(Ok(Population::others(preset)), Population::named)?;
+        let variables = signals
+            .variable_kinds
+            .as_deref()
+            .map_or(Ok(Population::others(preset)), |names| Population::among(&self.1.signals(), names))?;
         Ok(Simulation { simulator, events: self.events(preset)?, variables })
     }
 
     /// The events that train `preset`, with whatever the options change in them.
     pub(crate) fn events(&self, preset: Preset) -> Result<Population> {
         let signals = SignalFlags::parse(&self.0)?;
-        let events =
-            signals.event_kinds.as_deref().map_or(Ok(Population::events(preset)), Population::named)?;
+        let events = signals
+            .event_kinds
+            .as_deref()
+            .map_or(Ok(Population::events(preset)), |names| Population::among(&self.1.signals(), names))?;
         Ok(lens(&signals)?.into_iter().fold(events, Population::replacing))
     }
 

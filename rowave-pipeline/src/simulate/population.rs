@@ -38,7 +38,11 @@ impl Population {
     /// # Errors
     /// If there is no name, or one is unknown.
     pub fn named(names: &[impl AsRef<str>]) -> Result<Self> {
-        let find = |name: &str| by_name("signal", name, signals(), |signal| signal.name().into());
+        Self::among(&signals(), names)
+    }
+
+    pub(crate) fn among(known: &[Arc<dyn Signal>], names: &[impl AsRef<str>]) -> Result<Self> {
+        let find = |name: &str| by_name("signal", name, known.iter().cloned(), |signal| signal.name().into());
         match names.iter().map(|name| find(name.as_ref())).collect::<Result<Vec<_>>>()? {
             kinds if kinds.is_empty() => Err(Error::Setting("a population needs at least one signal".into())),
             kinds => Ok(Self(kinds)),

@@ -5,7 +5,7 @@ use rowave_sim::{
     Cadence, Class, Photometry, Planted, Quiet, Random, Schedule, Seasons, Signal, Simulator, Troubles,
 };
 
-use super::{Study, StudyResults, Table, share};
+use super::{Contender, Study, StudyResults, Table, share};
 use crate::error::Result;
 use crate::measure::Depth;
 use crate::{Detector, Preset};
@@ -33,7 +33,7 @@ impl Signal for Drift {
     }
 }
 
-pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResults) -> Result<()> {
+pub(super) fn run(study: &Study, detectors: &[Contender], results: &mut StudyResults) -> Result<()> {
     // Stars so bright that their error is the floor, with t noise and outliers, and nothing else.
     let mut even = Photometry::default();
     (even.magnitudes, even.error_spread, even.trend) = ((10.0, 10.0), 0.0, 0.0);
@@ -72,14 +72,14 @@ pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResu
             let object = simulator.simulate(signal, index).into_object("");
             detectors
                 .iter()
-                .map(|detector| {
+                .map(|Contender { detector, .. }| {
                     (index < nulls(detector))
                         .then(|| detector.measurer.measure(&object, Depth::TEST).log10_p())
                 })
                 .collect()
         };
         let log10_p: Vec<Vec<Option<f64>>> = (0..study.sized(NULLS)).into_par_iter().map(test).collect();
-        for (place, preset) in detectors.iter().map(|detector| detector.preset().name()).enumerate() {
+        for (place, preset) in detectors.iter().map(|own| own.name).enumerate() {
             let below =
                 |log10_level: f64| share(log10_p.iter().filter_map(|all| Some(all[place]? <= log10_level)));
             results.summary["presets"][preset]["calibration"][name] =
@@ -89,8 +89,8 @@ pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResu
             }
         }
     }
-    for detector in detectors {
-        results.summary["presets"][detector.preset().name()]["calibration_nulls"] = nulls(detector).into();
+    for Contender { name, detector } in detectors {
+        results.summary["presets"][name]["calibration_nulls"] = nulls(detector).into();
     }
     results.tables.push(table);
     Ok(())

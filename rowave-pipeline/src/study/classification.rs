@@ -1,13 +1,14 @@
 //! The classifiers, on events and variables that passed the screen.
 
 use rayon::prelude::*;
-use rowave_classify::{Classifier, Samples, cross_validate};
+use rowave_classify::{Classifier, Logistic, Samples, cross_validate};
 use rowave_io::NamedCurve;
 use serde_json::json;
 
 use super::{Study, StudyResults, Table, power, quantile, sorted};
 use crate::error::Result;
-use crate::{Error, Population};
+use crate::measure::Depth;
+use crate::{Detector, Error, Population};
 
 /// The paper's numbers.
 const EVENTS: u64 = 9_170;
@@ -21,11 +22,8 @@ pub(super) fn run(study: &Study, log10_critical_p: f64, results: &mut StudyResul
     for (name, population, count) in
         [("variable", &study.variables, VARIABLES), ("event", &study.events, EVENTS)]
     {
-        let screened = gather(study, population, study.sized(count), log10_critical_p).ok_or_else(|| {
-            Error::Setting(format!(
-                "fewer than one {name} in {PATIENCE} passes the screen, which is too few to classify"
-            ))
-        })?;
+        let screened = gather(study, &study.detector, population, study.sized(count), log10_critical_p)
+            .ok_or_else(|| too_few(name))?;
         for (_, features) in &screened {
             samples.push(features, name == "event")?;
             plane.push(name, &features[..]);
@@ -57,17 +55,37 @@ pub(super) fn run(study: &Study, log10_critical_p: f64, results: &mut StudyResul
     Ok(())
 }
 
+/// That of the paper's classifier on the features of an unchanged preset.
+pub(super) fn auc_of_default(study: &Study, detector: &Detector, log10_critical_p: f64) -> Result<f64> {
+    let mut samples = Samples::new(detector.settings().features().count());
+    for (name, population, count) in
+        [("variable", &study.variables, VARIABLES), ("event", &study.events, EVENTS)]
+    {
+        let screened = gather(study, detector, population, study.sized(count), log10_critical_p)
+            .ok_or_else(|| too_few(name))?;
+        screened.iter().try_for_each(|(_, features)| samples.push(features, name == "event"))?;
+    }
+    Ok(cross_validate(&Logistic::default(), &samples, 10)?.mean_auc())
+}
+
+fn too_few(name: &str) -> Error {
+    Error::Setting(format!(
+        "fewer than one {name} in {PATIENCE} passes the screen, which is too few to classify"
+    ))
+}
+
 /// The index and features of the first `count` sources that pass, among those that the power did not use.
 fn gather(
     study: &Study,
+    detector: &Detector,
     population: &Population,
     count: u64,
     log10_critical_p: f64,
 ) -> Option<Vec<(u64, Vec<f64>)>> {
     let measure = |index| {
-        let measurement = study.detector.measurer.measure(
+        let measurement = detector.measurer.measure(
             &population.simulate(&study.simulator, index).into_object(""),
-            study.detector.measurer.verdict_depth().with_band_fits(),
+            Depth::example(detector.recipe().log10_reach()).with_band_fits(),
         );
         let mut passing = measurement
             .bands

@@ -22,6 +22,7 @@ use std::sync::Arc;
 
 use rowave_classify::{Trainer, trainers};
 use rowave_io::NamedCurve;
+use rowave_screen::BenjaminiYekutieli;
 use rowave_sim::{Quiet, Simulator};
 
 /// Another name for [`StudyResults`].
@@ -29,6 +30,15 @@ pub use self::results::StudyResults as Findings;
 pub use self::results::{StudyResults, Table};
 use crate::error::Result;
 use crate::{Detector, Error, Population, Preset};
+
+/// The name of the unchanged preset, beside a detector that changes it.
+const DEFAULT: &str = "default";
+
+/// A detector, under its name among the summary's `presets`.
+struct Contender {
+    name: &'static str,
+    detector: Detector,
+}
 
 /// What to simulate, and which detector and classifiers to try on it. The same seed gives the same results
 /// on any number of threads; only the timings differ.
@@ -45,7 +55,8 @@ pub struct Study {
 
 impl Study {
     /// The paper's study at its full size: microlensing against four kinds of variable, and every built-in
-    /// classifier. Power, recall and calibration are also measured for the other preset, on the same curves.
+    /// classifier. Power, recall and calibration are also measured for the other preset, on the same curves. If the
+    /// detector has a plugin or any other change, they are measured for its unchanged preset too, as `default`.
     pub fn new(detector: Detector, simulator: Simulator) -> Self {
         let (events, variables) = (Population::events(Preset::Paper), Population::others(Preset::Paper));
         Self { detector, simulator, events, variables, trainers: trainers(), scale: 1.0 }
@@ -98,15 +109,19 @@ impl Study {
         results.summary["settings"] = serde_json::json!(self.detector.settings().0);
         results.summary["simulation"] = self.simulator.describe().into();
 
-        let others = Preset::ALL.iter().filter(|&&preset| preset != self.detector.preset());
-        let others =
-            others.map(|&preset| Detector::builder(preset).screen(self.detector.screen().clone()).build());
-        let detectors = [Ok(self.detector.clone())].into_iter().chain(others).collect::<Result<Vec<_>>>()?;
-
+        let detectors = self.detectors()?;
+        let changes = self.changes()?.into_iter().map(|(name, value)| (name, value.into()));
+        results.summary["changes"] = serde_json::Value::Object(changes.collect());
         begin("power and false discoveries");
-        let log10_critical_p = power::run(self, &detectors, &mut results);
+        let critical = power::run(self, &detectors, &mut results);
         begin("classifiers");
-        classification::run(self, log10_critical_p, &mut results)?;
+        classification::run(self, critical[0], &mut results)?;
+        for (Contender { name, detector }, &critical) in
+            detectors.iter().zip(&critical).filter(|(own, _)| own.name == DEFAULT)
+        {
+            results.summary["presets"][name]["cv_auc"] =
+                classification::auc_of_default(self, detector, critical)?.into();
+        }
         results.examples.insert(0, NamedCurve::new("null", self.simulator.simulate(&Quiet, 0).curve));
         results.tables.push(self.example_fits(&results.examples));
         begin("recall of each kind of event");
@@ -116,6 +131,34 @@ impl Study {
         begin("iterations and speed");
         numerics::run(self, &mut results)?;
         Ok(results)
+    }
+
+    /// The settings in which its detector is not its preset, and that could change a figure.
+    fn changes(&self) -> Result<Vec<(String, String)>> {
+        let (own, usual) = (self.detector.settings(), Detector::new(self.detector.preset())?.settings());
+        let mut deciding: Vec<String> = self.detector.method().entries().map(|(name, _)| name).collect();
+        deciding.extend(["procedure", "features", "model"].map(String::from));
+        let differences =
+            own.differences(&usual).filter(|(name, ..)| deciding.iter().any(|other| other == name));
+        Ok(differences.map(|(name, value, _)| (name.into(), value.into())).collect())
+    }
+
+    /// Its own, the other preset, and its own preset as that comes if it has been changed.
+    fn detectors(&self) -> Result<Vec<Contender>> {
+        let (preset, screen) = (self.detector.preset(), self.detector.screen());
+        let mut all = vec![Contender { name: preset.name(), detector: self.detector.clone() }];
+        for &other in Preset::ALL.iter().filter(|&&other| other != preset) {
+            all.push(Contender {
+                name: other.name(),
+                detector: Detector::builder(other).screen(screen.clone()).build()?,
+            });
+        }
+        if !self.changes()?.is_empty() {
+            let detector =
+                Detector::builder(preset).screen(screen.clone().procedure(BenjaminiYekutieli)).build()?;
+            all.push(Contender { name: DEFAULT, detector });
+        }
+        Ok(all)
     }
 
     fn example_fits(&self, examples: &[NamedCurve]) -> Table {

@@ -2,6 +2,7 @@
 
 use super::Study;
 use crate::error::Result;
+use crate::settings::flags::StudyFlags;
 use crate::simulate::Simulation;
 use crate::{Options, Preset};
 
@@ -13,6 +14,10 @@ impl Options {
     pub fn study(&self) -> Result<Study> {
         let (detector, Simulation { simulator, events, variables }) =
             (self.detector()?, self.simulation(Preset::Paper)?);
-        Ok(Study::new(detector, simulator).events(events).variables(variables))
+        let trainer =
+            StudyFlags::parse(&self.0)?.classifier.map(|name| self.trainer_named(&name)).transpose()?;
+        Ok(trainer
+            .into_iter()
+            .fold(Study::new(detector, simulator).events(events).variables(variables), Study::trainer))
     }
 }

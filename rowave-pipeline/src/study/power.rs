@@ -5,7 +5,7 @@ use rowave_screen::log10_chi_squared_tail;
 use rowave_sim::Quiet;
 use serde_json::json;
 
-use super::{Study, StudyResults, Table, quantile, share, sorted};
+use super::{Contender, Study, StudyResults, Table, quantile, share, sorted};
 use crate::measure::Depth;
 use crate::{Detector, Population, Statistics};
 
@@ -59,10 +59,9 @@ fn headline([nulls, events]: &[Vec<Trial>; 2]) -> serde_json::Value {
     })
 }
 
-/// The first of `detectors` is the study's own. Returns the largest p-value that it passed.
-pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResults) -> f64 {
-    let screened: Vec<_> =
-        detectors.iter().map(|detector| (detector.preset().name(), screen(study, detector))).collect();
+/// The first of `detectors` is the study's own. Returns the largest p-value that each passed.
+pub(super) fn run(study: &Study, detectors: &[Contender], results: &mut StudyResults) -> Vec<f64> {
+    let screened: Vec<_> = detectors.iter().map(|own| (own.name, screen(study, &own.detector))).collect();
     screened.iter().for_each(|(preset, (trials, _))| results.summary["presets"][preset] = headline(trials));
     let by_preset = || screened.iter().map(|(preset, ([_, events], _))| (*preset, events));
     let (_, (trials @ [nulls, events], critical)) = &screened[0];
@@ -78,6 +77,9 @@ pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResu
         .into_iter()
         .flatten()
         .for_each(|(name, figure)| summary[name] = figure.clone());
+    summary["degrees_of_freedom"] = (shape.size() - shape.trend_size()).into();
+    summary["median_strength_of_events"] =
+        quantile(&sorted(events.iter().map(|trial| trial.strength)), 0.5).into();
     summary["nulls"] = nulls.len().into();
     summary["events"] = events.len().into();
     summary["not_fitted"] = trials.iter().flatten().filter(|trial| trial.statistics.is_none()).count().into();
@@ -93,7 +95,7 @@ pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResu
         binned("power_by_strength", "strength", by_preset(), |trial| trial.strength),
         binned("power_by_duration", "timescale", by_preset(), |trial| trial.timescale),
     ]);
-    critical.unwrap_or(f64::NEG_INFINITY)
+    screened.iter().map(|(_, (_, critical))| critical.unwrap_or(f64::NEG_INFINITY)).collect()
 }
 
 fn histogram(series: [(&str, &[f64]); 2]) -> Table {

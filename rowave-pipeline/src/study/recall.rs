@@ -7,10 +7,10 @@ use rowave_sim::{
     Signal, Simulated, Simulator, Supernova, Troubles,
 };
 
-use super::{Study, StudyResults, share};
+use super::{Contender, Study, StudyResults, share};
+use crate::MeasurementStore;
 use crate::error::Result;
 use crate::results::Kept;
-use crate::{Detector, MeasurementStore};
 
 const SOURCES: u64 = 3000;
 /// An event is visible if it lifts this many points above the noise.
@@ -55,8 +55,8 @@ fn elsewhere(seed: u64) -> Result<[(&'static str, Simulator, &'static dyn Signal
     ])
 }
 
-pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResults) -> Result<()> {
-    for detector in detectors {
+pub(super) fn run(study: &Study, detectors: &[Contender], results: &mut StudyResults) -> Result<()> {
+    for Contender { name, detector } in detectors {
         // Whether each source is visible, and whether it is a candidate.
         let verdicts = |simulator: &Simulator, signal: &dyn Signal, arrange: fn(Simulated) -> Object| {
             let measure = |index| {
@@ -84,7 +84,7 @@ pub(super) fn run(study: &Study, detectors: &[Detector], results: &mut StudyResu
                 "visible": share(verdicts.iter().filter(|(visible, _)| *visible).map(|&(_, found)| found)),
             })
         };
-        let figures = &mut results.summary["presets"][detector.preset().name()];
+        let figures = &mut results.summary["presets"][name];
         // The study's nightly cadence sees only flares that last for days.
         let kinds = [
             ("microlensing", &Microlensing::default() as &dyn Signal),

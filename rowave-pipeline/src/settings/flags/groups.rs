@@ -8,7 +8,7 @@ use rowave_em::{Algorithm, Instructions, Solver, Trend};
 use rowave_screen::Test;
 
 use super::flag::{Flag, SettingError, flags};
-use super::value::{Unbounded, Value, choices, single};
+use super::value::{Part, Unbounded, Value, choices, single};
 use crate::settings::{Bands, EventFit};
 use crate::{Per, Preset};
 
@@ -56,7 +56,7 @@ flags! {
         /// Whether an object's bands get one verdict, or are each searched alone [default: together; paper: apart]
         bands: Bands = "BANDS",
         /// The test [default: visits; paper: chi-squared]
-        test: Test = "TEST" advanced,
+        test: Part<Test> = "TEST" advanced,
         /// Weight points by their reported errors [default: use; paper: ignore]
         errors: Errors = "ERRORS" advanced,
         /// The null model [default: polynomial; paper: basis]
@@ -67,6 +67,8 @@ flags! {
         trend_size: usize = "N" advanced,
         /// haar, db1 to db10, sym2 to sym10, or coif1 to coif5 [default: sym4]
         wavelet: String = "NAME",
+        /// Any orthogonal scaling filter, as numbers with commas between them, in place of a wavelet's name
+        wavelet_filter: String = "TAPS",
         /// A matrix as text, with a row for each cell, in place of a wavelet
         basis_file: PathBuf = "FILE",
         /// The cells to which times are scaled; a power of two [default: 2048]
@@ -74,7 +76,7 @@ flags! {
         /// The basis columns; a power of two is fastest [default: 128]
         basis_size: usize = "N" advanced,
         /// The noise [default: student-t]
-        noise: Noise = "NOISE",
+        noise: Part<Noise> = "NOISE",
         /// Student t's degrees of freedom, or `estimate` for each curve's own [default: 5]
         dof: Freedom = "NU" advanced,
         /// The precision tau of the prior on the coefficients [default: 0.01]
@@ -91,12 +93,24 @@ flags! {
         tolerance: f64 = "X" advanced,
         /// The iterations after which a fit is given up [default: 5000]
         max_iterations: usize = "N" advanced,
+        /// Features that this program has as plugins, to be columns and inputs of a new model [default: the model's]
+        features: Vec<String> = "NAMES" advanced,
+        /// Shapes that this program has as plugins, to be fitted to each candidate
+        shapes: Vec<String> = "NAMES" advanced,
     }
 
     /// What only a program can give.
     ProgramFlags "" {
         /// A model's text, in place of its file
         model_json: String = "JSON",
+        /// A basis in place of its file: the number of columns, and then each row, with blanks between all numbers
+        basis_matrix: String = "NUMBERS",
+    }
+
+    /// The study.
+    StudyFlags "Study" {
+        /// The classifier that the headline figure is of; the built-in ones are compared with it [default: logistic]
+        classifier: String = "NAME",
     }
 
     /// The second stage.

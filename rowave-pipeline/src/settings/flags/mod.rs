@@ -7,7 +7,7 @@ mod value;
 pub use self::flag::{Flag, SettingError};
 pub(crate) use self::groups::*;
 pub use self::value::Arity;
-pub(crate) use self::value::{Choice, Value};
+pub(crate) use self::value::{Choice, Part, Value};
 
 /// A job that takes flags: a command, and the Python function of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +74,7 @@ impl Task {
             Self::Train => &[&[TrainingFlags::FLAGS], &DETECTOR, &[screen], &SIMULATION, &[reading]],
             Self::Inject => &[&INJECTION, &[&MethodFlags::FLAGS[2..3], reading]],
             Self::Efficiency => &[&INJECTION, &[EfficiencyFlags::FLAGS], &DETECTOR, &[screen, reading]],
-            Self::Study => &[&DETECTOR, &[screen], &SIMULATION, &[reading]],
+            Self::Study => &[&DETECTOR, &[screen, StudyFlags::FLAGS], &SIMULATION, &[reading]],
             Self::FitCurve => &[&DETECTOR, &[&ReadingFlags::FLAGS[..1]]],
         };
         groups.concat().into_iter().flatten()

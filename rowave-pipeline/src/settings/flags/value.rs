@@ -105,6 +105,21 @@ pub(crate) trait Choice: Value + Copy + PartialEq {
     }
 }
 
+/// One of a few built-in parts, or the name of a plugin.
+#[derive(Clone, Debug)]
+pub(crate) enum Part<T> {
+    BuiltIn(T),
+    Plugin(String),
+}
+
+impl<T: Choice> Value for Part<T> {
+    const CHOICES: &[&str] = T::CHOICES;
+
+    fn parse(texts: &[String]) -> Result<Self, String> {
+        single(texts).map(|name| T::named(name).map_or_else(|| Self::Plugin(name.into()), Self::BuiltIn))
+    }
+}
+
 /// Implements [`Choice`]. Names after the first of a value are aliases.
 macro_rules! choices {
     ($($type:ty { $($name:literal $(| $alias:literal)* => $value:expr),+ $(,)? })+) => {$(
