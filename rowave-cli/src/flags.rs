@@ -3,11 +3,11 @@
 use anyhow::Result;
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use rowave_pipeline::{Arity, Flag, Options, Task};
+use rowave_pipeline::{Arity, Flag, Options, Plugins, Task};
 
 /// Flags that cannot stand together.
 const CONFLICTS: [(&str, &[&str]); 2] = [
-    ("basis_file", &["wavelet", "grid_size"]),
+    ("basis_file", &["wavelet", "wavelet_filter", "grid_size"]),
     ("cadence_from", &["cadence", "points", "years", "season_days"]),
 ];
 
@@ -53,15 +53,24 @@ impl TypedValueParser for Checked {
     }
 }
 
-fn argument(flag: &'static Flag, task: Task) -> Arg {
+fn argument(flag: &'static Flag, task: Task, plugins: &Plugins) -> Arg {
+    let added = plugins.names_for(flag.name());
+    let help = if added.is_empty() {
+        flag.help().into()
+    } else {
+        format!("{} [plugins: {}]", flag.help(), added.join(", "))
+    };
     let conflicts =
         CONFLICTS.iter().filter(|(name, _)| *name == flag.name()).flat_map(|(_, others)| others.iter());
     let arg = Arg::new(flag.name())
         .long(flag.name().replace('_', "-"))
         .visible_aliases(flag.alias())
-        .help(flag.help())
+        .help(help)
         .help_heading(flag.heading())
-        .hide_short_help(flag.is_advanced() || (task == Task::Screen && !OF_SCREEN.contains(&flag.name())))
+        .hide_short_help(
+            (flag.is_advanced() && added.is_empty())
+                || (task == Task::Screen && !OF_SCREEN.contains(&flag.name())),
+        )
         .conflicts_with_all(conflicts);
     let with_values = arg.clone().value_names(flag.placeholder().split(' ')).allow_negative_numbers(true);
     match flag.arity() {
@@ -69,21 +78,23 @@ fn argument(flag: &'static Flag, task: Task) -> Arg {
         Arity::Two => with_values.num_args(2),
         Arity::List => with_values.action(ArgAction::Append).value_delimiter(','),
         Arity::Repeated => with_values.action(ArgAction::Append),
+        // A list of numbers may begin with a minus.
+        _ if flag.name() == "wavelet_filter" => with_values.allow_hyphen_values(true),
         _ => with_values.value_parser(Checked(flag)),
     }
 }
 
 /// Gives each command the flags of its task.
-pub fn add_to(command: Command) -> Command {
+pub fn add_to(command: Command, plugins: &Plugins) -> Command {
     command.mut_subcommands(|command| match task(command.get_name()) {
-        Some(task) => command.args(flags(task).map(|flag| argument(flag, task))),
+        Some(task) => command.args(flags(task).map(|flag| argument(flag, task, plugins))),
         None => command,
     })
 }
 
 /// The options that the command was given.
-pub fn options(matches: &ArgMatches) -> Result<Options> {
-    let mut options = Options::default();
+pub fn options(matches: &ArgMatches, plugins: &Plugins) -> Result<Options> {
+    let mut options = Options::with_plugins(plugins.clone());
     let Some((task, given)) = matches.subcommand().and_then(|(name, given)| Some((task(name)?, given)))
     else {
         return Ok(options);

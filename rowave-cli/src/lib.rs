@@ -1,6 +1,4 @@
-//! The `rowave` command: finds isolated events among millions of light curves.
-//!
-//! It is a thin layer over `rowave-pipeline`, and adds the plots and reports. Start with `rowave demo`.
+#![doc = include_str!("../README.md")]
 
 mod commands;
 mod flags;
@@ -9,6 +7,7 @@ mod paths;
 mod plots;
 mod terminal;
 
+use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -21,9 +20,11 @@ use crate::commands::{
 };
 use crate::terminal::{Terminal, say};
 
-/// Rows are often made on one thread and freed on another, which the system's allocator is slow at.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+/// Rows are often made on one thread and freed on another, which the system's allocator is slow at. Make this the
+/// `#[global_allocator]` of a command, as `rowave` does.
+pub use mimalloc::MiMalloc as Allocator;
+pub use rowave_pipeline as pipeline;
+pub use rowave_pipeline::Plugins;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -72,23 +73,29 @@ enum Outcome {
 }
 
 /// The whole command line.
-fn command() -> clap::Command {
-    flags::add_to(Cli::command())
+fn command(plugins: &Plugins) -> clap::Command {
+    flags::add_to(Cli::command(), plugins)
 }
 
-fn run(matches: &ArgMatches) -> anyhow::Result<Outcome> {
-    let (cli, options) = (Cli::from_arg_matches(matches)?, flags::options(matches)?);
+fn dispatch(matches: &ArgMatches, plugins: &Plugins) -> anyhow::Result<Outcome> {
+    let (cli, options) = (Cli::from_arg_matches(matches)?, flags::options(matches, plugins)?);
     let has_input = match &cli.command {
         Command::Train(command) => command.has_input(),
         command => !matches!(command, Command::Simulate(_) | Command::Study(_)),
     };
     flags::task_of(matches).into_iter().try_for_each(|task| options.check(task, has_input))?;
     let threads = cli.threads.map_or(0, NonZeroUsize::get);
-    rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
+    // A program that has used rayon already has its pool.
+    let is_new =
+        rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global().is_ok();
+    anyhow::ensure!(
+        is_new || [0, rayon::current_num_threads()].contains(&threads),
+        "--threads cannot be set, since this program has started its threads"
+    );
     let terminal = Terminal::new(cli.quiet);
     match cli.command {
         Command::Detect(command) => command.run(options, &terminal),
-        Command::Completions(command) => command.run(),
+        Command::Completions(command) => command.run(plugins),
         Command::Demo(command) => command.run(options, &terminal),
         Command::Fit(command) => command.run(options, &terminal),
         Command::Screen(command) => command.run(options, &terminal),
@@ -111,13 +118,27 @@ fn is_broken_pipe(error: &anyhow::Error) -> bool {
     kind == Some(ErrorKind::BrokenPipe)
 }
 
-fn main() -> ExitCode {
-    match run(&command().get_matches()) {
-        Ok(outcome) => ExitCode::from(outcome as u8),
-        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
+/// Runs the command on the program's arguments. Its flags, models and parts can name the `plugins`.
+pub fn run(plugins: &Plugins) -> ExitCode {
+    run_with(std::env::args_os(), plugins).into()
+}
+
+/// The same on these `arguments`, of which the first is the program's name. Returns the exit status.
+pub fn run_with(arguments: impl IntoIterator<Item = impl Into<OsString>>, plugins: &Plugins) -> u8 {
+    let matches = match command(plugins).try_get_matches_from(arguments.into_iter().map(Into::into)) {
+        Ok(matches) => matches,
+        Err(usage) => {
+            // If the stream is closed there is nobody to tell.
+            drop(usage.print());
+            return usage.exit_code() as u8;
+        }
+    };
+    match dispatch(&matches, plugins) {
+        Ok(outcome) => outcome as u8,
+        Err(error) if is_broken_pipe(&error) => 0,
         Err(error) => {
             say(format_args!("error: {error:#}"));
-            ExitCode::FAILURE
+            1
         }
     }
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 use clap_complete::Shell;
 
-use crate::Outcome;
+use crate::{Outcome, Plugins};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,10 +20,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Result<Outcome> {
+    pub fn run(self, plugins: &Plugins) -> Result<Outcome> {
         // The generator would panic on a closed pipe.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut crate::command(), "rowave", &mut script);
+        clap_complete::generate(self.shell, &mut crate::command(plugins), "rowave", &mut script);
         std::io::stdout().write_all(&script)?;
         Ok(Outcome::Complete)
     }

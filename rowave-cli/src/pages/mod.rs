@@ -1,5 +1,6 @@
 //! Self-contained HTML pages.
 
+mod claims;
 mod efficiency;
 mod overview;
 mod report;

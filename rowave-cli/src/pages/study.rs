@@ -3,19 +3,12 @@
 use std::fmt::Write;
 
 use anyhow::Result;
-use indicatif::HumanCount;
+
 use rowave_pipeline::study::StudyResults;
 use serde_json::Value;
 
-use super::{escape, page, significant, table};
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or(f64::NAN)
-}
-
-fn count(value: &Value) -> HumanCount {
-    HumanCount(value.as_u64().unwrap_or(0))
-}
+use super::claims::{claims, count, number};
+use super::{escape, page, table};
 
 /// `plots` holds each plot's name and SVG.
 pub fn study_page(results: &StudyResults, plots: &[(String, String)]) -> Result<String> {
@@ -35,6 +28,7 @@ pub fn study_page(results: &StudyResults, plots: &[(String, String)]) -> Result<
         summary["seed"],
         escape(summary["simulation"].as_str().unwrap_or_default()),
     );
+    writeln!(body, "<p>{}</p>", method(summary))?;
     writeln!(
         body,
         "<h2>Claims</h2>\n{}",
@@ -45,7 +39,7 @@ pub fn study_page(results: &StudyResults, plots: &[(String, String)]) -> Result<
         figures(&["llr_distribution", "null_quantiles", "power_by_strength", "power_by_duration"]),
     );
 
-    writeln!(body, "<h2>The two presets</h2>\n{}", presets(summary))?;
+    writeln!(body, "<h2>On the same curves</h2>\n{}", presets(summary))?;
     body += &section("Calibration", figures(&["calibration_survey", "calibration_paper"]));
 
     let classifiers = summary["classifiers"].as_object().into_iter().flatten();
@@ -60,10 +54,44 @@ pub fn study_page(results: &StudyResults, plots: &[(String, String)]) -> Result<
     Ok(page("rowave: the paper's study", &body, ""))
 }
 
-/// Both presets on the same curves.
+/// What was run, in words.
+fn method(summary: &Value) -> String {
+    let setting = |name: &str| escape(summary["settings"][name].as_str().unwrap_or_default());
+    let changes = Vec::from_iter(
+        summary["changes"].as_object().into_iter().flat_map(|all| all.keys().map(String::as_str)),
+    );
+    let preset = match changes.is_empty() {
+        true => format!("the {} preset", setting("preset")),
+        false => format!("the {} preset with another {}", setting("preset"), changes.join(", ")),
+    };
+    format!(
+        "<strong>The method is {preset}:</strong> the basis {} of {} columns, {} noise, the test {}, the procedure {} at {}, and the classifier {}.",
+        setting("basis"),
+        setting("basis_size"),
+        setting("noise"),
+        setting("test"),
+        setting("procedure"),
+        setting("fdr"),
+        escape(summary["classifier"].as_str().unwrap_or_default()),
+    )
+}
+
+/// Both presets on the same curves, and the unchanged one beside a changed one.
 fn presets(summary: &Value) -> String {
+    let (own, is_changed) = (
+        summary["settings"]["preset"].as_str().unwrap_or_default(),
+        summary["presets"]["default"].is_object(),
+    );
+    let other = if own == "paper" { "survey" } else { "paper" };
+    let (columns, header) = match is_changed {
+        true => (vec![own, "default", other], vec!["Figure", "this method", own, other]),
+        false => (vec!["survey", "paper"], vec!["Figure", "survey", "paper"]),
+    };
     let both = |label: String, show: &dyn Fn(&Value) -> String| {
-        [label, show(&summary["presets"]["survey"]), show(&summary["presets"]["paper"])]
+        [label]
+            .into_iter()
+            .chain(columns.iter().map(|name| show(&summary["presets"][name])))
+            .collect::<Vec<_>>()
     };
     let percent = |value: &Value| format!("{:.1}%", 100.0 * number(value));
     let names =
@@ -97,78 +125,5 @@ fn presets(summary: &Value) -> String {
         })
     }));
     rows.push(both("Nulls of each kind".into(), &|preset| count(&preset["calibration_nulls"]).to_string()));
-    table("", &["Figure", "survey", "paper"], rows)
-        + "<p class=\"note\">A valid p-value has a ratio of at most 1.</p>"
-}
-
-fn claims(results: &StudyResults) -> Vec<[String; 4]> {
-    let (summary, seconds) = (results.summary(), &results.timings()["seconds_per_curve"]);
-    let [plain, augmented, accelerated] =
-        ["plain", "augmented", "accelerated"].map(|name| number(&summary["mean_iterations"][name]));
-    let [qr, cholesky, banded] =
-        ["dense_qr", "dense_cholesky", "banded"].map(|name| 1e3 * number(&seconds[name]));
-    let fdr = escape(summary["settings"]["fdr"].as_str().unwrap_or_default());
-    let row =
-        |claim: &str, paper: &str, here: String, remarks: String| [claim.into(), paper.into(), here, remarks];
-    vec![
-        row(
-            "Power of the screen",
-            "about 80% at FDR 0.0001",
-            format!("{:.1}% at FDR {fdr}", 100.0 * results.power()),
-            format!(
-                "Of {} events. Power is mostly a property of the simulated population, which the paper does not describe: \
-                 the missed events are weak or fall between seasons, with a median signal-to-noise ratio of {:.1}.",
-                count(&summary["events"]),
-                number(&summary["median_strength_of_missed_events"]),
-            ),
-        ),
-        row(
-            "False discoveries",
-            "controlled at 0.0001",
-            format!("{} of {} nulls", summary["false_discoveries"], count(&summary["nulls"])),
-            format!(
-                "That is a proportion of {} among the discoveries. The nulls' mean statistic is {:.1}, where chi-squared(120) \
-                 has 120. Columns that fall between seasons add nothing to it, so the paper's p-values depend on the cadence.",
-                significant(results.false_discovery_proportion(), 2),
-                number(&summary["null_mean_llr"]),
-            ),
-        ),
-        row(
-            "Cross-validated AUC",
-            "0.991",
-            format!("{:.4}", results.cv_auc()),
-            format!(
-                "{} events and {} variables that passed the screen. The paper's variables were real MACHO stars and ours are \
-                 simulated, so ours lack the oddities that make real ones harder.",
-                count(&summary["classified_events"]),
-                count(&summary["classified_variables"]),
-            ),
-        ),
-        row(
-            "Iterations saved by the optimal augmentation",
-            "5 to 10 times",
-            format!("{:.1} times", plain / augmented),
-            format!(
-                "{plain:.1} against {augmented:.1} for the full fit. The augmentation speeds up only the scale, and with 128 \
-                 coefficients it is the worst-determined coefficient that sets the pace. Newton steps, the default, need {accelerated:.1}."
-            ),
-        ),
-        row(
-            "Cholesky against QR",
-            "7 to 8 times faster",
-            format!("{:.1} times", qr / cholesky),
-            format!(
-                "{cholesky:.1} against {qr:.1} ms, both dense. QR does twice the arithmetic; the rest depends on the library."
-            ),
-        ),
-        row(
-            "Time for a curve",
-            "150 to 200 ms",
-            format!("{} ms", significant(banded, 2)),
-            format!(
-                "Both fits on one core, {:.0} times faster than dense EM here. The rest is newer hardware.",
-                cholesky / banded
-            ),
-        ),
-    ]
+    table("", &header, rows) + "<p class=\"note\">A valid p-value has a ratio of at most 1.</p>"
 }

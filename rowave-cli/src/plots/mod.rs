@@ -23,4 +23,5 @@ pub const GREEN: RGBColor = RGBColor(0, 158, 115);
 pub const PINK: RGBColor = RGBColor(204, 121, 167);
 pub const YELLOW: RGBColor = RGBColor(230, 159, 0);
 pub const GREY: RGBColor = RGBColor(95, 103, 112);
-pub const PALETTE: [RGBColor; 6] = [BLUE, RED, GREEN, PINK, YELLOW, GREY];
+pub const PALETTE: [RGBColor; 8] =
+    [BLUE, RED, GREEN, PINK, YELLOW, GREY, RGBColor(86, 180, 233), RGBColor(0, 0, 0)];

@@ -76,13 +76,15 @@ pub fn study_figure(results: &StudyResults, name: &str) -> Option<Figure> {
         "iterations" => {
             lines("Iterations of the full fit", Axis::log("iterations", xs(&all)), share("share converged"))
         }
+        // As in the paper, `dv` runs across.
         "features" => {
+            let all = series(results, name, (1, 0));
             let figure = Figure::new(
                 "Curves that passed the screen",
-                Axis::linear("cusum", xs(&all)),
-                Axis::linear("dv", ys(&all)),
+                Axis::linear("dv", xs(&all)),
+                Axis::linear("cusum", ys(&all)),
             );
-            let boundary = series(results, "boundary", (0, 1)).into_iter().flat_map(|(_, points)| points);
+            let boundary = series(results, "boundary", (1, 0)).into_iter().flat_map(|(_, points)| points);
             draw(figure, &all, Mark::Dust).with("boundary", Mark::Line, plotters::style::BLACK, boundary)
         }
         "calibration_survey" | "calibration_paper" => {

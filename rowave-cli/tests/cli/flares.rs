@@ -121,6 +121,7 @@ fn the_guide_leads_to_a_table_of_flares() {
     let desk = Desk::new();
     let commands =
         include_str!("../../../docs/flares.md").lines().filter_map(|line| line.strip_prefix("    rowave "));
-    assert_eq!(commands.map(|command| desk.ok(command)).count(), 4);
+    commands.for_each(|command| drop(desk.ok(command)));
+    assert!(desk.path("efficiency/index.html").exists());
     assert!(rows(&desk.read("flares.csv")).iter().filter(|row| row["class"] == "flare").count() > 5);
 }

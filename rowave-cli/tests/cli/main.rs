@@ -11,6 +11,7 @@ mod injection;
 mod objects;
 mod overwriting;
 mod pictures;
+mod plugins;
 mod promises;
 mod scale;
 mod surveys;
