@@ -12,8 +12,9 @@ use pyo3::exceptions::{PyFileNotFoundError, PyOSError, PyRuntimeError, PyTypeErr
 use pyo3::prelude::*;
 use rowave_pipeline::engine::{Engine, Source};
 use rowave_pipeline::io::{Destination, ReadReport};
-use rowave_pipeline::{Error, Flag, Options, StopFlag, Task};
+use rowave_pipeline::{Error, Flag, Options, Plugins, StopFlag, Task};
 
+use crate::estimator::{Estimators, NAME};
 use crate::messages::with_keywords;
 
 const SIGNAL_CHECKS: Duration = Duration::from_millis(50);
@@ -23,7 +24,10 @@ pub type Batches = Vec<PyArrowType<RecordBatch>>;
 pub type Notes = Vec<String>;
 
 pub fn exception(error: Error) -> PyErr {
-    let message = with_keywords(&error.to_string());
+    let mut message = with_keywords(&error.to_string());
+    if message.contains(&format!("`{NAME}`, which")) {
+        message += ". It holds a pickle, so open it with rowave.Model.load if you trust it";
+    }
     match error {
         Error::Io(error) if error.kind() == ErrorKind::NotFound => PyFileNotFoundError::new_err(message),
         Error::Io(error) if error.kind() != ErrorKind::InvalidData => PyOSError::new_err(message),
@@ -38,19 +42,30 @@ pub struct Job {
     pub stop: StopFlag,
     threads: usize,
     skips_unreadable: bool,
+    estimators: Estimators,
 }
 
 impl<'py> FromPyObject<'_, 'py> for Job {
     type Error = PyErr;
 
     fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        let (function, threads, skips_unreadable, given): (
+        let (function, threads, skips_unreadable, mut given): (
             String,
             usize,
             bool,
             HashMap<String, Vec<String>>,
         ) = object.extract()?;
-        let mut options = Options::default();
+        // Reading an estimator runs its pickle, so only a caller who hands one over gets that plugin.
+        let estimators = Estimators {
+            untrained: given.remove("_untrained").and_then(|mut texts| texts.pop()),
+            ..Estimators::default()
+        };
+        let (fitted, is_trusted) = (given.remove("_fitted"), given.remove("_trusted").is_some());
+        let mut options = Options::with_plugins(if is_trusted {
+            Plugins::default().classifier(estimators.clone())
+        } else {
+            Plugins::default()
+        });
         let task =
             Task::ALL.iter().find(|(name, _)| *name == function).map_or(Task::Detect, |(_, task)| *task);
         for (name, values) in given {
@@ -59,11 +74,17 @@ impl<'py> FromPyObject<'_, 'py> for Job {
             }
             options.set_list(&name, values).map_err(|error| PyTypeError::new_err(error.to_string()))?;
         }
+        if let Some([pickled, features @ ..]) = fitted.as_deref() {
+            let model = options
+                .detector()
+                .and_then(|detector| estimators.in_place_of(&detector, pickled.clone(), features.into()));
+            options.set("model_json", model.map_err(exception)?.to_json()).map_err(exception)?;
+        }
         // Whether training has curves is known only to it.
         if task != Task::Train {
             options.check(task, task != Task::Simulate).map_err(exception)?;
         }
-        Ok(Self { options, stop: StopFlag::default(), threads, skips_unreadable })
+        Ok(Self { options, stop: StopFlag::default(), threads, skips_unreadable, estimators })
     }
 }
 
@@ -96,7 +117,14 @@ impl Job {
                 scope.spawn(move |_| drop(sender.send(work(self))));
                 loop {
                     match receiver.recv_timeout(SIGNAL_CHECKS) {
-                        Ok(outcome) => return outcome.map_err(exception),
+                        Ok(outcome) => {
+                            return match self.estimators.failure.get() {
+                                Some(failure) => {
+                                    Err(PyValueError::new_err(format!("the classifier failed: {failure}")))
+                                }
+                                None => outcome.map_err(exception),
+                            };
+                        }
                         Err(RecvTimeoutError::Timeout) => {
                             Python::attach(|py| py.check_signals()).inspect_err(|_| self.stop.raise())?
                         }

@@ -3,6 +3,7 @@
 //! Options cross as text under the names of the command's flags, tables as Arrow, and arrays as bytes.
 
 mod data;
+mod estimator;
 mod injection;
 mod job;
 mod messages;

@@ -39,8 +39,9 @@ pub fn fit_curve<'py>(
         NamedCurve::new("", rows.into_curve().map_err(|error| PyValueError::new_err(error.to_string()))?);
 
     let curve = named.curve();
-    let (fit, measured) =
-        py.detach(|| (detector.regression().fit(curve), detector.measure_object(&named.clone().into())));
+    let (fit, measured) = job.run(py, |_| {
+        Ok((detector.regression().fit(curve), detector.measure_object(&named.clone().into())))
+    })?;
     let (best, measurement) = (measured.leader(detector.screen()), &measured.bands()[0]);
     let best = best.as_ref().unwrap_or(measurement);
     let fit = fit.map_err(|error| PyValueError::new_err(error.to_string()))?;
