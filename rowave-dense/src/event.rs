@@ -50,7 +50,7 @@ impl BriefEvent {
         let (record, exposures) = (&search.record, own.found.exposures.clone());
         let run = &record.runs[own.found.run];
         let level = run.filled[exposures.start + own.top];
-        let light = level - record.darkness;
+        let light = record.darkness.map(|darkness| level - darkness);
         let core = core(&own.excess, own.top, own.height(), search.levels[0].predictor.noise());
         let times = &run.time[exposures.start..][core.clone()];
         let high = own.smoothed.iter().filter(|&&excess| excess >= 0.5 * own.height());
@@ -62,8 +62,8 @@ impl BriefEvent {
             extent: times[0] - 0.5 * record.cadence..=times[times.len() - 1] + 0.5 * record.cadence,
             amplitude: (record.in_band(level + own.found.sign * own.height()) - record.in_band(level)).abs(),
             duration: record.cadence * high.count().max(1) as f64,
-            // A baseline within a step of no light is that of a difference or of detrended flux.
-            equivalent_duration: (light > 1.0).then(|| {
+            // Within a step of no light, the ratio is noise.
+            equivalent_duration: light.filter(|&light| light > 1.0).map(|light| {
                 own.found.sign
                     * area(&run.observed[exposures.start..][core.clone()], &own.excess[core])
                     * record.cadence

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::predictor::{Predictor, REACH};
+use rowave_visits::robust::median;
+
+use crate::predictor::{MEDIAN_SIZE, Predictor, REACH};
 use crate::record::Run;
 
 /// An event is set aside as far as it stands this many errors above the predicted light.
@@ -59,6 +61,7 @@ fn within(run: &Run, predictor: &Predictor, onset: Onset, hole: Range<usize>) ->
     let near = start..(start + 2 * onset.width).min(excess.len());
     let top = near.max_by(|&a, &b| mean(a).total_cmp(&mean(b))).unwrap_or(start);
     let floor = (ERRORS * error).min((SHARE * mean(top)).max(ERRORS * error / (onset.width as f64).sqrt()));
+    let floor = floor + (bridging_error(run, predictor, hole.len()).powi(2) - error * error).max(0.0).sqrt();
     let walk = |places: &mut dyn Iterator<Item = usize>| {
         let (mut sum, mut most, mut count) = (0.0, 0.0, 0);
         for (place, walked) in places.zip(1..) {
@@ -73,6 +76,26 @@ fn within(run: &Run, predictor: &Predictor, onset: Onset, hole: Range<usize>) ->
     };
     let ((before, rise), (after, fall)) = (walk(&mut (0..top).rev()), walk(&mut (top..excess.len())));
     (hole.start + top - before..hole.start + top + after, rise + fall)
+}
+
+/// How far off the middle of a hole of this `length` is predicted elsewhere. The predictor cannot know that of a long
+/// one, since it has not seen how far spots bend the light.
+fn bridging_error(run: &Run, predictor: &Predictor, length: usize) -> f64 {
+    const TRIALS: usize = 7;
+    let whole = length + 2 * REACH;
+    if length < 2 * REACH || run.filled.len() < 3 * whole {
+        return 0.0;
+    }
+    let miss = |trial: usize| {
+        // The golden ratio keeps the trials out of step with any period.
+        let start = ((0.618 * trial as f64 + 0.3).fract() * (run.filled.len() - whole) as f64) as usize;
+        let (known, hole) = (&run.filled[start..start + whole], Vec::from_iter(REACH..REACH + length));
+        let mut values = known.to_vec();
+        predictor.fill(&mut values, &hole);
+        let middle = &hole[length / 4..3 * length / 4];
+        middle.iter().map(|&i| known[i] - values[i]).sum::<f64>().abs() / middle.len() as f64
+    };
+    median(&mut (0..TRIALS).map(miss).collect::<Vec<_>>()) / MEDIAN_SIZE
 }
 
 /// The part of what was set aside that a catalogue of flares would measure, given its `excess` and `height`, and the

@@ -15,6 +15,8 @@ const LONGEST_PAUSE: f64 = 10.5;
 /// fewer.
 const EVEN_GAP: f64 = 0.2;
 const EVEN_SHARE: f64 = 0.8;
+/// A gap in which exposures are missing is even too, if it is whole cadences to within this. Nights are not so exact.
+const EXACT_GAP: f64 = 0.005;
 /// A row whose error is this many times the typical one, and that is not far off even so, says nothing.
 const HUGE_ERROR: f64 = 10.0;
 /// Far beyond any measurement, in units of the noise, and small enough for sums of squares.
@@ -38,8 +40,8 @@ pub(crate) struct Record {
     pub time_unit: TimeUnit,
     pub cadence: f64,
     pub runs: Vec<Run>,
-    /// The value of no light at all.
-    pub darkness: f64,
+    /// The value of no light at all, unless the star's own has been taken off.
+    pub darkness: Option<f64>,
     /// The band's own value that 0 stands for, and the flux that a step of 1 does, where a magnitude of that has 1.
     centre: f64,
     step: f64,
@@ -93,7 +95,10 @@ impl Record {
         let runs = runs
             .iter()
             .filter_map(|rows| Run::new(rows.iter().map(|&row| (curve.time()[row], value(row))), cadence));
-        let darkness = -if kind == ValueKind::Flux { centre } else { 1.0 } / step;
+        // Differences and detrended fluxes often fall below zero.
+        let is_total = kind == ValueKind::Magnitude
+            || 10 * rows.iter().filter(|&&row| curve.value()[row] <= 0.0).count() < rows.len();
+        let darkness = is_total.then(|| -if kind == ValueKind::Flux { centre } else { 1.0 } / step);
         Some(Self {
             band,
             kind,
@@ -124,14 +129,22 @@ impl Record {
 /// The commonest cadence of `rows` and its runs, which are taken out of them. `None` if they are not dense.
 fn take_runs(time: &[f64], rows: &mut Vec<usize>) -> Option<(f64, Vec<Vec<usize>>)> {
     (rows.len() >= FEWEST).then_some(())?;
-    let gaps: Vec<f64> = rows.windows(2).map(|pair| time[pair[1]] - time[pair[0]]).collect();
+    let gaps: Vec<f64> =
+        rows.windows(2).map(|pair| time[pair[1]] - time[pair[0]]).filter(|&gap| gap > 0.0).collect();
+    (!gaps.is_empty()).then_some(())?;
     let cadence = Some(rough_median(&gaps, |gap| gap)).filter(|cadence| cadence.is_normal())?;
-    let is_even = |gap: f64| (gap - cadence).abs() <= EVEN_GAP * cadence;
+    let is_even = |gap: f64| {
+        let steps = gap / cadence;
+        (steps - 1.0).abs() <= EVEN_GAP
+            || (1.0..LONGEST_PAUSE).contains(&steps) && (steps - steps.round()).abs() <= EXACT_GAP
+    };
     // Nearly all sparse records end here.
     (gaps.iter().filter(|&&gap| is_even(gap)).count() as f64 >= EVEN_SHARE * FEWEST as f64).then_some(())?;
     let is_run = |rows: &&[usize]| {
-        let even = rows.windows(2).filter(|pair| is_even(time[pair[1]] - time[pair[0]]));
-        rows.len() >= FEWEST_IN_RUN && even.count() as f64 >= EVEN_SHARE * rows.len() as f64
+        let gaps = rows.windows(2).map(|pair| time[pair[1]] - time[pair[0]]).filter(|&gap| gap > 0.0);
+        let exposures = gaps.clone().count() + 1;
+        exposures >= FEWEST_IN_RUN
+            && gaps.filter(|&gap| is_even(gap)).count() as f64 >= EVEN_SHARE * exposures as f64
     };
     let (runs, rest): (Vec<&[usize]>, Vec<_>) =
         rows.chunk_by(|&a, &b| time[b] - time[a] <= LONGEST_PAUSE * cadence).partition(is_run);

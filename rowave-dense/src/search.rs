@@ -91,13 +91,28 @@ fn onsets(levels: &[Level], run: usize, length: usize) -> Vec<Onset> {
             notable.push((z.abs(), onset));
         }
     }
+    let all = notable.clone();
     notable.retain(|(z, onset)| {
         let (before, after) = strongest.split_at(onset.start);
         let reach = REACH * onset.width;
         after.iter().take(reach).chain(before.iter().rev().take(reach)).all(|other| other <= z)
     });
     notable.sort_by(|a, b| b.0.total_cmp(&a.0));
-    notable.into_iter().map(|(_, onset)| onset).collect()
+    notable.into_iter().map(|(z, onset)| sharpest(&all, z, onset)).collect()
+}
+
+/// The narrowest bin of `all` that shows the start of the same event, since a narrow hole is bridged best.
+fn sharpest(all: &[(f64, Onset)], z: f64, onset: Onset) -> Onset {
+    /// A flare's sudden rise has this share of its significance, and a slow event has no such rise.
+    const SHARE: f64 = 0.4;
+    let near = onset.start.saturating_sub(onset.width)..onset.start + 2 * onset.width;
+    let same = all.iter().filter(|(other_z, other)| {
+        other.width < onset.width
+            && other.sign == onset.sign
+            && near.contains(&other.start)
+            && *other_z > SHARE * z
+    });
+    same.min_by(|a, b| a.1.width.cmp(&b.1.width).then(b.0.total_cmp(&a.0))).map_or(onset, |(_, other)| *other)
 }
 
 /// Each with the parts that touch it and go its way.

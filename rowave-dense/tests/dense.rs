@@ -115,3 +115,46 @@ fn nightly_visits_and_short_or_constant_records_are_not_dense() {
     assert!(!is_dense(even(300).collect(), noise) && !is_dense(even(500).collect(), |_| 1.0));
     assert!(!is_dense(even(2000).map(|i| (i / 4.0).floor() + 0.01 * (i % 4.0)).collect(), noise));
 }
+
+#[test]
+fn a_flare_does_not_take_in_the_wave_of_a_spot() {
+    for (seed, period) in (0..12).zip([360.0, 940.0, 1440.0].into_iter().cycle()) {
+        let star = |i: f64| 1000.0 + 30.0 * (TAU * i / period + seed as f64).sin();
+        let events =
+            significant(record(seed, 9000, |i| star(i) + flare(i, 3000.0, 100.0, 5.0)), Direction::Brighter);
+        let whole = 120.0 * 100.0 / (1.0 - (-0.2_f64).exp()) / star(3000.0);
+        let ratios: Vec<f64> =
+            events.iter().map(|event| event.equivalent_duration().unwrap() / whole).collect();
+        assert!(matches!(ratios[..], [0.85..1.1]), "{seed}: {ratios:?}");
+    }
+}
+
+#[test]
+fn repeated_times_and_missing_exposures_lose_no_flare() {
+    let whole = record(5, 4000, |i| spotted(i) + flare(i, 1000.0, 80.0, 5.0));
+    let twice: Vec<(usize, f64)> = (0..4000).flat_map(|row| [(row, 0.0), (row, 0.5)]).collect();
+    let thinned = (0..4000)
+        .filter(|&row| row == 1000 || ((row * row) as f64).sin() < 0.7)
+        .map(|row| (row, 0.0))
+        .collect();
+    for rows in [twice, thinned] {
+        let (time, flux) =
+            rows.iter().map(|&(row, more)| (whole.time()[row], whole.value()[row] + more)).unzip();
+        assert_eq!(
+            exposures(&significant(
+                LightCurve::new(ValueKind::Flux, time, flux).unwrap(),
+                Direction::Brighter
+            )),
+            [1000.0]
+        );
+    }
+}
+
+#[test]
+fn detrended_flux_has_no_equivalent_duration() {
+    let events = significant(
+        record(6, 3000, |i| spotted(i) - 1000.0 + flare(i, 900.0, 60.0, 5.0)),
+        Direction::Brighter,
+    );
+    assert!(events.len() == 1 && events[0].equivalent_duration().is_none());
+}

@@ -39,6 +39,9 @@ impl Signal for FlareStar {
         };
         let largest = (0..count).map(flare).max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
         brightening.iter_mut().zip(flux).for_each(|(out, excess)| *out = POGSON * excess.ln_1p());
-        largest
+        largest.map(|peak| Planted {
+            amplitude: brightening.iter().fold(peak.amplitude, |most, x| most.max(x.abs())),
+            ..peak
+        })
     }
 }

@@ -86,10 +86,21 @@ fn flares(time: &[f64], cadence: f64, error: f64, flux: &mut [f64], random: &mut
     let count = random.log_uniform(1.0, time.len() as f64 / 60.0) as usize;
     let (least, slope) = (error * random.log_uniform(2.0, 15.0), random.uniform(0.6, 1.2));
     let usual_width = random.log_uniform(1.0, 6.0) / 1440.0 + 0.3 * cadence;
-    let flare = |_| {
-        let size = random.uniform(0.0, 1.0).max(1e-4).powf(-slope.recip());
+    // A few stars flare by the clock, as where a companion sets them off, and those flares are much alike.
+    let (by_the_clock, phase) = (random.chance(0.1) && count <= 20, random.uniform(0.0, 1.0));
+    let flare = |number: usize| {
+        let size = if by_the_clock {
+            random.uniform(4.0, 5.0)
+        } else {
+            random.uniform(0.0, 1.0).max(1e-4).powf(-slope.recip())
+        };
         let width = (usual_width * size.powf(0.25) * (0.7 * random.normal()).exp()).min(0.1);
         let peak = time[random.index(time.len())] + cadence * random.uniform(-0.5, 0.5);
+        let peak = if by_the_clock {
+            time[0] + (time[time.len() - 1] - time[0]) * (number as f64 + phase) / count as f64
+        } else {
+            peak
+        };
         let height = (least * size * (cadence / width).max(1.0)).min(30.0);
         Planted::new(peak, POGSON * add_flare(time, flux, peak, height, width, random).ln_1p(), width)
     };
