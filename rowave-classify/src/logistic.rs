@@ -98,8 +98,14 @@ impl Logistic {
         let posterior = Posterior(&scaled, &variance);
         let mut at = vec![0.0; scaled.width() + 1];
         let mut cost = posterior.value(&at);
-        for _ in 0..MOST_STEPS {
-            let hessian = posterior.curvature(&at, |j| 2.0 / (variance(j) + at[j] * at[j]), 1e-4);
+        let mut of_data = Mat::new();
+        for steps in 0..MOST_STEPS {
+            // The data's share is nearly all of the work, and soon changes far less than the prior's.
+            if steps < 8 || steps % 8 == 0 {
+                of_data = posterior.curvature(&at, |_| 0.0, 1e-4);
+            }
+            let mut hessian = of_data.clone();
+            at.iter().enumerate().for_each(|(j, b)| hessian[(j, j)] += 2.0 / (variance(j) + b * b));
             let (slope, factor) = (posterior.slope(&at), hessian.llt(Side::Lower).map_err(|_| stalled())?);
             let step = factor.solve(Col::from_fn(at.len(), |j| slope[j]));
             let shortened = (0..30).map(|halvings| {
