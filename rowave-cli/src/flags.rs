@@ -12,8 +12,19 @@ const CONFLICTS: [(&str, &[&str]); 2] = [
 ];
 
 /// `rowave screen` takes the first stage's flags only to check them, so its short help leaves them out.
-const OF_SCREEN: [&str; 9] =
-    ["model", "date_veto_count", "fdr", "max_p", "procedure", "threshold", "veto_count", "per", "preset"];
+const OF_SCREEN: [&str; 11] = [
+    "model",
+    "date_veto_count",
+    "fdr",
+    "max_p",
+    "procedure",
+    "threshold",
+    "veto_count",
+    "per",
+    "rows",
+    "columns",
+    "preset",
+];
 
 fn task(name: &str) -> Option<Task> {
     Task::ALL.iter().find(|(own, _)| *own == name).map(|(_, task)| *task)

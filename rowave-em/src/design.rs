@@ -71,15 +71,7 @@ impl Kernel for Prepare<'_> {
     fn run<C: Cpu>(self, _: C) -> Self::Output {
         let Self { curve, settings, can_centre } = self;
         let (time, value) = (curve.time(), curve.value());
-        if curve.len() < settings.min_points {
-            return Err(FitError::TooFewPoints { actual: curve.len(), minimum: settings.min_points });
-        }
-        if curve.span() == 0.0 {
-            return Err(FitError::NoTimeSpan);
-        }
-        if value.iter().all(|&y| y == value[0]) {
-            return Err(FitError::Constant);
-        }
+        check(curve, settings)?;
         let centre = if can_centre { rough_median(value) } else { 0.0 };
         let unit = largest_distance(value, centre);
         if !(unit.is_normal() && curve.span().is_finite()) {
@@ -104,6 +96,20 @@ impl Kernel for Prepare<'_> {
             unit,
         })
     }
+}
+
+#[inline(always)]
+pub(crate) fn check(curve: &LightCurve, settings: &ModelBuilder) -> Result<(), FitError> {
+    if curve.len() < settings.min_points {
+        return Err(FitError::TooFewPoints { actual: curve.len(), minimum: settings.min_points });
+    }
+    if curve.span() == 0.0 {
+        return Err(FitError::NoTimeSpan);
+    }
+    if curve.value().iter().all(|&y| y == curve.value()[0]) {
+        return Err(FitError::Constant);
+    }
+    Ok(())
 }
 
 /// The median of nine evenly spaced points. Any typical value will do, so long as it is no outlier.

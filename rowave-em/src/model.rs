@@ -113,6 +113,14 @@ impl Model {
         ]
     }
 
+    /// Whether `curve` can be fitted, as far as that is known without trying.
+    ///
+    /// # Errors
+    /// If it is too short, constant or all at one time.
+    pub fn check(&self, curve: &LightCurve) -> Result<(), FitError> {
+        crate::design::check(curve, &self.0.settings)
+    }
+
     /// Fits the null model and the full model to `curve`.
     ///
     /// # Errors

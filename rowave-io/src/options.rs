@@ -1,4 +1,4 @@
-use rowave_curve::ValueKind;
+use rowave_curve::{TimeUnit, ValueKind};
 
 /// Which columns to read. Whatever is left as `None` is found by its usual names.
 ///
@@ -29,6 +29,8 @@ pub struct ReadOptions {
     pub zero_point_column: Option<String>,
     /// Whether the values are magnitudes or fluxes. It also chooses where a file has both.
     pub values: Option<ValueKind>,
+    /// What the times count, whatever the file says.
+    pub time_unit: Option<TimeUnit>,
     /// The code page of text files that are not Unicode, such as `windows-1251` or `shift_jis`.
     pub encoding: Option<String>,
     /// The last time that is read: a number, or an ISO date.
@@ -53,6 +55,7 @@ impl ReadOptions {
             ("flag_column", text(&self.flag_column)),
             ("zero_point_column", text(&self.zero_point_column)),
             ("values", self.values.map(|kind| kind.name().into())),
+            ("time_unit", self.time_unit.map(|unit| unit.name().into())),
             ("encoding", text(&self.encoding)),
             ("as_of", text(&self.as_of)),
             ("keep_flagged", self.keep_flagged.then(|| "true".into())),

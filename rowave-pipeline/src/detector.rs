@@ -33,6 +33,7 @@ impl DetectorBuilder {
     pub fn build(self) -> Result<Detector> {
         let measurer = Measurer::new(self.resolve()?)?;
         measurer.settings.check_columns()?;
+        measurer.settings.chosen_columns(&measurer.recipe.screen.columns)?;
         Ok(Detector { measurer })
     }
 }

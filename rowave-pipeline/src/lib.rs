@@ -28,7 +28,7 @@ pub use released::{Measured, Measurement};
 pub use results::{Column, MeasurementStore, Output, protect};
 pub use rowave_curve::{Direction, LightCurve, NamedCurve, Object, ValueKind};
 pub use settings::flags::{Arity, Flag, SettingError, Task};
-pub use settings::{Bands, DetectorBuilder, Options, Per, Plugins, Preset, Screen, Settings};
+pub use settings::{Bands, DetectorBuilder, Options, Per, Plugins, Preset, Rows, Screen, Settings};
 pub use simulate::{Population, SimulatedSurvey};
 pub use stop::StopFlag;
 pub use {

@@ -17,16 +17,25 @@ fn number(row: &Row, column: &str) -> f64 {
 #[test]
 fn the_hosts_own_event_is_no_recovery() {
     let desk = Desk::new();
-    desk.write("host.csv", include_str!("../cases/flaring_host.csv"));
-    for kinds in ["brief-flare", "microlensing", "supernova"] {
-        let (summary, events, _) = efficiency(&desk, &format!("host.csv --events 200 --event-kinds {kinds}"));
-        let is_the_hosts = |event: &&Row| {
-            (number(event, "found_t_peak") - 1401.0).abs() < 0.02
-                && (number(event, "t_peak") - 1401.0).abs() > 0.1
-        };
-        let of_host: Vec<&Row> = events.iter().filter(is_the_hosts).collect();
-        assert!(of_host.len() > 10 && of_host.iter().all(|event| event["candidate"] == "false"), "{kinds}");
-        assert!(summary["lost"]["elsewhere"].as_u64() > Some(10), "{kinds}");
+    desk.write("dense.csv", include_str!("../cases/flaring_host.csv"));
+    let sparse: Vec<String> = star("a", "", "", (200.0, 1.0)).lines().take(390).map(String::from).collect();
+    desk.write("sparse.csv", STAR_HEADER.to_owned() + &sparse.join("\n"));
+    for (host, peak, width) in [("dense", 1401.0, 0.02), ("sparse", 200.0, 4.0)] {
+        for kinds in ["brief-flare", "microlensing", "supernova"] {
+            let (summary, events, _) =
+                efficiency(&desk, &format!("{host}.csv --events 200 --event-kinds {kinds}"));
+            let is_the_hosts = |event: &&Row| {
+                event["found_t_peak"].parse().is_ok_and(|found: f64| (found - peak).abs() < width)
+                    && (number(event, "t_peak") - peak).abs() > 10.0 * width
+            };
+            let of_host: Vec<&Row> = events.iter().filter(is_the_hosts).collect();
+            assert!(of_host.iter().all(|event| event["candidate"] == "false"), "{host}, {kinds}");
+            // In a dense record the host's event hides no other.
+            assert!(
+                host == "dense" || (of_host.len() > 10 && summary["lost"]["elsewhere"].as_u64() > Some(10)),
+                "{kinds}"
+            );
+        }
     }
 }
 
@@ -103,7 +112,7 @@ fn the_results_bring_their_threshold_and_their_tests() {
     desk.ok("simulate --nulls 300 --events 300 --variables 300 --points 160 --filters 2 --out a.parquet");
     for flags in ["--threshold 0.97", "--bands apart"] {
         let (direct, ..) = efficiency(&desk, &format!("a.parquet --events 300 {flags}"));
-        assert!(direct["found"] != efficiency(&desk, "a.parquet --events 300").0["found"]);
+        assert!(direct["lost"] != efficiency(&desk, "a.parquet --events 300").0["lost"]);
         for results in ["results.parquet", "results.csv"] {
             desk.ok(&format!("detect a.parquet {flags} --out {results}"));
             let arguments = format!("a.parquet --events 300 --results {results}");

@@ -119,6 +119,7 @@ fn vetted_flares_of_tess_are_found() {
 #[test]
 fn the_guide_leads_to_a_table_of_flares() {
     let desk = Desk::new();
+    std::fs::create_dir(desk.path("tess")).unwrap();
     let commands =
         include_str!("../../../docs/flares.md").lines().filter_map(|line| line.strip_prefix("    rowave "));
     commands.for_each(|command| drop(desk.ok(command)));

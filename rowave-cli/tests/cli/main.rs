@@ -13,6 +13,7 @@ mod overwriting;
 mod pictures;
 mod plugins;
 mod promises;
+mod rows;
 mod scale;
 mod surveys;
 mod train;

@@ -81,7 +81,9 @@ impl Table {
         let time = shape.columns.get(layout.time()).map(|column| &column.header);
         if let Some(time) = time.filter(|time| time.name.eq_ignore_ascii_case("time")) {
             let of_header = cards.text("TIMEUNIT").and_then(TimeUnit::named);
-            layout.time_unit = of_header.filter(|_| time.unit.is_empty()).unwrap_or(layout.time_unit);
+            layout.time_unit = of_header
+                .filter(|_| time.unit.is_empty() && !layout.is_time_unit_given)
+                .unwrap_or(layout.time_unit);
             let units = of_header.zip(time.time_unit());
             layout.time_zero =
                 zero * units.map_or(1.0, |(of_header, of_column)| of_header.seconds() / of_column.seconds());

@@ -57,9 +57,17 @@ impl Header {
         }
     }
 
-    /// Its unit, if that is one of time.
+    /// Its unit, or the end of a name like `time_s`, if that is one of time and could not be a band or a minimum.
     pub(crate) fn time_unit(&self) -> Option<TimeUnit> {
-        TimeUnit::named(self.unit().trim_matches([')', ']']))
+        let last_word = || {
+            TimeUnit::named(
+                self.name
+                    .rsplit_once('_')
+                    .filter(|(_, word)| word.len() > 3 || ["s", "sec", "hr"].contains(word))?
+                    .1,
+            )
+        };
+        TimeUnit::named(self.unit().trim_matches([')', ']'])).or_else(last_word)
     }
 
     /// What its unit says that it holds.

@@ -81,6 +81,8 @@ pub(crate) struct Layout {
     /// What is added to each time.
     pub time_zero: f64,
     pub time_unit: TimeUnit,
+    #[cfg_attr(not(feature = "fits"), allow(dead_code))]
+    pub is_time_unit_given: bool,
     /// What the value columns hold.
     pub kind: ValueKind,
     /// Nothing in the file says whether the values are magnitudes or fluxes.

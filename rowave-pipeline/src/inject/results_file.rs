@@ -13,7 +13,8 @@ use super::real_search::Date;
 use crate::error::{Error, Result};
 use crate::results::{has_column, recorded_settings};
 use crate::settings::flags::Choice;
-use crate::{Bands, Screen, VetoReason};
+use crate::settings::{ROWS, TESTS};
+use crate::{Bands, Rows, Screen, VetoReason};
 
 /// The first release had all but the last two.
 const COLUMNS: [(&str, ColumnType); 13] = [
@@ -77,6 +78,8 @@ struct Reading<'a> {
     shows_bands_apart: bool,
     /// The bands that have no row, as under `--per object`.
     bands_without_row: u64,
+    /// Until a row that failed the screen shows that all have one: each p-value with its adjusted value.
+    passed: Option<Vec<(f64, f64)>>,
     /// The threshold lies above the first, and up to the second.
     highest_rejected: f64,
     lowest_accepted: f64,
@@ -99,6 +102,10 @@ impl Reading<'_> {
             first
         };
         self.shows_bands_apart |= !of_events && tested().any(|test| test != first);
+        self.passed.take_if(|_| !rows.iter().any(|row| row.is_screened));
+        let best =
+            rows.iter().find(|row| row.log10_p == Some(first.0)).and_then(|row| row.log10_p.zip(row.log10_q));
+        self.passed.iter_mut().for_each(|passed| passed.extend(best));
         self.bands_without_row += rows[0].bands.saturating_sub(rows.len() as u64);
         self.together.add_test(first.0, first.1, self.screen);
         tested().for_each(|(log10_p, is_screened)| self.apart.add_test(log10_p, is_screened, self.screen));
@@ -137,6 +144,20 @@ impl Reading<'_> {
     }
 }
 
+/// The fewest tests among which these p-values would be adjusted as far as they were.
+fn implied_tests(passed: &[(f64, f64)], screen: &Screen) -> u64 {
+    let is_enough = |tests: u64| {
+        let adjustment = screen.adjust_smallest(passed.iter().map(|(log10_p, _)| *log10_p).collect(), tests);
+        passed.iter().all(|&(log10_p, log10_q)| adjustment.log10_q(log10_p) >= log10_q - 1e-9)
+    };
+    let (mut low, mut high) = (passed.len() as u64, 1 << 40);
+    while low < high {
+        let middle = low.midpoint(high);
+        if is_enough(middle) { high = middle } else { low = middle + 1 }
+    }
+    low
+}
+
 impl RealSearch {
     /// Reads the results of `rowave detect`, or folders of them. Where they record or show another screen than
     /// `screen`, theirs holds, but for what was set in that.
@@ -158,6 +179,7 @@ impl RealSearch {
             apart: Self::default(),
             shows_bands_apart: false,
             bands_without_row: 0,
+            passed: Some(Vec::new()),
             highest_rejected: 0.0,
             lowest_accepted: 1.0,
             vetoed_fields: BTreeMap::new(),
@@ -166,10 +188,22 @@ impl RealSearch {
 
         let recorded = settings.as_ref().and_then(|settings| Bands::named(settings.get("bands")?));
         let are_apart = reading.shows_bands_apart || recorded.unwrap_or(bands) == Bands::Apart;
-        let Reading { highest_rejected, lowest_accepted, bands_without_row, vetoed_fields, .. } = reading;
+        let Reading { highest_rejected, lowest_accepted, bands_without_row, vetoed_fields, passed, .. } =
+            reading;
         let mut search = if are_apart { reading.apart } else { reading.together };
+        if let Some(passed) = passed {
+            let rows = settings.as_ref().and_then(|settings| Rows::named(settings.get(ROWS)?));
+            let recorded = settings
+                .as_ref()
+                .and_then(|settings| settings.parse(TESTS))
+                .filter(|_| rows == Some(Rows::Screened) || passed.is_empty());
+            search.tests = search.tests.max(recorded.unwrap_or_else(|| implied_tests(&passed, &screen)));
+            if rows == Some(Rows::Candidates) {
+                search.warnings.push("the results hold only candidates, so the screen's threshold is approximate, and what was vetoed is unknown".into());
+            }
+        }
         if search.tests == 0 {
-            return Err(Error::Setting("the results hold no tested object".into()));
+            return Err(Error::Setting("the results hold no tested object. With fewer --rows, only Parquet records how many there were".into()));
         }
         if are_apart && bands != Bands::Apart && recorded.is_none() {
             search.warnings.push(

@@ -52,11 +52,22 @@ impl<'a> Judge<'a> {
         }
         let all_features = run.settings().parse("all_features").unwrap_or(false);
         if let Some(WholeRun { adjustment, candidates }) = whole {
-            return Ok(Self { screen, adjustment, vetoes: Vetoes::new(candidates, screen), all_features });
+            return Ok(Self {
+                screen,
+                adjustment,
+                vetoes: Vetoes::new(candidates, screen),
+                all_features,
+                tests: None,
+            });
         }
         let Tests { log10_p, has_fields } = run.tests()?;
-        let mut judge =
-            Self { screen, adjustment: screen.adjust(log10_p), vetoes: Vetoes::default(), all_features };
+        let mut judge = Self {
+            screen,
+            tests: Some(log10_p.len() as u64),
+            adjustment: screen.adjust(log10_p),
+            vetoes: Vetoes::default(),
+            all_features,
+        };
         if has_fields {
             judge.vetoes = Vetoes::new(judge.candidates(run)?, screen);
         }

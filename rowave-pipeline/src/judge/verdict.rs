@@ -4,7 +4,7 @@ use rowave_screen::Adjustment;
 
 use super::veto::Vetoes;
 use crate::measure::{Event, Stage};
-use crate::{BandMeasurement, Detection, ObjectMeasurement, Per, Screen, Summary};
+use crate::{BandMeasurement, Detection, ObjectMeasurement, Per, Rows, Screen, Summary};
 
 /// What all objects together say, with which each can then be judged alone.
 pub(crate) struct Judge<'a> {
@@ -12,6 +12,8 @@ pub(crate) struct Judge<'a> {
     pub(super) adjustment: Adjustment,
     pub(super) vetoes: Vetoes,
     pub(super) all_features: bool,
+    /// The run's, unless this is only a shard of it.
+    pub(crate) tests: Option<u64>,
 }
 
 /// How a band fares before the vetoes.
@@ -41,8 +43,15 @@ impl Judge<'_> {
             self.assess(band).is_screened,
             self.screen.log10_reach_of_events().max(band.log10_p.unwrap_or(0.0)),
         );
-        let events = Event::all_of(bands, |log10_p, p_event| {
+        let mut events = Event::all_of(bands, |log10_p, p_event| {
             self.screen.stage(is_screened && log10_p <= reach, p_event)
+        });
+        // One bad date does not cost an object its other events.
+        events.sort_by_key(|event| {
+            (
+                std::cmp::Reverse(event.stage),
+                event.stage == Stage::Accepted && self.vetoes.reason(&event.row).is_some(),
+            )
         });
         events.first().into_iter().for_each(|best| best.lead(bands));
         events
@@ -52,7 +61,7 @@ impl Judge<'_> {
         let bands = Vec::with_capacity(objects.iter().map(|object| object.bands.len()).sum());
         let mut all = Judged {
             bands,
-            others: (self.screen.per != Per::Band).then(Vec::new),
+            others: (self.screen.per != Per::Band || self.screen.rows != Rows::All).then(Vec::new),
             summary: Summary::default(),
         };
         for object in objects {
@@ -60,10 +69,16 @@ impl Judge<'_> {
             self.judge(object, &mut all.bands);
             let bands = &all.bands[start..];
             all.summary.add_detections(bands);
-            match (&mut all.others, self.screen.per) {
-                (Some(rows), Per::Event) => rows.extend(Detection::of_events(bands)),
-                (Some(rows), _) => rows.extend(Detection::of_object(bands)),
-                (None, _) => (),
+            let has_row = |result: &Detection| match self.screen.rows {
+                Rows::All => true,
+                Rows::Screened => result.screened,
+                Rows::Candidates => result.candidate,
+            };
+            let Some(rows) = all.others.as_mut().filter(|_| bands.iter().any(has_row)) else { continue };
+            match self.screen.per {
+                Per::Band => rows.extend_from_slice(bands),
+                Per::Object => rows.extend(Detection::of_object(bands)),
+                Per::Event => rows.extend(Detection::of_events(bands).into_iter().filter(has_row)),
             }
         }
         all
@@ -125,7 +140,7 @@ impl Judge<'_> {
 /// The results of some objects.
 pub(crate) struct Judged {
     bands: Vec<Detection>,
-    /// One for each object or event, if the table has them so.
+    /// The table's rows, unless those are all the bands.
     others: Option<Vec<Detection>>,
     pub summary: Summary,
 }

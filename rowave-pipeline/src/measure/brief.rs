@@ -21,7 +21,7 @@ impl Measurer {
         is_searched.then(|| brief_events(bands, self.recipe.direction))?
     }
 
-    pub(super) fn describe_brief(&self, event: &BriefEvent, depth: Depth) -> EventDescription {
+    pub(super) fn describe_brief(&self, event: &BriefEvent, band: &Band, depth: Depth) -> EventDescription {
         let (log10_p, is_near) =
             (log10_p_of(event), |time: &&f64| (*time - event.time()).abs() <= 1.01 * event.duration());
         let mut own = EventDescription {
@@ -34,6 +34,7 @@ impl Measurer {
             duration: event.duration(),
             direction: event.direction(),
             n_peak: Some(event.flattened().time().iter().filter(is_near).count() as u64),
+            span: Some(band.curve().span()),
             t_start: Some(*event.extent().start()),
             t_end: Some(*event.extent().end()),
             equivalent_duration: event.equivalent_duration(),

@@ -8,9 +8,10 @@ use rowave_screen::EventTest;
 
 use super::ModelInUse;
 use super::physical::parameter_columns;
-use crate::Settings;
 use crate::error::Result;
-use crate::settings::{Explained, FITS, Method, Recipe};
+use crate::settings::flags::Choice;
+use crate::settings::{Explained, FITS, Method, ROWS, Recipe};
+use crate::{Rows, Settings};
 
 #[derive(Clone)]
 pub(crate) struct Measurer {
@@ -29,10 +30,18 @@ pub(crate) struct Depth {
     /// Nothing with a larger p-value gets features.
     pub log10_reach: f64,
     pub explained: Explained,
-    /// Whether each band gets the wavelet fit, even where the verdict does not need it.
-    pub fits_every_band: bool,
+    pub band_fits: BandFits,
     /// Whether a dense record is searched for brief events.
     pub has_brief: bool,
+}
+
+/// Which objects get the wavelet fit of each band, beyond those whose verdict needs it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BandFits {
+    None,
+    /// Those that could pass the screen.
+    WithinReach,
+    All,
 }
 
 impl Depth {
@@ -41,7 +50,7 @@ impl Depth {
 
     /// What the verdict needs, and what a new model would, up to this p-value.
     pub(crate) const fn verdict(log10_reach: f64) -> Self {
-        Self { log10_reach, explained: Explained::None, fits_every_band: false, has_brief: true }
+        Self { log10_reach, explained: Explained::None, band_fits: BandFits::None, has_brief: true }
     }
 
     /// What a new model for whole records would learn from.
@@ -51,7 +60,7 @@ impl Depth {
 
     /// The same, with the wavelet fit of each band.
     pub(crate) fn with_band_fits(self) -> Self {
-        Self { fits_every_band: true, ..self }
+        Self { band_fits: BandFits::All, ..self }
     }
 }
 
@@ -68,6 +77,9 @@ impl Measurer {
         settings.set("all_features", recipe.all_features);
         settings.set("coefficients", if recipe.coefficients { method.shape.size() } else { 0 });
         settings.set("log10_reach", recipe.log10_reach());
+        if recipe.screen.rows != Rows::All {
+            settings.set(ROWS, recipe.screen.rows.name());
+        }
         let model = ModelInUse::new(recipe.model()?, &settings)?;
         model.record(&mut settings)?;
         let test = recipe.test.with_model(&regression).unwrap_or_else(|| recipe.test.clone());
@@ -90,7 +102,11 @@ impl Measurer {
         Depth {
             log10_reach: self.recipe.log10_reach(),
             explained: self.recipe.explained,
-            fits_every_band: true,
+            band_fits: if self.recipe.screen.rows == Rows::All {
+                BandFits::All
+            } else {
+                BandFits::WithinReach
+            },
             has_brief: true,
         }
     }

@@ -15,6 +15,6 @@ pub(crate) use self::classifier::ModelInUse;
 pub(crate) use self::event::{Event, EventDescription, Stage};
 pub use self::measurement::{BandMeasurement, ObjectMeasurement, Statistics, Status};
 pub(crate) use self::measurement::{FitStatistics, Tested};
-pub(crate) use self::measurer::{Depth, Measurer};
+pub(crate) use self::measurer::{BandFits, Depth, Measurer};
 pub(crate) use self::physical::{Explanation, FITTED, class_feature_names, class_features};
 pub use self::physical::{FittedShape, ObjectFit, Trace};

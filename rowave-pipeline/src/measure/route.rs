@@ -4,15 +4,18 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use rowave_curve::{Band, Direction, LightCurve, Object};
-use rowave_em::Fit;
+use rowave_dense::BriefEvent;
+use rowave_em::{Fit, FitError};
 use rowave_features::{FittedCurve, ObjectEvent};
 use rowave_shapes::Phase;
 use rowave_visits::Visits;
 
 use super::brief::{LOG10_HALF, log10_p_of};
 use super::physical::{Explanation, Fits, class_features};
-use super::settling::is_of_the_satellite;
-use super::{BandMeasurement, Depth, EventDescription, FitStatistics, Measurer, ObjectMeasurement, Status};
+use super::settling::{is_of_the_satellite, is_staring};
+use super::{
+    BandFits, BandMeasurement, Depth, EventDescription, FitStatistics, Measurer, ObjectMeasurement, Status,
+};
 use crate::settings::{Bands, EventFit, Explained, Recipe};
 
 impl Measurer {
@@ -28,12 +31,17 @@ impl Measurer {
         let curves: Vec<Cow<LightCurve>> = bands.iter().map(|band| preset.rows(band.curve())).collect();
         let row = |(band, curve): (&Band, &Cow<LightCurve>)| BandMeasurement::of(object, band.name(), curve);
         let mut rows: Vec<BandMeasurement> = bands.iter().zip(&curves).map(row).collect();
-        let is_fitted = depth.fits_every_band || self.verdict_needs_band_fits();
-        let fits: Vec<Option<Fit>> = curves
-            .iter()
-            .zip(&mut rows)
-            .map(|(curve, row)| is_fitted.then(|| self.fit_band(curve, row)).flatten())
-            .collect();
+        let fit_bands = |rows: &mut [BandMeasurement]| -> Vec<Option<Fit>> {
+            curves.iter().zip(rows).map(|(curve, row)| self.fit_band(curve, row)).collect()
+        };
+        let is_fitted = depth.band_fits == BandFits::All || self.test.uses_fits();
+        let mut fits = if is_fitted { fit_bands(&mut rows) } else { curves.iter().map(|_| None).collect() };
+        if !is_fitted {
+            for (curve, row) in curves.iter().zip(&mut rows) {
+                row.status =
+                    self.regression.check(curve).map_or_else(|error| status(error, curve), |()| Status::Ok);
+            }
+        }
         if !self.has_enough(bands) {
             return rows;
         }
@@ -49,6 +57,13 @@ impl Measurer {
             log10_p = (log10_p - LOG10_HALF).min(0.0);
         }
 
+        let least = brief.iter().flatten().map(log10_p_of).fold(log10_p, f64::min);
+        if !is_fitted
+            && least <= depth.log10_reach
+            && (depth.band_fits == BandFits::WithinReach || self.model_needs_band_fits())
+        {
+            fits = fit_bands(&mut rows);
+        }
         let mut leader = 0;
         if log10_p <= depth.log10_reach {
             let event =
@@ -70,8 +85,14 @@ impl Measurer {
                 .filter_map(|row| row.event.as_mut())
                 .for_each(|event| event.log10_p = Some(log10_p));
             log10_p = brief.iter().map(log10_p_of).fold(log10_p, f64::min);
-            for event in brief.iter().filter(|event| log10_p_of(event) <= depth.log10_reach) {
-                rows[event.band()].brief.push(self.describe_brief(event, depth));
+            // Night by night, the model of whole records is the better judge of what it takes for an event.
+            let whole =
+                rows[leader].event.as_ref().filter(|event| event.p_event >= 0.5 && !is_staring(bands));
+            let taken = whole.map(|event| event.t_peak - event.duration..=event.t_peak + event.duration);
+            let is_own =
+                |event: &&BriefEvent| !taken.as_ref().is_some_and(|taken| taken.contains(&event.time()));
+            for event in brief.iter().filter(|event| log10_p_of(event) <= depth.log10_reach).filter(is_own) {
+                rows[event.band()].brief.push(self.describe_brief(event, &bands[event.band()], depth));
             }
         }
         for (place, row) in rows.iter_mut().enumerate() {
@@ -84,10 +105,10 @@ impl Measurer {
         Visits::of(bands, self.method.use_errors)
     }
 
-    /// Whether the test reads them, or this model or a new one takes a feature of single bands.
-    fn verdict_needs_band_fits(&self) -> bool {
+    /// Whether this model or a new one takes a feature of single bands.
+    fn model_needs_band_fits(&self) -> bool {
         let first_input = self.recipe.model_inputs().start.min(self.model.first_input());
-        self.test.uses_fits() || first_input < self.recipe.features.len()
+        first_input < self.recipe.features.len()
     }
 
     /// Bands that are too short to be fitted can be tested together, and limits count towards that.
@@ -97,10 +118,7 @@ impl Measurer {
     }
 
     fn fit_band<'c>(&self, curve: &'c LightCurve, row: &mut BandMeasurement) -> Option<Fit<'c>> {
-        let status = |error: &_| {
-            if curve.dropped().conflicting > 0 { Status::ConflictingRows } else { Status::from(*error) }
-        };
-        let fit = self.regression.fit(curve).inspect_err(|error| row.status = status(error)).ok()?;
+        let fit = self.regression.fit(curve).inspect_err(|error| row.status = status(*error, curve)).ok()?;
         row.fit = Some(FitStatistics::of(&fit));
         row.coefficients = if self.recipe.coefficients { fit.coefficients() } else { Vec::new() };
         Some(fit)
@@ -219,6 +237,10 @@ impl Measurer {
         self.model.classes.iter().for_each(|classes| classes.classify(&mut explanation, fits.is_dip()));
         explanation
     }
+}
+
+fn status(error: FitError, curve: &LightCurve) -> Status {
+    if curve.dropped().conflicting > 0 { Status::ConflictingRows } else { error.into() }
 }
 
 /// For how long `event` is seen, if it peaks within half its duration of an end of the time that was `watched`.

@@ -16,11 +16,21 @@ const LONGEST_CADENCE: f64 = 0.05;
 /// A pause of so many cadences is a gap.
 const GAP: f64 = 10.0;
 
+/// The longest band and its cadence, if that is a satellite's.
+fn stare(bands: &[Band]) -> Option<(&LightCurve, f64)> {
+    let curve = bands.iter().map(Band::curve).max_by_key(|curve| curve.len())?;
+    let cadence = median(&mut curve.time().windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
+    (cadence * curve.time_unit().days() < LONGEST_CADENCE).then_some((curve, cadence))
+}
+
+pub(super) fn is_staring(bands: &[Band]) -> bool {
+    stare(bands).is_some()
+}
+
 /// Whether `peak` of a dense record is a drift, or the settling beside a gap.
 pub(super) fn is_of_the_satellite(bands: &[Band], peak: Peak) -> bool {
-    let Some(curve) = bands.iter().map(Band::curve).max_by_key(|curve| curve.len()) else { return false };
+    let Some((curve, cadence)) = stare(bands) else { return false };
     let (time, days) = (curve.time(), curve.time_unit().days());
-    let cadence = median(&mut time.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
     let place = |durations: f64| time.partition_point(|&t| t < peak.time() + durations * peak.duration());
     let is_drift = || 2 * (place(1.0) - place(-1.0)) > time.len() && range(curve) < LARGEST_DRIFT;
     let is_beside_a_gap = || {
@@ -31,8 +41,7 @@ pub(super) fn is_of_the_satellite(bands: &[Band], peak: Peak) -> bool {
                 .windows(2)
                 .any(|pair| pair[1] - pair[0] > (GAP * cadence).max(0.2 * peak.duration()))
     };
-    cadence * days < LONGEST_CADENCE
-        && (is_drift() || (peak.duration() * days < LONGEST_SETTLING && is_beside_a_gap()))
+    is_drift() || (peak.duration() * days < LONGEST_SETTLING && is_beside_a_gap())
 }
 
 /// That of the middle four fifths of its points, as a share of its light.

@@ -1,6 +1,7 @@
 //! Where measurements are kept between the stages, and how they and their verdicts are written.
 
 mod blocks;
+mod choice;
 mod columns;
 mod earlier;
 mod overwrite;

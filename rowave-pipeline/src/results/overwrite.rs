@@ -72,10 +72,11 @@ impl Output {
             };
         }
         let starts: &[&str] = match self {
-            Self::Results => &["id,band,status,n_obs,n_dropped,llr,"],
+            Self::Results => &["id,band,status,n_obs,n_dropped,llr,", "id,band,candidate,class,p_event,"],
             Self::Efficiency => &[
                 "id,label,set,t_peak,amplitude,timescale,u0,",
                 "series,low,high,events,found,",
+                "series,amplitude_low,",
                 "series,events,found,",
             ],
             Self::Part | Self::Study | Self::Other => &[],

@@ -15,7 +15,7 @@ pub(crate) const SETTINGS_KEY: &str = "rowave.settings";
 pub struct Column {
     name: String,
     kind: ColumnType,
-    content: Content,
+    pub(super) content: Content,
     /// Its place among the features, the coefficients or the like.
     place: usize,
 }

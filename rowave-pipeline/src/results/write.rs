@@ -7,8 +7,10 @@ use super::blocks::{self, Gatherer};
 #[cfg(feature = "parquet")]
 use super::part::PartWriter;
 use super::table::schema;
-use crate::error::Result;
-use crate::{Detection, MeasurementStore, ObjectMeasurement, Screen, Summary};
+use crate::error::{Error, Result};
+use crate::settings::flags::Choice;
+use crate::settings::{ROWS, TESTS};
+use crate::{Detection, MeasurementStore, ObjectMeasurement, Rows, Screen, Summary};
 
 impl MeasurementStore {
     /// The second stage, written as a table. `watch` sees the objects that pass the screen, with the results of their bands together.
@@ -31,11 +33,21 @@ impl MeasurementStore {
         watches_all: bool,
         watch: &mut dyn FnMut(Vec<Detection>),
     ) -> Result<Summary> {
-        let (columns, mut settings) = (self.settings().columns(), self.settings().clone());
+        if screen.rows == Rows::All && self.settings().get(ROWS).is_some() {
+            return Err(Error::Setting(
+                "these objects were fitted with fewer --rows, so only the screened ones can have rows".into(),
+            ));
+        }
+        let (columns, mut settings) =
+            (self.settings().chosen_columns(&screen.columns)?, self.settings().clone());
+        let judge = self.judge(screen)?;
         screen.record(&mut settings);
+        if screen.rows != Rows::All {
+            settings.set(ROWS, screen.rows.name());
+            judge.tests.into_iter().for_each(|tests| settings.set(TESTS, tests));
+        }
         let mut table = TableWriter::create(destination, &schema(&columns, &settings))?;
-        let (judge, mut gatherer, mut summary) =
-            (self.judge(screen)?, Gatherer::new(&table), Summary::default());
+        let (mut gatherer, mut summary) = (Gatherer::new(&table), Summary::default());
         let mut write = |all: Vec<Vec<ObjectMeasurement>>| {
             let mut judged: Vec<_> = all.into_par_iter().map(|objects| judge.judge_all(objects)).collect();
             blocks::write(

@@ -6,6 +6,7 @@
 mod builder;
 pub(crate) mod flags;
 mod idle;
+mod layout;
 mod method;
 mod method_flags;
 mod options;
@@ -17,6 +18,8 @@ mod screen;
 mod taps;
 
 pub use self::builder::DetectorBuilder;
+pub use self::layout::{Per, Rows};
+pub(crate) use self::layout::{ROWS, TESTS};
 pub use self::method::Bands;
 #[cfg(feature = "parquet")]
 pub(crate) use self::method::FORMAT_1;
@@ -31,4 +34,4 @@ pub(crate) use self::record::READING;
 pub use self::record::Settings;
 pub(crate) use self::record::{CLASSES, FITS, flag_of};
 pub(crate) use self::screen::CHOSEN;
-pub use self::screen::{Per, Screen};
+pub use self::screen::Screen;

@@ -108,7 +108,9 @@ impl Options {
     /// `screen`, with what they set of the global stage.
     fn change(&self, screen: Screen) -> Result<Screen> {
         let screen = screen.with_flags(&ScreenFlags::parse(&self.0)?)?;
-        Ok(RowFlags::parse(&self.0)?.per.into_iter().fold(screen, Screen::per))
+        let RowFlags { per, columns } = RowFlags::parse(&self.0)?;
+        let screen = ColumnFlags::parse(&self.0)?.rows.into_iter().fold(screen, Screen::rows);
+        Ok(per.into_iter().fold(screen.columns(columns.unwrap_or_default()), Screen::per))
     }
 
     /// The global stage of a run that was `recorded`, with what they set of it, and for another `model` if any.
@@ -138,6 +140,7 @@ impl Options {
         read.flag_column = flags.flag_column.map(|columns| columns.join(","));
         read.zero_point_column = flags.zero_point_column;
         read.as_of = flags.as_of;
+        read.time_unit = flags.time_unit;
         read.encoding = flags.encoding;
         Ok(read)
     }

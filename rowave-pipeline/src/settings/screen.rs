@@ -7,8 +7,8 @@ use std::sync::Arc;
 use rowave_classify::TrainedModel;
 use rowave_screen::{Adjustment, BenjaminiHochberg, BenjaminiYekutieli, Bonferroni, Holm, MultipleTesting};
 
-use super::Plugins;
-use super::flags::ScreenFlags;
+use super::flags::{Choice, ScreenFlags};
+use super::{Per, Plugins, ROWS, Rows};
 use crate::error::{Result, by_name};
 use crate::measure::Stage;
 use crate::{Error, Settings};
@@ -23,20 +23,6 @@ const FURTHER_EVENTS: f64 = 1e-3;
 /// Two events of one field often share a date by chance.
 const USUAL_DATE_VETO_COUNT: u64 = 3;
 
-/// What gets a row in the table of results.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Per {
-    /// Each band of each object.
-    #[default]
-    Band,
-    /// Each object. See [`Detection::of_object`](crate::Detection::of_object).
-    Object,
-    /// Each event that passes the screen, and each object that has none. See
-    /// [`Detection::of_events`](crate::Detection::of_events).
-    Event,
-}
-
 /// The rules of the global stage. The defaults are the paper's. In a detector, what is not set here is as its model
 /// was trained.
 #[derive(Clone)]
@@ -50,6 +36,9 @@ pub struct Screen {
     /// Unless it is set, it follows the field veto.
     date_veto_count: Option<u64>,
     pub(crate) per: Per,
+    pub(crate) rows: Rows,
+    /// Names and groups. Without any, all are written.
+    pub(crate) columns: Vec<String>,
     /// The names of the settings that were chosen. A model brings the others.
     chosen: BTreeSet<&'static str>,
     /// The procedures that can be named beside the built-in ones.
@@ -66,6 +55,8 @@ impl Default for Screen {
             veto_count: 20,
             date_veto_count: None,
             per: Per::Band,
+            rows: Rows::All,
+            columns: Vec::new(),
             chosen: BTreeSet::new(),
             plugins: Vec::new(),
         }
@@ -219,7 +210,7 @@ impl Screen {
             // Before format 3, a model brought nothing but its threshold.
             None => screen.chosen.retain(|name| *name != "threshold"),
         }
-        Ok(screen)
+        Ok(screen.rows(settings.get(ROWS).and_then(Rows::named).unwrap_or_default()))
     }
 
     /// The one that was `recorded`, with what has been chosen in this.
@@ -230,6 +221,16 @@ impl Screen {
     /// What gets a row when results are written. Each band by default.
     pub fn per(self, per: Per) -> Self {
         Self { per, ..self }
+    }
+
+    /// Which objects get rows. All by default.
+    pub fn rows(self, rows: Rows) -> Self {
+        Self { rows, ..self }
+    }
+
+    /// The columns that are written, by their names or those of their groups, as `--columns` takes them. All by default.
+    pub fn columns(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { columns: names.into_iter().map(Into::into).collect(), ..self }
     }
 
     /// The multiple-testing procedure that it uses.

@@ -12,7 +12,7 @@ use super::format::{columns_of, continues, failures_of, read, settings_of, tests
 use crate::error::{Error, Result};
 use crate::judge::Tests;
 use crate::results::blocks::blocks_at_once;
-use crate::settings::{CHOSEN, CLASSES, FITS, READING, flag_of};
+use crate::settings::{CHOSEN, CLASSES, FITS, READING, ROWS, flag_of};
 use crate::{ObjectMeasurement, Settings, StopFlag};
 
 /// These options of reading choose the rows, so parts must agree in them. The others only say where things are in
@@ -170,6 +170,10 @@ fn shared_settings(parts: &[TableReader]) -> Result<(Settings, Vec<String>)> {
         // A default is the same whether or not it was spelt out.
         own.0.remove(CHOSEN);
         settings.get(CHOSEN).into_iter().for_each(|chosen| own.set(CHOSEN, chosen));
+        // If any part has not fitted every object, the run has not.
+        if own.get(ROWS) != settings.get(ROWS) {
+            [&mut settings, &mut own].into_iter().for_each(|all| all.set(ROWS, "screened"));
+        }
         for name in [CLASSES, FITS] {
             let known = settings.get(name).or(own.get(name)).map(String::from);
             for all in [&mut settings, &mut own] {

@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use rowave_curve::{Direction, ValueKind};
+use rowave_curve::{Direction, TimeUnit, ValueKind};
 use rowave_em::{Algorithm, Instructions, Solver, Trend};
 use rowave_screen::Test;
 
 use super::flag::{Flag, SettingError, flags};
 use super::value::{Part, Unbounded, Value, choices, single};
 use crate::settings::{Bands, EventFit};
-use crate::{Per, Preset};
+use crate::{Per, Preset, Rows};
 
 flags! {
     /// How inputs are read.
@@ -39,6 +39,8 @@ flags! {
         zero_point_column: String = "COLUMN",
         /// Use only the rows up to this time: a number, or an ISO date
         as_of: String = "TIME",
+        /// What the times count, for classes and equivalent durations [default: what the file says, or else days]
+        time_unit: TimeUnit = "UNIT",
         /// The code page of text that is not Unicode, such as windows-1251
         encoding: String = "NAME" advanced,
         /// Keep rows that the survey's quality columns flag
@@ -135,12 +137,16 @@ flags! {
         all_features: bool = "",
         /// The full fit's coefficients, as beta_0 and on
         coefficients: bool = "",
+        /// Which objects get rows; fewer are quicker, and the verdicts are the same [default: all]
+        rows: Rows = "ROWS",
     }
 
     /// The shape of the results.
     RowFlags "Results" {
         /// What gets a row: each band, each object, or each event of each object [default: band]
         per: Per = "UNIT",
+        /// The columns to write: names, and the groups brief, verdict, statistics, event, classes, fits and features [default: all]
+        columns: Vec<String> = "NAMES",
     }
 
     /// The size of a simulated survey.
@@ -330,6 +336,8 @@ choices! {
     Bands { "together" => Bands::Together, "apart" => Bands::Apart }
     EventFit { "visits" => EventFit::Visits, "points" => EventFit::Points }
     Test { "visits" => Test::Visits, "joint" => Test::Joint, "bump" => Test::Bump, "wavelet" => Test::Wavelet, "chi-squared" => Test::ChiSquared }
+    TimeUnit { "days" | "day" | "d" => TimeUnit::Day, "hours" | "h" => TimeUnit::Hour, "minutes" | "min" => TimeUnit::Minute, "seconds" | "s" => TimeUnit::Second, "years" | "yr" => TimeUnit::Year }
+    Rows { "all" => Rows::All, "screened" => Rows::Screened, "candidates" => Rows::Candidates }
     Errors { "use" => Errors::Use, "ignore" => Errors::Ignore }
     Trend { "polynomial" => Trend::Polynomial(2), "basis" => Trend::Basis }
     Noise { "student-t" | "student" | "t" => Noise::StudentT, "gaussian" | "normal" => Noise::Gaussian }
