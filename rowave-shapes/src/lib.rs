@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod coarse;
 mod conformance;
 mod fit;
 mod fluxes;

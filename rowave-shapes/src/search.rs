@@ -65,7 +65,25 @@ impl Fluxes {
     /// shape's parameters break its rules, or no start gives finite numbers.
     pub fn fit(&self, shape: &dyn Shape) -> Option<ShapeFit> {
         is_usable(shape).then_some(())?;
-        let (mut solver, mut starts) = (Solver::new(self, shape, ROUGH), Vec::new());
+        let mut solver = Solver::new(self, shape, ROUGH);
+        let best = match self.coarse() {
+            Some(coarse) => coarse.search(&mut Solver::new(&coarse, shape, ROUGH))?,
+            None => self.search(&mut solver)?,
+        };
+        solver.start(&best)?;
+        let rough = solver.descend(0.02, 40);
+        let (residuals, rough_parameters) = (solver.residuals(), solver.parameters());
+        if shape.tolerance() != ROUGH {
+            solver.set_tolerance(shape.tolerance());
+            solver.start(&rough_parameters)?;
+            solver.descend(0.004, 100);
+        }
+        Some(ShapeFit::new(&mut solver, rough, residuals))
+    }
+
+    /// The parameters at which the best of several starts ends.
+    fn search(&self, solver: &mut Solver) -> Option<Vec<f64>> {
+        let (shape, mut starts) = (solver.shape, Vec::new());
         for (number, &(time, duration)) in self.bumps.iter().enumerate() {
             // The peak may lie in a gap, or be yet to come.
             let is_unseen =
@@ -91,16 +109,7 @@ impl Fluxes {
             Some((solver.descend(0.2, 25), solver.parameters()))
         };
         let ends: Vec<_> = starts.iter().take(FOLLOWED).filter_map(follow).collect();
-        let (_, best) = ends.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
-        solver.start(&best)?;
-        let rough = solver.descend(0.02, 40);
-        let (residuals, rough_parameters) = (solver.residuals(), solver.parameters());
-        if shape.tolerance() != ROUGH {
-            solver.set_tolerance(shape.tolerance());
-            solver.start(&rough_parameters)?;
-            solver.descend(0.004, 100);
-        }
-        Some(ShapeFit::new(&mut solver, rough, residuals))
+        ends.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, best)| best)
     }
 
     /// The [cost](ShapeFit::cost) of no event at all.

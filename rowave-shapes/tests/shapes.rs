@@ -190,3 +190,28 @@ fn the_supernova_is_bazins_curve_under_the_documented_conversion() {
         assert!((ours - theirs(t) / theirs(peak)).abs() < 1e-12);
     }
 }
+
+#[test]
+fn a_long_record_gives_the_lens_that_it_was_made_of() {
+    let time: Vec<f64> = (0..30_000).map(|i| 0.01 * f64::from(i)).collect();
+    let truth = [170.0, 6.0, 0.15];
+    let light = time
+        .iter()
+        .zip(PointLens.excess(&truth, &time))
+        .map(|(t, excess)| 100.0 + 40.0 * excess + 3.0 * (1e4 * t * t).sin());
+    let curve = rowave_shapes::LightCurve::new(rowave_shapes::ValueKind::Flux, time.clone(), light.collect())
+        .unwrap();
+    let fluxes = rowave_shapes::Fluxes::new(
+        &[rowave_shapes::Band::new("", curve)],
+        true,
+        rowave_shapes::Direction::Brighter,
+    )
+    .unwrap();
+    let fit = fluxes.fit(&PointLens).unwrap();
+    for ((found, error), truth) in fit.parameters().iter().zip(fit.errors()).zip(truth) {
+        assert!(
+            (found - truth).abs() < 4.0 * error && *error < 0.02 * truth,
+            "{found} and {error} for {truth}"
+        );
+    }
+}
