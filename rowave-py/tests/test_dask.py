@@ -152,6 +152,11 @@ def test_the_real_hats_catalogue(shared, client, command, tmp_path):
     assert len(pa.compute.unique(results.to_table()["id"])) == 131
 
 
+def test_rows_and_columns_are_chosen_as_on_one_machine(survey, client, tmp_path):
+    frame, choice = dd.from_pandas(survey[0].to_pandas(), npartitions=3), {"rows": "candidates", "columns": "brief"}
+    assert same(rowave.dask.detect(frame, tmp_path / "out", **choice), rowave.detect(survey[0], **choice))
+
+
 def test_each_event_gets_its_row_where_stars_lie_in_several_partitions(flare_stars, client, tmp_path):
     frame = dd.from_pandas(flare_stars.to_pandas(), npartitions=3)
     order = [("id", "ascending"), ("t_peak", "ascending")]

@@ -5,6 +5,7 @@ mod measures;
 mod model;
 mod scan;
 mod search;
+mod side_sums;
 mod template;
 mod walk;
 

@@ -1,6 +1,7 @@
 //! One event in all series: one time and shape, and in each series a level and a height of at least zero.
 
 use super::data::{Data, Stretch};
+use super::side_sums::SideSums;
 use super::template::{Side, Template};
 
 /// No real event is the template to better than this share of its height.
@@ -28,15 +29,11 @@ pub(super) struct Fitted {
 
 impl Model {
     /// Calls `visit` with each series' place, the template's product with its values, and its squared norm.
-    fn project(&self, template: &Template, mut visit: impl FnMut(usize, f64, f64)) {
+    fn project(&self, template: &Template, known: &mut SideSums, mut visit: impl FnMut(usize, f64, f64)) {
+        let mut sums = known.of(template, &self.data.stretches);
         for own in self.data.stretches.chunk_by(|a, b| a.series == b.series) {
             let (mut product, mut norm) = (0.0, RIDGE);
-            for Stretch { time, value, weight, total_weight, .. } in own {
-                let [rise, fall] = template.places(time);
-                let side = |side: Side, places: std::ops::Range<usize>| {
-                    side.sums(template.centre, [time, value, weight].map(|column| &column[places.clone()]))
-                };
-                let (a, b) = (side(template.sides[0], rise), side(template.sides[1], fall));
+            for (Stretch { total_weight, .. }, (a, b)) in own.iter().zip(&mut sums) {
                 (product, norm) =
                     (product + a[2] + b[2], norm + a[1] + b[1] - (a[0] + b[0]).powi(2) / total_weight);
             }
@@ -45,9 +42,9 @@ impl Model {
     }
 
     /// By how much the template lowers the weighted sum of squares.
-    fn gain(&self, template: &Template) -> f64 {
+    fn gain(&self, template: &Template, known: &mut SideSums) -> f64 {
         let mut gain = 0.0;
-        self.project(template, |_, product, norm| gain += product * product / norm);
+        self.project(template, known, |_, product, norm| gain += product * product / norm);
         gain
     }
 
@@ -67,11 +64,16 @@ impl Model {
     /// A pattern search from its template, with steps from `step` down to `finest`, in logarithms of the widths.
     fn refine(&mut self, mut step: f64, finest: f64) {
         const ROUNDS: usize = 30;
-        let Some(mut best) = self.template.map(|template| (self.gain(&template), template)) else { return };
+        let known = &mut SideSums::default();
+        let Some(mut best) = self.template.map(|template| (self.gain(&template, known), template)) else {
+            return;
+        };
         // A move must win by more than rounding, or the units of a curve could decide between equals.
-        let better = |best: (f64, Template), trials: &[Template]| {
-            let scored =
-                trials.iter().filter(|trial| self.allows(trial)).map(|trial| (self.gain(trial), *trial));
+        let mut better = |best: (f64, Template), trials: &[Template]| {
+            let scored = trials
+                .iter()
+                .filter(|trial| self.allows(trial))
+                .map(|trial| (self.gain(trial, known), *trial));
             scored.fold(best, |best, next| if next.0 > best.0 * (1.0 + 1e-5) { next } else { best })
         };
         for _ in 0..ROUNDS {
@@ -107,7 +109,11 @@ impl Model {
         if round != sharp && self.allows(&round) {
             self.template = Some(round);
             self.refine(0.2, 0.02);
-            if self.template.is_none_or(|round| self.gain(&round) <= self.gain(&sharp) * (1.0 + 1e-5)) {
+            let known = &mut SideSums::default();
+            if self
+                .template
+                .is_none_or(|round| self.gain(&round, known) <= self.gain(&sharp, known) * (1.0 + 1e-5))
+            {
                 self.template = Some(sharp);
             }
         }
@@ -129,7 +135,9 @@ impl Model {
     pub(super) fn fitted(&self) -> Fitted {
         let mut heights = vec![0.0; self.data.scales.len()];
         self.template.iter().for_each(|template| {
-            self.project(template, |series, product, norm| heights[series] = product / norm)
+            self.project(template, &mut SideSums::default(), |series, product, norm| {
+                heights[series] = product / norm
+            })
         });
         let mut fitted = Fitted {
             heights,

@@ -1,9 +1,5 @@
 //! The shape of an event: a peak with its own width and form on either side.
 
-use std::ops::Range;
-
-use wide::f64x4;
-
 /// Each form is `1 / (1 + a₁ x + … + a₆ x⁶)` at `x` half-widths from the peak, and ends at its reach.
 const FORMS: [([f64; 6], f64); 7] = [
     // Lorentzian, as a lens.
@@ -35,31 +31,40 @@ pub(super) struct Side {
 impl Side {
     pub(super) const FORMS: usize = FORMS.len();
 
-    fn at(self, offset: f64x4) -> f64x4 {
-        let x = (offset * self.width.recip()).abs();
-        let polynomial = FORMS[self.form].0.iter().rev().fold(f64x4::ZERO, |sum, &a| (sum + a) * x);
-        f64x4::ONE / (if self.form == BOX { polynomial * polynomial * polynomial } else { polynomial } + 1.0)
+    /// At `x` half-widths from the peak.
+    #[inline(always)]
+    fn at(self, x: f64) -> f64 {
+        let polynomial = FORMS[self.form].0.iter().rev().fold(0.0, |sum, &a| (sum + a) * x);
+        1.0 / (if self.form == BOX { polynomial * polynomial * polynomial } else { polynomial } + 1.0)
     }
 
-    fn reach(self) -> f64 {
+    pub(super) fn reach(self) -> f64 {
         self.width * FORMS[self.form].1
     }
 
     /// With `k` the template at these points, the sums of `w k`, `w k²` and `w k y`.
+    #[inline(always)]
     pub(super) fn sums(self, centre: f64, [time, value, weight]: [&[f64]; 3]) -> [f64; 3] {
-        let [time, value, weight] = [time, value, weight].map(<[f64]>::as_chunks::<4>);
-        let mut sums = [f64x4::ZERO; 3];
-        let mut add = |[time, value, weight]: [f64x4; 3]| {
-            let k = self.at(time - centre);
-            sums = [sums[0] + weight * k, sums[1] + weight * k * k, sums[2] + weight * k * value];
+        const LANES: usize = 4;
+        let (per_width, mut sums) = (self.width.recip(), [[0.0; LANES]; 3]);
+        let mut add = |lane: usize, time: f64, value: f64, weight: f64| {
+            let k = self.at(((time - centre) * per_width).abs());
+            sums[0][lane] += weight * k;
+            sums[1][lane] += weight * k * k;
+            sums[2][lane] += weight * k * value;
         };
-        time.0.iter().zip(value.0).zip(weight.0).for_each(|((&t, &y), &w)| add([t, y, w].map(f64x4::new)));
-        if !time.1.is_empty() {
-            let padded =
-                |rest: &[f64], pad| f64x4::new(std::array::from_fn(|i| rest.get(i).copied().unwrap_or(pad)));
-            add([padded(time.1, centre), padded(value.1, 0.0), padded(weight.1, 0.0)]);
+        let (time, value, weight) =
+            (time.as_chunks::<LANES>(), value.as_chunks::<LANES>(), weight.as_chunks::<LANES>());
+        for ((t, y), w) in time.0.iter().zip(value.0).zip(weight.0) {
+            for lane in 0..LANES {
+                add(lane, t[lane], y[lane], w[lane]);
+            }
         }
-        sums.map(f64x4::reduce_add)
+        for (lane, ((&t, &y), &w)) in time.1.iter().zip(value.1).zip(weight.1).enumerate() {
+            add(lane, t, y, w);
+        }
+        let total = |[a, b, c, d]: [f64; LANES]| (a + b) + (c + d);
+        [total(sums[0]), total(sums[1]), total(sums[2])]
     }
 }
 
@@ -92,14 +97,7 @@ impl Template {
 
     pub(super) fn at(&self, time: f64) -> f64 {
         let (offset, side) = (time - self.centre, self.sides[usize::from(time >= self.centre)]);
-        if offset.abs() > side.reach() { 0.0 } else { side.at(f64x4::splat(offset)).to_array()[0] }
-    }
-
-    /// The places among ascending times of those that each side reaches.
-    pub(super) fn places(&self, time: &[f64]) -> [Range<usize>; 2] {
-        let place = |limit: f64| time.partition_point(|&t| t < limit);
-        let peak = place(self.centre);
-        [place(self.centre - self.sides[0].reach())..peak, peak..place(self.centre + self.sides[1].reach())]
+        if offset.abs() > side.reach() { 0.0 } else { side.at((offset * side.width.recip()).abs()) }
     }
 
     /// The full width at half height.

@@ -131,10 +131,11 @@ def detect(
     `threads` is the number that each task uses. Objects with rows in several partitions are brought together,
     for which those partitions are computed twice.
     """
-    if isinstance(options.get("model"), str | os.PathLike):
-        options["model"] = os.path.abspath(options["model"])
+    for name in ("model", "basis", "basis_file"):
+        if isinstance(options.get(name), str | os.PathLike):
+            options[name] = os.path.abspath(options[name])
     job = make_job("detect", {"preset": preset, **options}, threads, skip_unreadable)
-    plain = make_job("screen", {"per": options.get("per")}, 1)
+    plain = make_job("screen", {name: options.get(name) for name in ("per", "rows", "columns")}, 1)
     _native.horizons(job, [], 0)  # A wrong option is refused here, not on every worker.
     folder = Path(out).absolute()
     earlier = list(folder.glob("results-*.parquet"))

@@ -111,16 +111,17 @@ fn over_doubts(laws: &Laws, length: usize, z: &[f64], doubt: &[f64], count: f64,
     let z = without_spike(z);
     let freedom = (FREEDOM * count).clamp(0.5, 1e6);
     let step = 0.8 / (2.0 * freedom).sqrt();
-    let (mut total, mut terms) = (0.0, Vec::new());
+    let rises = RISES.map(|(rise, chance)| (rise, chance.log10()));
+    let (mut total, mut terms) = (0.0, Vec::with_capacity(512));
     for place in (0..16).map(f64::from) {
         // The density of the logarithm of the true scale, as chi-squared has it.
         let logarithm = (place - 2.0) * step * (1.0 + 0.04 * place);
         let shrinkage = (-logarithm).exp();
         let density = freedom * (0.5 - logarithm - 0.5 * shrinkage * shrinkage);
         total += density.exp();
-        for (rise, chance) in RISES {
+        for (rise, log10_chance) in rises {
             let sum = z.iter().zip(doubt).map(|(z, doubt)| laws.score(z * shrinkage - rise * doubt)).sum();
-            terms.extend(laws.tails(length, sum, belief).map(|tail| tail + density / LN_10 + chance.log10()));
+            terms.extend(laws.tails(length, sum, belief).map(|tail| tail + density / LN_10 + log10_chance));
         }
     }
     log10_sum(&terms) - total.log10()

@@ -1,9 +1,8 @@
 //! How a baseline may depart from a quadratic: along the trend columns of the basis. Those wrap around, so two
 //! further polynomials help them at the ends.
 
-use faer::linalg::solvers::DenseSolveCore;
-use faer::{Mat, Side};
 use rowave_basis::Basis;
+use rowave_visits::robust::widely;
 
 /// The columns are kept at so many places, and are straight between them.
 const KNOTS: usize = 64;
@@ -17,8 +16,8 @@ const COLUMN: f64 = 0.15;
 type AtKnots = [f64; KNOTS];
 
 pub(super) struct Wander {
-    /// For each knot the value of each term, at its typical size.
-    rows: Vec<Vec<f64>>,
+    /// Each at its typical size.
+    terms: Vec<AtKnots>,
 }
 
 /// A fit's value and variance at each knot.
@@ -29,26 +28,25 @@ struct Fitted {
 
 impl Wander {
     pub(super) fn of(basis: &dyn Basis) -> Self {
-        let polynomials = |knot: usize| {
+        let legendre = |degree: usize, knot: usize| {
             let x = 2.0 * knot as f64 / (KNOTS - 1) as f64 - 1.0;
-            let legendre =
+            let all =
                 [1.0, x, 1.5 * x * x - 0.5, x * (2.5 * x * x - 1.5), 0.375 + x * x * (4.375 * x * x - 3.75)];
-            (0..POLYNOMIALS.len())
-                .map(|degree| POLYNOMIALS[degree] * legendre[degree] * (2.0 * degree as f64 + 1.0).sqrt())
-                .collect()
+            POLYNOMIALS[degree] * all[degree] * (2.0 * degree as f64 + 1.0).sqrt()
         };
-        let mut rows: Vec<Vec<f64>> = (0..KNOTS).map(polynomials).collect();
+        let mut terms: Vec<AtKnots> =
+            (0..POLYNOMIALS.len()).map(|degree| std::array::from_fn(|knot| legendre(degree, knot))).collect();
         let mut column = vec![0.0; basis.shape().grid_size()];
         for index in 1..basis.shape().trend_size().min(MOST_COLUMNS) {
             basis.column(index, &mut column);
             let size = (column.iter().map(|y| y * y).sum::<f64>() / column.len() as f64)
                 .sqrt()
                 .max(f64::MIN_POSITIVE);
-            for (knot, row) in rows.iter_mut().enumerate() {
-                row.push(COLUMN * column[knot * (column.len() - 1) / (KNOTS - 1)] / size);
-            }
+            terms.push(std::array::from_fn(|knot| {
+                COLUMN * column[knot * (column.len() - 1) / (KNOTS - 1)] / size
+            }));
         }
-        Self { rows }
+        Self { terms }
     }
 
     /// Takes out of the residuals `z` what it explains of them, up to a root mean square of `allowance` where they have
@@ -90,35 +88,52 @@ impl Wander {
         places.iter().map(|place| place.at(&variance)).collect()
     }
 
-    /// Ridge regression.
+    /// Ridge regression. With `L L'` its normal matrix and `U` the terms times `L'⁻¹`, the fit is `U U'` times the pulls,
+    /// and its variance the diagonal of `U U'`. Cholesky's factor and `U` are made together, a term at a time.
     fn fit(&self, weights: &AtKnots, pulls: &AtKnots, allowance: f64) -> Fitted {
-        let width = self.rows[0].len();
-        let (mut normal, mut right) = (vec![0.0; width * width], vec![0.0; width]);
-        for ((row, &weight), pull) in
-            self.rows.iter().zip(weights).zip(pulls).filter(|((_, weight), _)| **weight > 0.0)
-        {
-            for ((sums, right), entry) in normal.chunks_exact_mut(width).zip(&mut right).zip(row) {
-                *right += pull * entry;
-                sums.iter_mut().zip(row).for_each(|(sum, other)| *sum += weight * entry * other);
-            }
-        }
+        const MOST_TERMS: usize = POLYNOMIALS.len() + MOST_COLUMNS;
         // Beyond that, the ridge would be lost in rounding.
-        let ridge = allowance.powi(-2).max(1e-9 * normal[0]);
-        let matrix =
-            Mat::from_fn(width, width, |i, j| normal[i * width + j] + if i == j { ridge } else { 0.0 });
-        let Ok(covariance) = matrix.llt(Side::Lower).map(|factor| factor.inverse()) else {
-            return Fitted { value: [0.0; KNOTS], variance: [0.0; KNOTS] };
-        };
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let coefficients: Vec<f64> = (0..width).map(|j| dot(covariance.col_as_slice(j), &right)).collect();
-        let variance = |row: &[f64]| {
-            (0..width).map(|j| row[j] * dot(covariance.col_as_slice(j), row)).sum::<f64>().max(0.0)
-        };
-        Fitted {
-            value: std::array::from_fn(|knot| dot(&self.rows[knot], &coefficients)),
-            variance: std::array::from_fn(|knot| variance(&self.rows[knot])),
-        }
+        let ridge = allowance.powi(-2).max(1e-9 * weights.iter().sum::<f64>());
+        let nothing = || Fitted { value: [0.0; KNOTS], variance: [0.0; KNOTS] };
+        let mut solved: Vec<AtKnots> = Vec::with_capacity(MOST_TERMS);
+        widely(
+            #[inline(always)]
+            || {
+                let mut fitted = nothing();
+                for term in &self.terms {
+                    let (mut weighted, mut own) = (*term, *term);
+                    (0..KNOTS).for_each(|knot| weighted[knot] *= weights[knot]);
+                    let mut square = dot(&weighted, term) + ridge;
+                    for earlier in &solved {
+                        let factor = dot(&weighted, earlier);
+                        (0..KNOTS).for_each(|knot| own[knot] -= factor * earlier[knot]);
+                        square -= factor * factor;
+                    }
+                    if !(square > 0.0) {
+                        return nothing();
+                    }
+                    let unit = square.sqrt().recip();
+                    let coefficient = unit * dot(&own, pulls);
+                    for (knot, own) in own.iter_mut().enumerate() {
+                        *own *= unit;
+                        fitted.value[knot] += coefficient * *own;
+                        fitted.variance[knot] += *own * *own;
+                    }
+                    solved.push(own);
+                }
+                fitted
+            },
+        )
     }
+}
+
+#[inline(always)]
+fn dot(a: &AtKnots, b: &AtKnots) -> f64 {
+    let mut lanes = [0.0; 8];
+    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
+        (0..8).for_each(|lane| lanes[lane] += a[lane] * b[lane]);
+    }
+    ((lanes[0] + lanes[4]) + (lanes[1] + lanes[5])) + ((lanes[2] + lanes[6]) + (lanes[3] + lanes[7]))
 }
 
 /// A place between two knots.
@@ -138,5 +153,27 @@ impl Place {
 
     fn at(&self, values: &AtKnots) -> f64 {
         values[self.knot] * (1.0 - self.share) + values[self.knot + 1] * self.share
+    }
+}
+
+#[test]
+fn the_fit_is_that_of_the_normal_equations() {
+    use faer::linalg::solvers::DenseSolveCore;
+    use faer::{Mat, Side};
+
+    let wander = Wander::of(&rowave_basis::Wavelet::default());
+    let [weights, pulls]: [AtKnots; 2] =
+        [0.0, -9.0].map(|least| std::array::from_fn(|knot| ((knot * knot) as f64).sin().max(least)));
+    let terms = Mat::from_fn(KNOTS, wander.terms.len(), |knot, term| wander.terms[term][knot]);
+    let weighted = Mat::from_fn(KNOTS, terms.ncols(), |knot, term| weights[knot] * terms[(knot, term)]);
+    let normal = terms.transpose() * &weighted + 0.25 * Mat::<f64>::identity(terms.ncols(), terms.ncols());
+    let hat = &terms * normal.llt(Side::Lower).unwrap().inverse() * terms.transpose();
+    let fitted = wander.fit(&weights, &pulls, 2.0);
+    for knot in 0..KNOTS {
+        let value: f64 = (0..KNOTS).map(|other| hat[(knot, other)] * pulls[other]).sum();
+        assert!(
+            (fitted.value[knot] - value).abs() < 1e-9
+                && (fitted.variance[knot] - hat[(knot, knot)]).abs() < 1e-9
+        );
     }
 }
