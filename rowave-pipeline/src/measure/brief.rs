@@ -1,10 +1,10 @@
 //! The brief events of a dense record, each described and explained on its own.
 
-use rowave_curve::Band;
+use rowave_curve::{Band, Direction};
 use rowave_dense::{BriefEvent, brief_events};
 
 use super::physical::Fits;
-use super::{Depth, EventDescription, Measurer};
+use super::{Depth, EventDescription, Measurer, ModelInUse};
 
 /// In a dense record, the test of the whole and the search for brief events each get half of the error rate.
 pub(super) const LOG10_HALF: f64 = -std::f64::consts::LOG10_2;
@@ -12,6 +12,22 @@ pub(super) const LOG10_HALF: f64 = -std::f64::consts::LOG10_2;
 /// A brief event's p-value, as one of its object's.
 pub(crate) fn log10_p_of(event: &BriefEvent) -> f64 {
     (event.log10_p() - LOG10_HALF).min(0.0)
+}
+
+/// A brief event of this probability gets its class, whatever the job. No likely threshold is lower.
+const WORTH_A_FIT: f64 = 0.1;
+
+impl ModelInUse {
+    /// Takes from a brief event's probability the chance that it is of no class of event. The fitted shapes tell the crest
+    /// of a pulsation from a flare where the features do not. Every dip is of no class, so that says nothing of one.
+    pub(super) fn allow_for_class(&self, event: &mut EventDescription) {
+        if let Some((classes, explanation)) = self.classes.as_ref().zip(event.explanation.as_deref())
+            && event.direction == Direction::Brighter
+            && event.p_event >= WORTH_A_FIT
+        {
+            event.p_event *= 1.0 - classes.chance_of_other(explanation);
+        }
+    }
 }
 
 impl Measurer {
@@ -40,10 +56,11 @@ impl Measurer {
             equivalent_duration: event.equivalent_duration(),
             ..EventDescription::blank()
         };
-        if self.is_explained(depth.explained, log10_p, Some(own.p_event)) {
+        if own.p_event >= WORTH_A_FIT || self.is_explained(depth.explained, log10_p, Some(own.p_event)) {
             own.explanation =
                 self.fit_brief(event).map(|fits| Box::new(self.explain(&fits).in_band(&fits, 0)));
         }
+        self.model.allow_for_class(&mut own);
         own
     }
 

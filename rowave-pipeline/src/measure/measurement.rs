@@ -182,6 +182,9 @@ impl ObjectMeasurement {
             if let Some((explanation, classes)) = event.explanation.as_mut().zip(model.classes.as_ref()) {
                 classes.classify(explanation, event.direction == Direction::Fainter);
             }
+            if event.is_brief && model.brief.is_some() {
+                model.allow_for_class(event);
+            }
         }
     }
 

@@ -34,6 +34,14 @@ impl ClassesInUse {
         self.model.names()
     }
 
+    pub(crate) fn chance_of_other(&self, explanation: &Explanation) -> f64 {
+        self.names()
+            .iter()
+            .zip(&explanation.probabilities)
+            .find(|(name, _)| *name == OTHER)
+            .map_or(0.0, |(_, chance)| *chance)
+    }
+
     /// Fills in the class and the probabilities from the features.
     pub(crate) fn classify(&self, explanation: &mut Explanation, is_dip: bool) {
         let inputs: Vec<f64> = self
