@@ -2,7 +2,8 @@ use crate::{ClassifyError, Roc, Samples, TrainedModel, Trainer, Value};
 
 /// Checks that `trainer` and its classifiers keep the rules of the traits. Call it from a plugin's tests.
 ///
-/// It refuses samples of one class; learns two separated clouds, beside a constant feature; gives
+/// It refuses samples of one class; learns two separated clouds in features whose scales differ a hundredfold,
+/// beside a constant feature; gives
 /// probabilities, also far from the data; trains the same way twice; and reads back what it saved, but
 /// neither nonsense nor parameters of another width.
 ///
@@ -33,7 +34,10 @@ pub fn check_classifier(trainer: &dyn Trainer) -> Result<(), ClassifyError> {
     require(probabilities.iter().all(|p| (0.0..=1.0).contains(p)), "a probability is not between 0 and 1")?;
     let labelled = || probabilities.iter().zip(test.iter()).map(|(&p, (_, is_event))| (p, is_event));
     let right = labelled().filter(|&(p, is_event)| (p >= 0.5) == is_event).count();
-    require(Roc::new(labelled()).auc() > 0.95 && right > 180, "it does not learn two separated clouds")?;
+    require(
+        Roc::new(labelled()).auc() > 0.95 && right > 180,
+        "it does not learn two separated clouds, in features of unlike scales",
+    )?;
     require(predict(&train()?) == probabilities, "training twice gives different classifiers")?;
 
     let loaded = TrainedModel::from_json_with(&model.to_json(), &[trainer])?;

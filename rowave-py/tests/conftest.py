@@ -21,7 +21,9 @@ def survey():
 def flare_stars():
     """Their curves."""
     precise = {"magnitudes": (13, 15), "error_floor": 0.002}
-    return rowave.simulate(events=4, event_kinds=["flare-star"], cadence="continuous", points=8000, **precise)[0]
+    return rowave.simulate(
+        events=4, event_kinds=["flare-star"], cadence="continuous", points=8000, **precise
+    )[0]
 
 
 @pytest.fixture

@@ -153,7 +153,10 @@ def test_the_real_hats_catalogue(shared, client, command, tmp_path):
 
 
 def test_rows_and_columns_are_chosen_as_on_one_machine(survey, client, tmp_path):
-    frame, choice = dd.from_pandas(survey[0].to_pandas(), npartitions=3), {"rows": "candidates", "columns": "brief"}
+    frame, choice = (
+        dd.from_pandas(survey[0].to_pandas(), npartitions=3),
+        {"rows": "candidates", "columns": "brief"},
+    )
     assert same(rowave.dask.detect(frame, tmp_path / "out", **choice), rowave.detect(survey[0], **choice))
 
 

@@ -57,7 +57,7 @@ measures that of whole searches, with reading and writing, and docs/performance.
 ));
     all.push(claim(
 "The search of EROS-2",
-"its candidates, with the known events among them",
+"candidates from the whole survey",
 "cannot be had".into(),
 "It needs that survey's light curves, which do not come with rowave. <code>rowave detect --preset paper</code> reads its files and \
 runs that search, and docs/survey.md gives the recall and the false rates on other real surveys.".into(),

@@ -48,6 +48,7 @@ pub fn efficiency_lines(found: &Efficiency) -> Vec<(&'static str, String)> {
             ),
         ),
     ];
+    lines.retain(|(label, _)| *label != "clear" || summary["clear"]["events"] != 0);
     let origin = if threshold["is_recorded"] == true {
         ""
     } else {

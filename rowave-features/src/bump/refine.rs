@@ -89,10 +89,10 @@ impl Search<'_> {
             ];
         };
         for (((&phase, &weight), &slope), &value) in phase.0.iter().zip(weight.0).zip(slope.0).zip(value.0) {
-            add([phase, weight, slope, value].map(f64x4::new));
+            add([phase, weight, slope, value].map(f64x4::from));
         }
         add([phase.1, weight.1, slope.1, value.1]
-            .map(|rest| f64x4::new(std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0.0)))));
-        Sums::new(sums.map(f64x4::reduce_add))
+            .map(|rest| f64x4::from(std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0.0)))));
+        Sums::from(sums.map(f64x4::reduce_add))
     }
 }

@@ -21,13 +21,13 @@ impl Search<'_> {
         let bin = |i: usize| Bin {
             index: ((phase[i] * (1u64 << finest) as f64) as u64).min((1 << finest) - 1),
             points: 1,
-            sums: Sums::new([1.0, 1.0, self.slope[i], self.value[i]]) * weight[i],
+            sums: Sums::from([1.0, 1.0, self.slope[i], self.value[i]]) * weight[i],
         };
         let mut bins: Vec<Bin> = (0..phase.len()).map(bin).collect();
         let lorentzian = |bins: usize| 1.0 / (1.0 + 0.25 * (bins * bins) as f64);
         let template: [Sums; REACH + 1] = std::array::from_fn(|bins| {
             let k = lorentzian(bins) - lorentzian(REACH);
-            Sums::new([k, k * k, k, k])
+            Sums::from([k, k * k, k, k])
         });
 
         let mut best =

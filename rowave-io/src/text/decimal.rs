@@ -122,7 +122,7 @@ pub(super) fn any_number(text: &[u8], at: usize) -> Option<(f64, usize)> {
 
 #[inline(always)]
 pub(super) fn span(bytes: &[u8]) -> Option<u8x32> {
-    bytes.first_chunk().copied().map(u8x32::new)
+    bytes.first_chunk().copied().map(u8x32::from)
 }
 
 /// `whole / 10^places`, unless it is zero or so near a tie that the rounding is in doubt.

@@ -13,8 +13,8 @@ use super::real_search::Date;
 use crate::error::{Error, Result};
 use crate::results::{has_column, recorded_settings};
 use crate::settings::flags::Choice;
-use crate::settings::{ROWS, TESTS};
-use crate::{Bands, Rows, Screen, VetoReason};
+use crate::settings::{ROWS, TESTS, flag_of};
+use crate::{Bands, Rows, Screen, Settings, VetoReason};
 
 /// The first release had all but the last two.
 const COLUMNS: [(&str, ColumnType); 13] = [
@@ -32,6 +32,9 @@ const COLUMNS: [(&str, ColumnType); 13] = [
     ("veto_reason", Text),
     ("n_bands", Integer),
 ];
+
+/// The files of one search agree in these settings.
+const DECIDING: [&str; 6] = ["preset", "model", "procedure", "fdr", "max_p", "threshold"];
 
 struct Row {
     log10_p: Option<f64>,
@@ -171,7 +174,8 @@ impl RealSearch {
     /// The same, where they are taken to have searched `bands` so, unless they record or show otherwise.
     pub(super) fn read(paths: &[impl AsRef<Path>], given: &Screen, bands: Bands) -> Result<Self> {
         let inputs = Inputs::find(paths)?;
-        let settings = inputs.paths().find_map(recorded_settings);
+        let of_files: Vec<Option<Settings>> = inputs.paths().map(recorded_settings).collect();
+        let settings = of_files.iter().flatten().next().cloned();
         let mut screen = settings.as_ref().map_or(Ok(given.clone()), |settings| given.over(settings))?;
         let mut reading = Reading {
             screen: &screen,
@@ -193,15 +197,25 @@ impl RealSearch {
         let mut search = if are_apart { reading.apart } else { reading.together };
         if let Some(passed) = passed {
             let rows = settings.as_ref().and_then(|settings| Rows::named(settings.get(ROWS)?));
-            let recorded = settings
-                .as_ref()
-                .and_then(|settings| settings.parse(TESTS))
+            let recorded = of_files
+                .iter()
+                .map(|settings| settings.as_ref()?.parse::<u64>(TESTS))
+                .sum::<Option<u64>>()
                 .filter(|_| rows == Some(Rows::Screened) || passed.is_empty());
             search.tests = search.tests.max(recorded.unwrap_or_else(|| implied_tests(&passed, &screen)));
-            if rows == Some(Rows::Candidates) {
+            if settings.is_none() && search.tests > passed.len() as u64 {
+                search.warnings.push("the results hold only some objects, and so do not show that search's screen. Pass its flags".into());
+            } else if rows == Some(Rows::Candidates) {
                 search.warnings.push("the results hold only candidates, so the screen's threshold is approximate, and what was vetoed is unknown".into());
             }
         }
+        let differs = |other: &Settings| {
+            Some(flag_of(other.differences(settings.as_ref()?).find(|(name, ..)| DECIDING.contains(name))?.0))
+        };
+        let mixed = of_files.iter().flatten().find_map(differs);
+        search.warnings.extend(
+            mixed.map(|flag| format!("the results differ in {flag}, and those of the first file are taken")),
+        );
         if search.tests == 0 {
             return Err(Error::Setting("the results hold no tested object. With fewer --rows, only Parquet records how many there were".into()));
         }

@@ -150,7 +150,7 @@ pub(super) fn map(trials: &[Trial]) -> Table {
         "by_amplitude_and_timescale",
         sides.into_iter().chain(COLUMNS[2..].iter().copied()).chain(["watched", "recovery"]),
     );
-    let count = (trials.len() / 20).isqrt().clamp(2, BINS);
+    let count = (trials.len() / 8).isqrt().clamp(2, BINS);
     let bins = |of| Bins::new(trials, of, true, count);
     let Some((amplitudes, timescales)) = bins(|truth| truth.amplitude).zip(bins(|truth| truth.timescale))
     else {

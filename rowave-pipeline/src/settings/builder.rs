@@ -17,12 +17,12 @@ use crate::{Screen, Settings};
 /// A preset with some of its parts replaced.
 ///
 /// ```
-/// use rowave_pipeline::basis::{Filter, Shape, Wavelet};
+/// use rowave_pipeline::basis::{BasisSize, Filter, Wavelet};
 /// use rowave_pipeline::screen::Holm;
 /// use rowave_pipeline::{Detector, Preset};
 ///
 /// let detector = Detector::builder(Preset::Paper)
-///     .basis(Wavelet::new(Filter::coiflet(2)?, Shape::default())?)
+///     .basis(Wavelet::new(Filter::coiflet(2)?, BasisSize::default())?)
 ///     .procedure(Holm)
 ///     .fdr(0.01)
 ///     .build()?;
@@ -188,7 +188,7 @@ impl DetectorBuilder {
             let feature = plugins
                 .features
                 .iter()
-                .find(|feature| feature.name() == name)
+                .find(|feature| feature.name().eq_ignore_ascii_case(name))
                 .ok_or_else(|| lacking("feature", name))?;
             if !recipe.features.iter().any(|other| Arc::ptr_eq(other, feature)) {
                 recipe.features.push(feature.clone());
@@ -199,7 +199,7 @@ impl DetectorBuilder {
                 plugins
                     .shapes
                     .iter()
-                    .find(|shape| shape.name() == name)
+                    .find(|shape| shape.name().eq_ignore_ascii_case(name))
                     .ok_or_else(|| lacking("shape", name))?
                     .clone(),
             );

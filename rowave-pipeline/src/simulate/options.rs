@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use rowave_curve::{Object, ValueKind};
+use rowave_curve::{LightCurve, Object, Observations, TimeUnit, ValueKind};
 use rowave_engine::Engine;
 use rowave_io::{Files, Inputs};
 use rowave_sim::{
@@ -128,7 +128,11 @@ impl Options {
             return Err(failure.clone().into());
         }
         Ok(Cadence::copied_from(
-            scanned.records()?.into_iter().flat_map(Object::into_curves).map(|named| named.into_curve()),
+            scanned
+                .records()?
+                .into_iter()
+                .flat_map(Object::into_curves)
+                .map(|named| in_days(named.into_curve())),
         )?)
     }
 
@@ -182,6 +186,16 @@ impl Options {
         }
         Ok(photometry)
     }
+}
+
+/// The simulator counts in days.
+fn in_days(curve: LightCurve) -> LightCurve {
+    if curve.time_unit() == TimeUnit::Day {
+        return curve;
+    }
+    let time = curve.time().iter().map(|time| time * curve.time_unit().days()).collect();
+    let rows = Observations::new(curve.kind(), time, curve.value().into());
+    curve.error().map(Vec::from).into_iter().fold(rows, Observations::errors).into_curve().unwrap_or(curve)
 }
 
 /// The lenses that the flags describe, if any does.

@@ -1,4 +1,4 @@
-"""A scikit-learn classifier, or anything else with ``fit`` and ``predict_proba``, as the compiled module uses it."""
+"""A scikit-learn classifier, or anything else with ``fit`` and ``predict_proba``, as a plugin."""
 
 import base64
 import pickle

@@ -29,7 +29,7 @@ class Model:
     def load(cls, path: str | os.PathLike[str]) -> "Model":
         """Reads a saved model, without its figures.
 
-        One of a scikit-learn classifier holds a pickle, which runs code when the model is used. Load only those that
-        you trust. Any other model can be passed as a path.
+        One of a scikit-learn classifier holds a pickle, which runs code when the model is used. Load only
+        those that you trust. Any other model can be passed as a path.
         """
         return cls(Path(path).read_text(encoding="utf-8"), cv_auc=float("nan"), recall={})

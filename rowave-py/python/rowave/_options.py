@@ -22,12 +22,15 @@ def _text(value: object) -> str:
 
 
 def _texts(name: str, value: Any) -> dict[str, list[str]]:
-    """The options that one keyword stands for. Those with an underscore first are the compiled module's own."""
+    """The options that one keyword stands for. Those that begin with an underscore are no flags."""
     is_named = isinstance(value, str | os.PathLike)
     if isinstance(value, Model):
         return {"model_json": [value.json], "_trusted": []}
     if name == "model" and not is_named:
-        return {"_fitted": [pickled(value), *map(str, getattr(value, "feature_names_in_", []))], "_trusted": []}
+        return {
+            "_fitted": [pickled(value), *map(str, getattr(value, "feature_names_in_", []))],
+            "_trusted": [],
+        }
     if name == "classifier" and not is_named:
         return {"classifier": ["scikit-learn"], "_untrained": [pickled(value)], "_trusted": []}
     if name in ("wavelet", "wavelet_filter") and not is_named:
@@ -43,7 +46,9 @@ def _texts(name: str, value: Any) -> dict[str, list[str]]:
 def _matrix(value: Any) -> str:
     matrix = np.asarray(value, dtype=float)
     if matrix.ndim != 2:
-        raise ValueError(f"a basis has a row for each cell and a column for each function, not shape {matrix.shape}")
+        raise ValueError(
+            f"a basis has a row for each cell and a column for each function, not shape {matrix.shape}"
+        )
     return " ".join(map(repr, [matrix.shape[1], *matrix.ravel().tolist()]))
 
 
