@@ -20,21 +20,22 @@ fn the_hosts_own_event_is_no_recovery() {
     desk.write("dense.csv", include_str!("../cases/flaring_host.csv"));
     let sparse: Vec<String> = star("a", "", "", (200.0, 1.0)).lines().take(390).map(String::from).collect();
     desk.write("sparse.csv", STAR_HEADER.to_owned() + &sparse.join("\n"));
-    for (host, peak, width) in [("dense", 1401.0, 0.02), ("sparse", 200.0, 4.0)] {
+    // What is injected nearer than `apart` blends with the host's event.
+    for (host, peak, width, apart) in [("dense", 1401.0, 0.02, 0.1), ("sparse", 200.0, 4.0, 40.0)] {
         for kinds in ["brief-flare", "microlensing", "supernova"] {
             let (summary, events, _) =
                 efficiency(&desk, &format!("{host}.csv --events 200 --event-kinds {kinds}"));
             let is_the_hosts = |event: &&Row| {
                 event["found_t_peak"].parse().is_ok_and(|found: f64| (found - peak).abs() < width)
-                    && (number(event, "t_peak") - peak).abs() > 10.0 * width
+                    && (number(event, "t_peak") - peak).abs() > apart
             };
             let of_host: Vec<&Row> = events.iter().filter(is_the_hosts).collect();
-            assert!(of_host.iter().all(|event| event["candidate"] == "false"), "{host}, {kinds}");
-            // In a dense record the host's event hides no other.
             assert!(
-                host == "dense" || (of_host.len() > 10 && summary["lost"]["elsewhere"].as_u64() > Some(10)),
-                "{kinds}"
+                of_host.len() > 10 && of_host.iter().all(|event| event["candidate"] == "false"),
+                "{host}, {kinds}"
             );
+            // In a dense record the host's event hides no other.
+            assert!(host == "dense" || summary["lost"]["elsewhere"].as_u64() > Some(10), "{kinds}");
         }
     }
 }
@@ -110,9 +111,10 @@ fn half_of_the_events_are_dips_if_both_directions_are_asked_for() {
 fn the_results_bring_their_threshold_and_their_tests() {
     let desk = Desk::new();
     desk.ok("simulate --nulls 300 --events 300 --variables 300 --points 160 --filters 2 --out a.parquet");
-    for flags in ["--threshold 0.97", "--bands apart"] {
+    // Bands apart happen to find as many here, and lose the rest at other stages.
+    for (flags, differs) in [("--threshold 0.97", "found"), ("--bands apart", "lost")] {
         let (direct, ..) = efficiency(&desk, &format!("a.parquet --events 300 {flags}"));
-        assert!(direct["lost"] != efficiency(&desk, "a.parquet --events 300").0["lost"]);
+        assert!(direct[differs] != efficiency(&desk, "a.parquet --events 300").0[differs]);
         for results in ["results.parquet", "results.csv"] {
             desk.ok(&format!("detect a.parquet {flags} --out {results}"));
             let arguments = format!("a.parquet --events 300 --results {results}");
