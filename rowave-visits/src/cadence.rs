@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use crate::kernels::column_sums;
+
 /// Gaps are counted in quarter octaves below the span.
 const BINS: usize = 4 * 48;
 /// 0.4 of a gap is this many bins below it.
@@ -93,17 +95,21 @@ fn break_in(times: &[&[f64]]) -> f64 {
     let (gaps, points) = (Gaps::new(times, span), times.iter().map(|time| time.len()).sum::<usize>());
     let mut bin = gaps.descend(gaps.holding(3 * times.len()));
     while bin < BINS - 1 {
-        let (threshold, mut duration, mut in_long) = (gaps.edge(bin), 0.0, 0);
-        for time in times {
-            for ends in chains(time, threshold).windows(2) {
-                let length = time[ends[1] - 1] - time[ends[0]];
-                duration += length;
-                in_long += if length > LONGEST * threshold { ends[1] - ends[0] } else { 0 };
-            }
-        }
-        let may_be_seasons =
-            gaps.larger[bin] < MANY_VISITS * times.len() && duration > 0.03 * span * times.len() as f64;
-        if 5 * in_long <= points && !may_be_seasons {
+        let threshold = gaps.edge(bin);
+        let duration = |time: &&[f64]| {
+            column_sums([time, time.get(1..).unwrap_or_default()], |[a, b]| {
+                [if b - a < threshold { b - a } else { 0.0 }]
+            })[0]
+        };
+        let in_long = |time: &&[f64]| {
+            let length = |ends: &[usize]| {
+                (ends[1] - ends[0]) * usize::from(time[ends[1] - 1] - time[ends[0]] > LONGEST * threshold)
+            };
+            chains(time, threshold).windows(2).map(length).sum::<usize>()
+        };
+        let may_be_seasons = gaps.larger[bin] < MANY_VISITS * times.len()
+            && times.iter().map(duration).sum::<f64>() > 0.03 * span * times.len() as f64;
+        if !may_be_seasons && 5 * times.iter().map(in_long).sum::<usize>() <= points {
             break;
         }
         bin = gaps.descend(gaps.holding(gaps.larger[bin] + 1).max(bin + 1));

@@ -2,7 +2,11 @@
 
 mod cadence;
 mod exposures;
+#[doc(hidden)]
+pub mod kernels;
+mod median;
 mod merge;
+mod quad;
 pub mod robust;
 mod series;
 mod visits;

@@ -79,10 +79,29 @@ proptest! {
 
 #[test]
 fn the_median_is_that_of_the_sorted_values() {
-    for (n, step) in (1..90).flat_map(|n| [(n, 1e-9), (n, 0.5)]) {
+    for (n, step) in (1..90).chain([999, 1000, 1001, 5000]).flat_map(|n| [(n, 1e-9), (n, 0.5)]) {
         let mut values: Vec<f64> = (0..n).map(|i| (noise(i + n) / step).round() * step).collect();
         let found = rowave_visits::robust::median(&mut values.clone());
         values.sort_by(f64::total_cmp);
         assert_eq!(found, 0.5 * (values[n / 2] + values[(n - 1) / 2]), "{values:?}");
+    }
+}
+
+#[test]
+fn the_vector_loops_give_what_plain_ones_do() {
+    use rowave_visits::kernels::{highest_sum, running_sums, start_of_highest, sum_of_logarithms};
+    for count in [1, 3, 4, 17, 130] {
+        let values: Vec<f64> = (0..count).map(|i| ((i * i) as f64).sin()).collect();
+        let running = running_sums(values.iter().copied());
+        for width in 1..=count {
+            let sums: Vec<f64> = values.windows(width).map(|run| run.iter().sum()).collect();
+            let highest = sums.iter().copied().fold(f64::MIN, f64::max);
+            assert!((highest_sum(&running, width) - highest).abs() < 1e-12);
+            assert!((sums[start_of_highest(&running, width)] - highest).abs() < 1e-12);
+        }
+        // The product of these would overflow.
+        let found = sum_of_logarithms([&values, &values], |[a, b]| (300.0 * a + 200.0 * b).exp());
+        assert!((found - 500.0 * values.iter().sum::<f64>()).abs() < 1e-9);
+        assert_eq!(sum_of_logarithms([&values, &values], |_| f64::NAN), f64::INFINITY);
     }
 }
