@@ -7,7 +7,7 @@ use std::ops::{Range, RangeInclusive};
 
 use rowave_em::NoiseModel;
 use rowave_visits::Series;
-use rowave_visits::robust::{pooled, rough_median, row_sums, scale};
+use rowave_visits::robust::{pooled, rough_median, row_sums, scale, widely};
 
 use super::wander::Wander;
 
@@ -114,8 +114,15 @@ impl Baseline<'_> {
         }
         if let Some(wander) = self.wander {
             let variance = wander.remove(&x, &root, &weight, z, LEAST_WANDER + BEND_ERROR * trend.range());
-            residuals.doubt =
-                (0..n).map(|i| root[i] * (trend.variance_at(x[i]) + variance[i]).sqrt()).collect();
+            residuals.doubt = variance;
+            widely(
+                #[inline(always)]
+                || {
+                    for ((doubt, root), &x) in residuals.doubt.iter_mut().zip(&root).zip(&x) {
+                        *doubt = root * (trend.variance_at(x) + *doubt).sqrt();
+                    }
+                },
+            );
         }
         let outside = (n - inside.len()) as f64;
         residuals.count = (outside - trend.terms).max(0.5);
@@ -135,15 +142,26 @@ impl Baseline<'_> {
         let unit = spread.recip();
         let squares: Vec<f64> = z.iter().map(|z| (z * unit).powi(2)).collect();
         self.noise.weights(&squares, weight);
-        for ((weight, root), square) in weight.iter_mut().zip(root).zip(squares) {
-            *weight *= root.min(LARGEST_WEIGHT) * (OUTLIER * OUTLIER / square).min(1.0);
-        }
+        widely(
+            #[inline(always)]
+            || {
+                for ((weight, root), square) in weight.iter_mut().zip(root).zip(&squares) {
+                    *weight *= root.min(LARGEST_WEIGHT) * (OUTLIER * OUTLIER / square).min(1.0);
+                }
+            },
+        );
     }
 }
 
 /// The noise scale, raised halfway to that of the high side if the noise is skewed that way.
 fn scale_above(z: &[f64]) -> f64 {
-    let (both, above) = (scale(z), scale(&z.iter().copied().filter(|&z| z > 0.0).collect::<Vec<_>>()));
+    let (mut high, mut count) = (z.to_vec(), 0);
+    // Which are high cannot be foreseen, so there is no branch on it.
+    for &z in z {
+        high[count] = z;
+        count += usize::from(z > 0.0);
+    }
+    let (both, above) = (scale(z), scale(&high[..count]));
     (both * above.max(both)).sqrt()
 }
 
@@ -202,9 +220,10 @@ impl Quadratic {
         if slope >= 2.0 * bend { 2.0 * slope } else { bend + slope + slope * slope / (4.0 * bend) }
     }
 
+    #[inline(always)]
     fn variance_at(&self, x: f64) -> f64 {
         let at = |row: [f64; 3]| row[0] + x * (row[1] + x * row[2]);
-        at(self.covariance.map(at)).max(0.0)
+        at([at(self.covariance[0]), at(self.covariance[1]), at(self.covariance[2])]).max(0.0)
     }
 }
 

@@ -10,7 +10,6 @@ mod size;
 mod wander;
 mod zero;
 
-use std::f64::consts::LN_10;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -166,15 +165,6 @@ impl Search<'_> {
         }
         (log10_p, event)
     }
-}
-
-/// The sum of numbers that are given, and returned, as base-10 logarithms.
-fn log10_sum(terms: &[f64]) -> f64 {
-    /// A term that is so many decades below the largest adds nothing.
-    const NEGLIGIBLE: f64 = -6.0;
-    let largest = terms.iter().copied().fold(f64::MIN, f64::max);
-    let relative = terms.iter().map(|term| term - largest).filter(|&term| term > NEGLIGIBLE);
-    largest + relative.map(|term| (term * LN_10).exp()).sum::<f64>().log10()
 }
 
 /// Whether some box of clipped residuals stands high enough for the rank tests to be worth their cost.

@@ -81,25 +81,43 @@ fn core(noise: &dyn NoiseModel) -> Vec<f64> {
     chances(|z| density(z * quartile / QUARTILE))
 }
 
-struct Law {
-    /// The logarithm of each cell's chance.
-    ln_chance: Vec<f64>,
-    /// For each length of run, the base-10 logarithm of the chance of each sum or more.
-    tails: [Vec<f64>; RUNS.len()],
+/// A number for each of the [`LAWS`].
+type ByLaw = [f64; LAWS.len()];
+
+/// What some residuals say of the laws: the logarithm of their chance under each.
+#[derive(Clone, Copy)]
+pub(super) struct Evidence(ByLaw);
+
+impl Evidence {
+    pub(super) fn without(self, part: Self) -> Self {
+        Self(std::array::from_fn(|law| self.0[law] - part.0[law]))
+    }
+
+    pub(super) fn belief(self) -> Belief {
+        let best = self.0.into_iter().fold(f64::MIN, f64::max);
+        let odds: ByLaw = std::array::from_fn(|law| LAWS[law].prior * (self.0[law] - best).exp());
+        let total: f64 = odds.iter().sum();
+        Belief(odds.map(|odds| odds / total))
+    }
 }
 
-/// How much each law is believed, as base-10 logarithms.
+/// The chance of each law.
 #[derive(Clone, Copy)]
-pub(super) struct Belief([f64; LAWS.len()]);
+pub(super) struct Belief(ByLaw);
 
 impl Belief {
     /// In the first alone.
-    pub(super) const CLEAN: Self = Self([0.0, f64::MIN, f64::MIN, f64::MIN, f64::MIN, f64::MIN]);
+    pub(super) const CLEAN: Self = Self([1.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
 }
 
 pub(super) struct Laws {
     scores: [u8; CELLS],
-    laws: [Law; LAWS.len()],
+    /// The logarithm of the chance of each cell above zero. The others have zeros.
+    ln_chances: Vec<ByLaw>,
+    /// For each length of run, the chance of each sum or more. Every law has outliers, so none is below 1e-200.
+    tails: [Vec<ByLaw>; RUNS.len()],
+    /// The base-10 logarithms of those of the first law.
+    least_tails: [Vec<f64>; RUNS.len()],
 }
 
 impl Laws {
@@ -116,15 +134,31 @@ impl Laws {
         for ((out, (z, width)), chance) in scores.iter_mut().zip(cells()).zip(chances_with(RIVAL)) {
             *out = score(z, chance / width);
         }
-        let law = |chances: Vec<f64>| Law {
-            tails: tails(&scores, &chances),
-            ln_chance: chances.iter().map(|p| p.ln()).collect(),
+        let chances = LAWS.map(chances_with);
+        let each = chances.each_ref().map(|chances| tails(&scores, chances));
+        let ln_chance =
+            |cell: usize| chances.each_ref().map(|law| if cell < HALF { 0.0 } else { law[cell].ln() });
+        let by_law = |length: usize| {
+            (0..each[0][length].len()).map(|sum| each.each_ref().map(|law| law[length][sum])).collect()
         };
-        Self { laws: LAWS.map(chances_with).map(law), scores }
+        Self {
+            scores,
+            ln_chances: (0..CELLS).map(ln_chance).collect(),
+            tails: std::array::from_fn(by_law),
+            least_tails: each[0].each_ref().map(|tails| tails.iter().map(|tail| tail.log10()).collect()),
+        }
     }
 
-    pub(super) fn score(&self, z: f64) -> usize {
-        self.scores[usize::from(cell_of(z))].into()
+    /// Adds the score of each `z` to its own sum.
+    #[inline(always)]
+    pub(super) fn add_scores<const N: usize>(&self, z: impl Fn(usize) -> f64, sums: &mut [usize; N]) {
+        let mut cells = [0; N];
+        for (place, cell) in cells.iter_mut().enumerate() {
+            *cell = cell_of(z(place));
+        }
+        for (sum, cell) in sums.iter_mut().zip(cells) {
+            *sum += usize::from(self.scores[usize::from(cell) % CELLS]);
+        }
     }
 
     /// The sums of the scores before each visit. The sum of a run fits in 16 bits, of which a vector holds many, even
@@ -148,23 +182,34 @@ impl Laws {
 
     /// The base-10 logarithm of the chance of this sum or more under the tamest law, in a run of the length at this place.
     pub(super) fn least_tail(&self, length: usize, sum: usize) -> f64 {
-        self.laws[0].tails[length][sum]
+        self.least_tails[length][sum]
     }
 
-    /// The same under each law, times the belief in it.
-    pub(super) fn tails(&self, length: usize, sum: usize, belief: Belief) -> [f64; LAWS.len()] {
-        std::array::from_fn(|law| belief.0[law] + self.laws[law].tails[length][sum])
+    /// That chance itself, under the laws as they are believed.
+    pub(super) fn tail(&self, length: usize, sum: usize, belief: Belief) -> f64 {
+        self.tails[length][sum].iter().zip(belief.0).map(|(tail, belief)| tail * belief).sum()
     }
 
-    /// What these residuals say of the laws. Only the high side counts, since noise may be skewed.
-    pub(super) fn belief(&self, z: impl Iterator<Item = f64>) -> Belief {
-        let mut odds = LAWS.map(|law| law.prior.ln());
-        for cell in z.filter(|&z| z > 0.0).map(cell_of) {
-            odds.iter_mut().zip(&self.laws).for_each(|(odds, law)| *odds += law.ln_chance[usize::from(cell)]);
-        }
-        let odds = odds.map(|odds| odds / std::f64::consts::LN_10);
-        let total = super::log10_sum(&odds);
-        Belief(odds.map(|odds| odds - total))
+    /// Only the high side counts, since noise may be skewed.
+    pub(super) fn evidence(&self, z: &[f64]) -> Evidence {
+        let mut sums = ByLaw::default();
+        widely(
+            #[inline(always)]
+            || {
+                let mut cells = [0; 64];
+                for z in z.chunks(cells.len()) {
+                    for (cell, &z) in cells.iter_mut().zip(z) {
+                        *cell = if z > 0.0 { cell_of(z) } else { 0 };
+                    }
+                    for &cell in &cells[..z.len()] {
+                        sums.iter_mut()
+                            .zip(self.ln_chances[usize::from(cell)])
+                            .for_each(|(sum, ln)| *sum += ln);
+                    }
+                }
+            },
+        );
+        Evidence(sums)
     }
 }
 
@@ -183,13 +228,21 @@ fn tails(scores: &[u8], chances: &[f64]) -> [Vec<f64>; RUNS.len()] {
     RUNS.map(|(wanted, _)| {
         while length < wanted {
             let mut next = vec![0.0; sum.len() + one.len() - 1];
-            for (shift, chance) in one.iter().enumerate() {
-                next[shift..].iter_mut().zip(&sum).for_each(|(out, earlier)| *out += chance * earlier);
-            }
+            widely(
+                #[inline(always)]
+                || {
+                    for (shift, chance) in one.iter().enumerate() {
+                        next[shift..]
+                            .iter_mut()
+                            .zip(&sum)
+                            .for_each(|(out, earlier)| *out += chance * earlier);
+                    }
+                },
+            );
             (sum, length) = (next, length + 1);
         }
         let mut tail = sum.clone();
         (1..tail.len()).rev().for_each(|i| tail[i - 1] += tail[i]);
-        tail.into_iter().map(f64::log10).collect()
+        tail
     })
 }

@@ -55,15 +55,29 @@ impl Sequence {
         let [time, z, doubt, weight] = [(); 4].map(|()| Vec::with_capacity(nights.len()));
         let mut sequence = Self { time, z, doubt, weight, count };
         for night in nights {
+            if let &[alone] = night {
+                sequence.push(alone);
+                continue;
+            }
             let sum = |term: fn(&Visit) -> f64| night.iter().map(term).sum::<f64>();
             let (plain, squares) = (sum(|visit| visit.weight), sum(|visit| visit.weight.powi(2)));
             let unit = (squares + correlation * (plain * plain - squares)).sqrt().recip();
-            sequence.time.push(night[0].time);
-            sequence.z.push(sum(|visit| visit.weight * visit.z) * unit);
-            sequence.doubt.push(sum(|visit| (visit.weight * visit.doubt).powi(2)).sqrt() * unit);
-            sequence.weight.push(squares * unit);
+            sequence.push(Visit {
+                time: night[0].time,
+                z: sum(|visit| visit.weight * visit.z) * unit,
+                doubt: sum(|visit| (visit.weight * visit.doubt).powi(2)).sqrt() * unit,
+                weight: squares * unit,
+            });
         }
         sequence
+    }
+
+    #[inline(always)]
+    fn push(&mut self, Visit { time, z, doubt, weight }: Visit) {
+        self.time.push(time);
+        self.z.push(z);
+        self.doubt.push(doubt);
+        self.weight.push(weight);
     }
 }
 
@@ -74,7 +88,7 @@ fn correlation(nights: &[&[Visit]]) -> f64 {
     const PRIOR: f64 = 0.3;
     const PRIOR_PAIRS: f64 = 4.0;
     let (mut products, mut squares) = (PRIOR * PRIOR_PAIRS, PRIOR_PAIRS);
-    for night in nights {
+    for night in nights.iter().filter(|night| night.len() > 1) {
         for (place, first) in night.iter().enumerate() {
             for [a, b] in night[..place].iter().map(|second| [first.z, second.z].map(|z| z.clamp(-3.0, 3.0)))
             {

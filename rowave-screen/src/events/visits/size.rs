@@ -1,9 +1,10 @@
 //! The test in which size counts: a scan for a run of visits that are each far above the noise.
 
-use std::f64::consts::LN_10;
+use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::log10_sum;
+use rowave_visits::kernels::widely;
+
 use super::noise::{Belief, Laws, RUNS};
 use super::sequence::Sequence;
 
@@ -13,6 +14,9 @@ const ENDS: f64 = 0.2;
 const FREEDOM: f64 = 1.2;
 /// By how many of its errors the baseline may truly be higher, each with the chance of a normal law's slice.
 const RISES: [(f64, f64); 5] = [(0.0, 0.76), (1.2, 0.21), (2.3, 0.028), (3.4, 1.5e-3), (4.8, 3e-5)];
+/// The noise scales that are tried, and their pairs with a rise.
+const SCALES: usize = 16;
+const CASES: usize = SCALES * RISES.len();
 /// Longer runs than this overlap so much that they are high together: of a run of `n`, only about `√(this / n)` of the
 /// places are separate tries.
 const DISTINCT: f64 = 3.0;
@@ -73,10 +77,12 @@ pub(super) fn scan(laws: &Laws, z: &[f64], log10_level: f64) -> Vec<Run> {
 
 /// The best run of a sequence, with its p-value. The star's own tails are learnt outside `event` and that run.
 pub(super) fn test(laws: &Laws, sequence: &Sequence, event: &Range<usize>) -> Option<Run> {
+    let (z, outside) = (&sequence.z, OnceCell::new());
+    let of = |visits: Range<usize>| laws.evidence(z.get(visits).unwrap_or_default());
     best_run(laws, sequence, |run| {
-        let outside =
-            sequence.z.iter().enumerate().filter(|(place, _)| !run.contains(place) && !event.contains(place));
-        laws.belief(outside.map(|(_, z)| *z))
+        let outside = outside.get_or_init(|| of(0..z.len()).without(of(event.clone())));
+        let (before, after) = (run.start..run.end.min(event.start), run.start.max(event.end)..run.end);
+        outside.without(of(before)).without(of(after)).belief()
     })
 }
 
@@ -111,20 +117,38 @@ fn over_doubts(laws: &Laws, length: usize, z: &[f64], doubt: &[f64], count: f64,
     let z = without_spike(z);
     let freedom = (FREEDOM * count).clamp(0.5, 1e6);
     let step = 0.8 / (2.0 * freedom).sqrt();
-    let rises = RISES.map(|(rise, chance)| (rise, chance.log10()));
-    let (mut total, mut terms) = (0.0, Vec::with_capacity(512));
-    for place in (0..16).map(f64::from) {
+    let (mut densities, mut shrinkages, mut rises) = ([0.0; SCALES], [0.0; CASES], [0.0; CASES]);
+    for (place, density) in densities.iter_mut().enumerate() {
         // The density of the logarithm of the true scale, as chi-squared has it.
-        let logarithm = (place - 2.0) * step * (1.0 + 0.04 * place);
+        let logarithm = (place as f64 - 2.0) * step * (1.0 + 0.04 * place as f64);
         let shrinkage = (-logarithm).exp();
-        let density = freedom * (0.5 - logarithm - 0.5 * shrinkage * shrinkage);
-        total += density.exp();
-        for (rise, log10_chance) in rises {
-            let sum = z.iter().zip(doubt).map(|(z, doubt)| laws.score(z * shrinkage - rise * doubt)).sum();
-            terms.extend(laws.tails(length, sum, belief).map(|tail| tail + density / LN_10 + log10_chance));
-        }
+        *density = (freedom * (0.5 - logarithm - 0.5 * shrinkage * shrinkage)).exp();
+        shrinkages.as_chunks_mut().0[place] = [shrinkage; RISES.len()];
+        rises.as_chunks_mut().0[place] = RISES.map(|(rise, _)| rise);
     }
-    log10_sum(&terms) - total.log10()
+    let mut sums = [0; CASES];
+    widely(
+        #[inline(always)]
+        || {
+            for (z, doubt) in z.iter().zip(doubt) {
+                laws.add_scores(
+                    #[inline(always)]
+                    |case| z * shrinkages[case] - rises[case] * doubt,
+                    &mut sums,
+                );
+            }
+        },
+    );
+    let of_scale = |(sums, density): (&[usize], f64)| {
+        density
+            * sums
+                .iter()
+                .zip(RISES)
+                .map(|(&sum, (_, chance))| chance * laws.tail(length, sum, belief))
+                .sum::<f64>()
+    };
+    (sums.chunks(RISES.len()).zip(densities).map(of_scale).sum::<f64>() / densities.iter().sum::<f64>())
+        .log10()
 }
 
 /// One visit alone can be of any size, so the highest counts only as a few times the next.

@@ -2,7 +2,7 @@
 //! further polynomials help them at the ends.
 
 use rowave_basis::Basis;
-use rowave_visits::robust::widely;
+use rowave_visits::kernels::{Quad, QuadWork};
 
 /// The columns are kept at so many places, and are straight between them.
 const KNOTS: usize = 64;
@@ -64,12 +64,21 @@ impl Wander {
         // The fit depends on the visits only through their sums at each knot.
         let places: Vec<Place> = x.iter().map(|&x| Place::of(x)).collect();
         let (mut weights, mut pulls) = ([0.0; KNOTS], [0.0; KNOTS]);
-        for (i, place) in places.iter().enumerate() {
-            for (knot, share) in [(place.knot, 1.0 - place.share), (place.knot + 1, place.share)] {
-                weights[knot] += share * weight[i] * root[i];
-                pulls[knot] += share * weight[i] * z[i];
+        // Visits that lie between the same knots follow each other, and their sums stay in registers.
+        let (mut knot, mut sums) = (0, [0.0; 4]);
+        let mut put = |knot: usize, [weight, pull, next_weight, next_pull]: [f64; 4]| {
+            (weights[knot], pulls[knot]) = (weights[knot] + weight, pulls[knot] + pull);
+            (weights[knot + 1], pulls[knot + 1]) =
+                (weights[knot + 1] + next_weight, pulls[knot + 1] + next_pull);
+        };
+        for (((place, weight), root), z) in places.iter().zip(weight).zip(root).zip(&*z) {
+            if place.knot != knot {
+                put(std::mem::replace(&mut knot, place.knot), std::mem::take(&mut sums));
             }
+            let (own, next) = ((1.0 - place.share) * weight, place.share * weight);
+            sums = [sums[0] + own * root, sums[1] + own * z, sums[2] + next * root, sums[3] + next * z];
         }
+        put(knot, sums);
         let mirror = |all: &AtKnots| std::array::from_fn(|knot| all[KNOTS - 1 - knot]);
         let (forwards, backwards) =
             (self.fit(&weights, &pulls, allowance), self.fit(&mirror(&weights), &mirror(&pulls), allowance));
@@ -91,49 +100,85 @@ impl Wander {
     /// Ridge regression. With `L L'` its normal matrix and `U` the terms times `L'⁻¹`, the fit is `U U'` times the pulls,
     /// and its variance the diagonal of `U U'`. Cholesky's factor and `U` are made together, a term at a time.
     fn fit(&self, weights: &AtKnots, pulls: &AtKnots, allowance: f64) -> Fitted {
-        const MOST_TERMS: usize = POLYNOMIALS.len() + MOST_COLUMNS;
         // Beyond that, the ridge would be lost in rounding.
         let ridge = allowance.powi(-2).max(1e-9 * weights.iter().sum::<f64>());
-        let nothing = || Fitted { value: [0.0; KNOTS], variance: [0.0; KNOTS] };
-        let mut solved: Vec<AtKnots> = Vec::with_capacity(MOST_TERMS);
-        widely(
-            #[inline(always)]
-            || {
-                let mut fitted = nothing();
-                for term in &self.terms {
-                    let (mut weighted, mut own) = (*term, *term);
-                    (0..KNOTS).for_each(|knot| weighted[knot] *= weights[knot]);
-                    let mut square = dot(&weighted, term) + ridge;
-                    for earlier in &solved {
-                        let factor = dot(&weighted, earlier);
-                        (0..KNOTS).for_each(|knot| own[knot] -= factor * earlier[knot]);
-                        square -= factor * factor;
-                    }
-                    if !(square > 0.0) {
-                        return nothing();
-                    }
-                    let unit = square.sqrt().recip();
-                    let coefficient = unit * dot(&own, pulls);
-                    for (knot, own) in own.iter_mut().enumerate() {
-                        *own *= unit;
-                        fitted.value[knot] += coefficient * *own;
-                        fitted.variance[knot] += *own * *own;
-                    }
-                    solved.push(own);
-                }
-                fitted
-            },
-        )
+        Regression { terms: &self.terms, weights, pulls, ridge }.run()
     }
 }
 
-#[inline(always)]
-fn dot(a: &AtKnots, b: &AtKnots) -> f64 {
-    let mut lanes = [0.0; 8];
-    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
-        (0..8).for_each(|lane| lanes[lane] += a[lane] * b[lane]);
+struct Regression<'a> {
+    terms: &'a [AtKnots],
+    weights: &'a AtKnots,
+    pulls: &'a AtKnots,
+    ridge: f64,
+}
+
+impl QuadWork for Regression<'_> {
+    type Output = Fitted;
+
+    #[inline(always)]
+    fn with<Q: Quad>(self, zero: Q) -> Fitted {
+        const MOST_TERMS: usize = POLYNOMIALS.len() + MOST_COLUMNS;
+        let (weights, pulls) = (quads(zero, self.weights), quads(zero, self.pulls));
+        let (mut value, mut variance) = ([zero; QUADS], [zero; QUADS]);
+        let mut solved: Vec<[Q; QUADS]> = Vec::with_capacity(MOST_TERMS);
+        let mut fitted = Fitted { value: [0.0; KNOTS], variance: [0.0; KNOTS] };
+        for term in self.terms {
+            let (mut own, mut weighted, mut factors) = (quads(zero, term), weights, [0.0; MOST_TERMS]);
+            for place in 0..QUADS {
+                weighted[place] = weighted[place] * own[place];
+            }
+            let mut square = dot(&weighted, &own) + self.ridge;
+            for (factor, earlier) in factors.iter_mut().zip(&solved) {
+                *factor = dot(&weighted, earlier);
+                square -= *factor * *factor;
+            }
+            if !(square > 0.0) {
+                return fitted;
+            }
+            // Half of the knots fit in the registers.
+            for half in [0, QUADS / 2] {
+                for (&factor, earlier) in factors.iter().zip(&solved) {
+                    for place in half..half + QUADS / 2 {
+                        own[place] = own[place] - zero.splat(factor) * earlier[place];
+                    }
+                }
+            }
+            let unit = square.sqrt().recip();
+            let coefficient = zero.splat(unit * dot(&own, &pulls));
+            for place in 0..QUADS {
+                own[place] = own[place] * zero.splat(unit);
+                value[place] = value[place] + coefficient * own[place];
+                variance[place] = variance[place] + own[place] * own[place];
+            }
+            solved.push(own);
+        }
+        for place in 0..QUADS {
+            fitted.value.as_chunks_mut().0[place] = value[place].store();
+            fitted.variance.as_chunks_mut().0[place] = variance[place].store();
+        }
+        fitted
     }
-    ((lanes[0] + lanes[4]) + (lanes[1] + lanes[5])) + ((lanes[2] + lanes[6]) + (lanes[3] + lanes[7]))
+}
+
+const QUADS: usize = KNOTS / 4;
+
+#[inline(always)]
+fn quads<Q: Quad>(zero: Q, numbers: &AtKnots) -> [Q; QUADS] {
+    let mut quads = [zero; QUADS];
+    for (quad, &numbers) in quads.iter_mut().zip(numbers.as_chunks().0) {
+        *quad = zero.load(numbers);
+    }
+    quads
+}
+
+#[inline(always)]
+fn dot<Q: Quad>(a: &[Q; QUADS], b: &[Q; QUADS]) -> f64 {
+    let mut sums = [a[0] * b[0], a[1] * b[1]];
+    for place in 2..QUADS {
+        sums[place % 2] = sums[place % 2] + a[place] * b[place];
+    }
+    (sums[0] + sums[1]).sum()
 }
 
 /// A place between two knots.
@@ -147,8 +192,8 @@ impl Place {
     /// For `x` from -1 to 1.
     fn of(x: f64) -> Self {
         let place = 0.5 * (x + 1.0) * (KNOTS - 1) as f64;
-        let knot = (place as usize).min(KNOTS - 2);
-        Self { knot, share: (place - knot as f64).clamp(0.0, 1.0) }
+        let knot = (place as i32).clamp(0, KNOTS as i32 - 2);
+        Self { knot: knot as usize, share: (place - f64::from(knot)).clamp(0.0, 1.0) }
     }
 
     fn at(&self, values: &AtKnots) -> f64 {
