@@ -1,3 +1,5 @@
+use rowave_visits::kernels::{larger, smaller};
+
 use crate::{Feature, FittedCurve};
 
 /// How concentrated in time the variation is (Blocker & Protopapas, arXiv:1301.3027).
@@ -26,7 +28,7 @@ pub(crate) fn excursion(z: &[f64], level: f64) -> f64 {
     let (mut sum, mut lowest, mut highest) = (0.0, f64::INFINITY, f64::NEG_INFINITY);
     for z in z {
         sum += z * z - level;
-        (lowest, highest) = (lowest.min(sum), highest.max(sum));
+        (lowest, highest) = (smaller(sum, lowest), larger(sum, highest));
     }
     highest - lowest
 }

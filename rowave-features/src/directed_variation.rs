@@ -1,3 +1,5 @@
+use rowave_visits::robust::row_sums;
+
 use crate::series::median;
 use crate::{Feature, FittedCurve};
 
@@ -22,8 +24,10 @@ impl Feature for DirectedVariation {
         let z = fitted.detail();
         let middle = median(z.to_vec());
         let mean_square = |side: f64| {
-            let beyond = z.iter().filter(|&z| side * (z - middle) > TIE);
-            let (sum, count) = beyond.fold((0.0, 0.0_f64), |(sum, count), z| (sum + z * z, count + 1.0));
+            let [sum, count] = row_sums([z; 3], |[z, ..]| {
+                let is_beyond = f64::from(side * (z - middle) > TIE);
+                [is_beyond * z * z, is_beyond]
+            });
             sum / count.max(1.0)
         };
         mean_square(1.0) - mean_square(-1.0)

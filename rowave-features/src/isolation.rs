@@ -42,8 +42,7 @@ impl Isolation {
         let white_scatter = away().zip(away().skip(1)).map(step).sum::<f64>() / (count - 1.0).max(1.0);
 
         search.value[skipped].fill(0.0);
-        let rivals = [1.0, -1.0]
-            .map(|sign| Search::new(series, search.value.iter().map(|r| sign * r).collect()).scan().gain);
+        let rivals = Search::new(series, search.value).scan([1.0, -1.0]).map(|bump| bump.gain);
         Self {
             gain: bump.gain,
             unexplained,

@@ -1,6 +1,7 @@
 //! Small statistics, and the cleaned series that bumps are fitted to.
 
 use rowave_em::Fit;
+use rowave_visits::robust::row_sums;
 
 /// No point weighs more than this many typical ones. A bright peak has tiny errors, and would otherwise
 /// have the shape of its tip decide the whole fit.
@@ -14,22 +15,17 @@ const HUGE_ERROR: f64 = 10.0;
 
 /// Zero for no values.
 pub(crate) fn median(mut values: Vec<f64>) -> f64 {
-    let n = values.len();
-    if n == 0 {
-        return 0.0;
-    }
-    let (below, &mut upper, _) = values.select_nth_unstable_by(n / 2, f64::total_cmp);
-    if n % 2 == 1 { upper } else { 0.5 * (upper + below.iter().copied().fold(f64::MIN, f64::max)) }
+    rowave_visits::robust::median(&mut values)
 }
 
 /// Mean 0 and standard deviation 1 (with `n - 1`), times `sign`. Equal values become zeros.
 pub(crate) fn standardise(mut values: Vec<f64>, sign: f64) -> Vec<f64> {
     let n = values.len() as f64;
-    let mean = values.iter().sum::<f64>() / n;
-    // Dividing by the range first keeps the squares of very large or small values representable.
-    let range = values.iter().map(|x| (x - mean).abs()).fold(f64::MIN_POSITIVE, f64::max);
-    values.iter_mut().for_each(|x| *x = (*x - mean) / range);
-    let deviation = (values.iter().map(|x| x * x).sum::<f64>() / (n - 1.0)).sqrt();
+    let mean = row_sums([&values; 3], |[x, ..]| [x])[0] / n;
+    // Dividing by their mean size first keeps the squares of very large or small values representable.
+    let unit = (row_sums([&values; 3], |[x, ..]| [(x - mean).abs()])[0] / n).max(f64::MIN_POSITIVE).recip();
+    values.iter_mut().for_each(|x| *x = (*x - mean) * unit);
+    let deviation = (row_sums([&values; 3], |[x, ..]| [x * x])[0] / (n - 1.0)).sqrt();
     values.iter_mut().for_each(|x| *x *= if deviation > 0.0 { sign / deviation } else { 0.0 });
     values
 }

@@ -20,6 +20,8 @@ pub(crate) struct ScalingTable {
     pub(super) values: Vec<Block>,
     /// The same values, `W` for each phase.
     by_phase: Vec<f64>,
+    /// And all phases for each of the `W`.
+    by_unknown: Vec<f64>,
     /// Likewise the products `x[a] x[b]`, `a <= b`, which run row by row.
     pub(super) products: Vec<[Block; PRODUCT_BLOCKS]>,
 }
@@ -52,7 +54,8 @@ impl ScalingTable {
             }
         }
         let by_phase = (0..stride * width).map(|at| value(at / width, at % width)).collect();
-        Some(Self { wavelet: wavelet.clone(), size, stride, width, values, by_phase, products })
+        let by_unknown = (0..stride * width).map(|at| value(at % stride, at / stride)).collect();
+        Some(Self { wavelet: wavelet.clone(), size, stride, width, values, by_phase, by_unknown, products })
     }
 
     pub(super) fn segment(&self, cell: u32) -> usize {
@@ -77,8 +80,8 @@ impl ScalingTable {
         for (segment, cells) in fit.chunks_exact_mut(self.stride).enumerate() {
             for a in 0..self.width {
                 let unknown = coordinates[(segment + a) & (self.size - 1)];
-                let values = &self.values[a / LANES * self.stride..];
-                cells.iter_mut().zip(values).for_each(|(sum, values)| *sum += values.0[a % LANES] * unknown);
+                let values = &self.by_unknown[a * self.stride..];
+                cells.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * unknown);
             }
         }
         fit

@@ -9,6 +9,7 @@ mod scan;
 
 use std::ops::Range;
 
+use rowave_visits::robust::row_sums;
 use wide::f64x4;
 
 use crate::series::Series;
@@ -77,12 +78,12 @@ impl<'a> Search<'a> {
 
     /// The weighted inner product.
     pub(crate) fn product(&self, a: &[f64], b: &[f64]) -> f64 {
-        a.iter().zip(b).zip(&self.series.weight).map(|((a, b), w)| w * a * b).sum()
+        row_sums([a, b, &self.series.weight], |[a, b, w]| [w * a * b])[0]
     }
 
     fn without_line(&self, mut values: Vec<f64>) -> Vec<f64> {
         let mean =
-            values.iter().zip(&self.series.weight).map(|(y, w)| w * y).sum::<f64>() / self.total_weight;
+            row_sums([&values, &values, &self.series.weight], |[y, _, w]| [w * y])[0] / self.total_weight;
         let tilt = self.product(&values, &self.slope);
         values.iter_mut().zip(&self.slope).for_each(|(y, x)| *y -= mean + tilt * x);
         values
@@ -90,7 +91,7 @@ impl<'a> Search<'a> {
 
     /// The best bump, which has no height if nothing points upwards.
     pub(crate) fn strongest(&self) -> Bump {
-        let start = self.scan();
+        let [start] = self.scan([1.0]);
         if start.gain > 0.0 { self.refine(start.profile) } else { start }
     }
 

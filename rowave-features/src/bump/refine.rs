@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use wide::f64x4;
+use rowave_visits::kernels::column_sums;
 
 use super::{Bump, MIN_POINTS, Profile, Search, Sums};
 
@@ -51,9 +51,11 @@ impl Search<'_> {
     fn allows(&self, profile: &Profile) -> bool {
         const MAX_ASYMMETRY: f64 = 30.0;
         let (short, long) = (profile.rise.min(profile.fall), profile.rise.max(profile.fall));
+        let phase = &self.series.phase;
+        let first = phase.partition_point(|&x| x < profile.centre - profile.rise);
         (0.0..=1.0).contains(&profile.centre)
             && long <= MAX_HALF_WIDTH.min(MAX_ASYMMETRY * short)
-            && profile.points(&self.series.phase, 1.0).len() >= MIN_POINTS
+            && phase.get(first + MIN_POINTS - 1).is_some_and(|&last| last <= profile.centre + profile.fall)
     }
 
     /// A side that is the same as in the `earlier` trial is not summed again.
@@ -72,27 +74,14 @@ impl Search<'_> {
         Trial { bump: self.bump(profile, sides[0] + sides[1]), sides }
     }
 
-    /// Four points at a time, of which the last four may be padded with points of no weight.
     fn side(&self, points: Range<usize>, centre: f64, width: f64) -> Sums {
         let columns = [&self.series.phase, &self.series.weight, &self.slope, &self.value];
-        let [phase, weight, slope, value] = columns.map(|column| column[points.clone()].as_chunks::<4>());
-        let (centre, top) = (f64x4::splat(centre), f64x4::splat(width * width));
-        let mut sums = [f64x4::ZERO; 4];
-        let mut add = |[phase, weight, slope, value]: [f64x4; 4]| {
-            let k = top / (top + (phase - centre) * (phase - centre));
-            let weighted = weight * k;
-            sums = [
-                sums[0] + weighted,
-                sums[1] + weighted * k,
-                sums[2] + weighted * slope,
-                sums[3] + weighted * value,
-            ];
-        };
-        for (((&phase, &weight), &slope), &value) in phase.0.iter().zip(weight.0).zip(slope.0).zip(value.0) {
-            add([phase, weight, slope, value].map(f64x4::from));
-        }
-        add([phase.1, weight.1, slope.1, value.1]
-            .map(|rest| f64x4::from(std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0.0)))));
-        Sums::from(sums.map(f64x4::reduce_add))
+        Sums::from(column_sums(
+            columns.map(|column| &column[points.clone()]),
+            |[phase, weight, slope, value]| {
+                let k = width * width / (width * width + (phase - centre) * (phase - centre));
+                [weight * k, weight * k * k, weight * k * slope, weight * k * value]
+            },
+        ))
     }
 }

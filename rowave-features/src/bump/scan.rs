@@ -1,5 +1,7 @@
 //! Finds the best bump roughly, in bins that double in size.
 
+use rowave_visits::kernels::smaller;
+
 use super::{Bump, MIN_POINTS, Profile, Search, Sums};
 use crate::series::Series;
 
@@ -14,10 +16,13 @@ struct Bin {
 }
 
 impl Search<'_> {
-    /// Tries widths that double, and centres half a half-width apart.
-    pub(crate) fn scan(&self) -> Bump {
+    /// Tries widths that double, and centres half a half-width apart. Returns the best of the values times each sign.
+    pub(crate) fn scan<const N: usize>(&self, signs: [f64; N]) -> [Bump; N] {
         let Series { phase, weight, .. } = self.series;
-        let finest = phase.len().ilog2() + 7;
+        // No three bins of a finer level hold enough points.
+        let spans = phase.iter().zip(phase.iter().skip(MIN_POINTS - 1)).map(|(first, last)| last - first);
+        let tightest = spans.fold(1.0, |least, span| smaller(span, least));
+        let finest = (phase.len().ilog2() + 7).min(((3.001 / tightest).log2() as u32).saturating_add(1));
         let bin = |i: usize| Bin {
             index: ((phase[i] * (1u64 << finest) as f64) as u64).min((1 << finest) - 1),
             points: 1,
@@ -31,7 +36,7 @@ impl Search<'_> {
         });
 
         let mut best =
-            Bump { profile: Profile { centre: 0.5, rise: 0.5, fall: 0.5 }, height: 0.0, gain: 0.0 };
+            [Bump { profile: Profile { centre: 0.5, rise: 0.5, fall: 0.5 }, height: 0.0, gain: 0.0 }; N];
         for level in (3..finest).rev() {
             halve(&mut bins);
             let size = ((1u64 << level) as f64).recip();
@@ -48,19 +53,21 @@ impl Search<'_> {
                 for bin in &bins[at.saturating_sub(REACH - 1)..bins.len().min(at + REACH)] {
                     sums += bin.sums * template[bin.index.abs_diff(centre.index).min(REACH as u64) as usize];
                 }
-                // Hardly any passes this, so the processor can foresee it.
-                let value = sums.to_array()[3];
-                if value * value.abs() <= best.gain * self.norm(sums) {
-                    continue;
-                }
-                let profile = Profile {
-                    centre: (centre.index as f64 + 0.5) * size,
-                    rise: 2.0 * size,
-                    fall: 2.0 * size,
-                };
-                let bump = self.bump(profile, sums);
-                if bump.beats(&best) {
-                    best = bump;
+                for (best, sign) in best.iter_mut().zip(signs) {
+                    // Hardly any passes this, so the processor can foresee it.
+                    let value = sign * sums.to_array()[3];
+                    if value * value.abs() <= best.gain * self.norm(sums) {
+                        continue;
+                    }
+                    let profile = Profile {
+                        centre: (centre.index as f64 + 0.5) * size,
+                        rise: 2.0 * size,
+                        fall: 2.0 * size,
+                    };
+                    let bump = self.bump(profile, sums * Sums::from([1.0, 1.0, 1.0, sign]));
+                    if bump.beats(best) {
+                        *best = bump;
+                    }
                 }
             }
         }

@@ -1,6 +1,9 @@
 //! An object's series as the fit sees them.
 
+use std::rc::Rc;
+
 use rowave_visits::Series;
+use rowave_visits::kernels::row_sums;
 use rowave_visits::robust::rough_median;
 
 /// No point weighs more than this many typical ones. A bright peak has tiny errors, and would otherwise have the
@@ -12,11 +15,13 @@ const MAX_WEIGHT: f64 = 3.0;
 pub(super) struct Stretch {
     pub series: usize,
     /// From 0 at the object's first point to 1 at its last.
-    pub time: Vec<f64>,
+    pub time: Rc<[f64]>,
+    /// The place of each point's night.
+    night: Rc<[u32]>,
     /// With the event upwards, less the `level`.
     pub value: Vec<f64>,
     /// One over each error.
-    pub root: Vec<f64>,
+    pub root: Rc<[f64]>,
     /// The precision, lowered for outliers.
     pub weight: Vec<f64>,
     pub total_weight: f64,
@@ -26,10 +31,20 @@ pub(super) struct Stretch {
 
 impl Stretch {
     pub(super) fn centre(&mut self) {
-        self.total_weight = self.weight.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        let mean = self.value.iter().zip(&self.weight).map(|(y, w)| w * y).sum::<f64>() / self.total_weight;
+        let [total, sum] = row_sums([&self.weight, &self.value, &self.value], |[w, y, _]| [w, w * y]);
+        self.total_weight = total.max(f64::MIN_POSITIVE);
+        let mean = sum / self.total_weight;
         self.value.iter_mut().for_each(|y| *y -= mean);
         self.level += mean;
+    }
+
+    /// The weighted mean of a value for each point.
+    pub(super) fn mean(&self, values: &[f64]) -> f64 {
+        row_sums([&self.weight, values, values], |[w, y, _]| [w * y])[0] / self.total_weight
+    }
+
+    pub(super) fn nights(&self) -> impl Iterator<Item = usize> {
+        self.night.iter().map(|&night| night as usize)
     }
 
     /// Lowers the weight of each point that stands far beyond both of its neighbours, which are near in time.
@@ -43,7 +58,8 @@ impl Stretch {
             let [a, b] = neighbours.map(|j| self.value[j]);
             let (y, allowance) = (self.value[i], 3.0 / self.root[i] + (a.max(b) - level).max(0.0));
             let excess = (y - a.max(b)).max(a.min(b) - y).max(0.0) / allowance;
-            self.weight[i] = self.root[i].powi(2) / (1.0 + excess * excess).powf(1.5);
+            let doubt = 1.0 + excess * excess;
+            self.weight[i] = self.root[i].powi(2) / (doubt * doubt.sqrt());
         }
     }
 }
@@ -57,7 +73,7 @@ pub(super) struct Data {
     /// The value that stands for no light in each series, if it is in flux.
     pub zeros: Vec<Option<f64>>,
     /// The time of each night on which any series has a point.
-    pub nights: Vec<f64>,
+    pub nights: Rc<[f64]>,
     /// The time of the first point, and that from it to the last.
     pub start: f64,
     pub span: f64,
@@ -72,10 +88,13 @@ impl Data {
         times.sort_by(f64::total_cmp);
         let (start, span) = (*times.first()?, times.last()? - times.first()?);
         times.dedup_by(|later, first| *later == *first || (all.len() > 1 && *later - *first < threshold));
+        let nights: Rc<[f64]> = times.iter().map(|t| (t - start) / span).collect();
         let stretch = |(place, series): (usize, &Series)| {
+            let time: Rc<[f64]> = series.time().iter().map(|t| (t - start) / span).collect();
             let mut stretch = Stretch {
                 series: place,
-                time: series.time().iter().map(|t| (t - start) / span).collect(),
+                night: nights_of(&nights, &time),
+                time,
                 value: series.value().iter().map(|y| sign * y).collect(),
                 root: series.error().iter().map(|error| error.recip().min(MAX_WEIGHT.sqrt())).collect(),
                 weight: vec![0.0; series.len()],
@@ -90,18 +109,10 @@ impl Data {
             stretches: all.iter().enumerate().map(stretch).collect(),
             scales: all.iter().map(|series| (series.inflation(), series.least_scatter())).collect(),
             zeros: all.iter().map(|series| Some(sign * series.zero()?)).collect(),
-            nights: times.iter().map(|t| (t - start) / span).collect(),
+            nights: nights.clone(),
             start,
             span,
             steps: Vec::new(),
-        })
-    }
-
-    /// The place of the night of each of some ascending times.
-    pub(super) fn nights_of<'a>(&'a self, time: &'a [f64]) -> impl Iterator<Item = usize> + 'a {
-        time.iter().scan(0, |night, t| {
-            *night += self.nights[*night + 1..].iter().take_while(|&next| next <= t).count();
-            Some(*night)
         })
     }
 
@@ -110,9 +121,14 @@ impl Data {
         let halves = |own: &Stretch| {
             let place = own.time.partition_point(|&t| t < time);
             [0..place, place..own.time.len()].map(|range| {
-                let [time, value, root, weight] = [&own.time, &own.value, &own.root, &own.weight]
-                    .map(|column| column[range.clone()].to_vec());
-                let mut half = Stretch { time, value, root, weight, ..*own };
+                let mut half = Stretch {
+                    time: own.time[range.clone()].into(),
+                    night: own.night[range.clone()].into(),
+                    value: own.value[range.clone()].into(),
+                    root: own.root[range.clone()].into(),
+                    weight: own.weight[range].into(),
+                    ..*own
+                };
                 half.centre();
                 half
             })
@@ -133,7 +149,7 @@ impl Data {
     pub(super) fn by_night(&self, of: impl Fn(usize, usize) -> (f64, f64)) -> Vec<f64> {
         let mut sums = vec![(0.0, 0.0); self.nights.len()];
         for (place, stretch) in self.stretches.iter().enumerate() {
-            for (i, night) in self.nights_of(&stretch.time).enumerate() {
+            for (i, night) in stretch.nights().enumerate() {
                 let (value, weight) = of(place, i);
                 sums[night] = (sums[night].0 + weight * value, sums[night].1 + weight * weight);
             }
@@ -142,4 +158,14 @@ impl Data {
             .map(|(sum, squares)| if squares > 0.0 { sum / f64::sqrt(squares) } else { 0.0 })
             .collect()
     }
+}
+
+/// The place among `nights` of each of some ascending times.
+fn nights_of(nights: &[f64], time: &[f64]) -> Rc<[u32]> {
+    let mut night = 0;
+    let place = |t: &f64| {
+        night += nights[night + 1..].iter().take_while(|&next| next <= t).count();
+        night as u32
+    };
+    time.iter().map(place).collect()
 }

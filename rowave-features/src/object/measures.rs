@@ -24,7 +24,7 @@ pub(super) struct Evidence<'a> {
     event: Vec<(f64, f64)>,
     /// The event's nights from the highest down.
     highest: Vec<f64>,
-    /// The residual of each night of the baseline, in order of time, and from the highest down.
+    /// The residual of each night of the baseline in order of time, and the highest few and the lowest from the top down.
     baseline: Vec<f64>,
     extremes: Vec<f64>,
     /// The template on each night.
@@ -106,41 +106,48 @@ fn descending(values: impl Iterator<Item = f64>) -> Vec<f64> {
     values
 }
 
+/// The three highest and the lowest, in descending order.
+fn extremes(values: &[f64]) -> Vec<f64> {
+    let mut kept = descending(values.iter().take(4).copied());
+    for &value in values.iter().skip(4) {
+        if value > kept[2] {
+            kept[2] = value;
+            kept[..3].sort_unstable_by(|a, b| b.total_cmp(a));
+        }
+        kept[3] = kept[3].min(value);
+    }
+    kept
+}
+
 impl<'a> Evidence<'a> {
     pub(super) fn new(contest: &'a Contest, is_within_visit: bool) -> Self {
         let (data, fitted) = (&contest.best.data, contest.best.fitted());
         let scatter = baseline_scatter(contest, &fitted);
-        let template: Vec<f64> = data
-            .nights
-            .iter()
-            .map(|&t| contest.best.template.map_or(0.0, |template| template.at(t)))
-            .collect();
+        let template = contest.best.template_at(&data.nights);
         let top = template.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let template: Vec<f64> = template.iter().map(|k| k / top).collect();
 
         // Within a night, series count as much as they would show the event.
-        let by_night = |of: &dyn Fn(usize, usize) -> f64| {
+        let by_night = |of: &[Vec<f64>]| {
             data.by_night(|place, i| {
                 let series = data.stretches[place].series;
                 let unit = data.stretches[place].root[i] / scatter[series];
-                (of(place, i) * unit, (fitted.heights[series] * top * unit).clamp(0.5, 10.0))
+                (of[place][i] * unit, (fitted.heights[series] * top * unit).clamp(0.5, 10.0))
             })
         };
-        let (excess, residuals) =
-            (by_night(&|place, i| fitted.excess[place][i]), by_night(&|place, i| fitted.residuals[place][i]));
+        let (excess, residuals) = (by_night(&fitted.excess), by_night(&fitted.residuals));
         let nights =
             || (0..template.len()).map(|night| (template[night] >= WING, excess[night], residuals[night]));
         let event: Vec<(f64, f64)> =
             nights().filter(|night| night.0).map(|(_, z, residual)| (z, z - residual)).collect();
         let height = event.iter().map(|night| night.1).fold(0.0, f64::max);
-        let allowance = |k: f64| (WING_ERROR * height * (k / WING).sqrt()).hypot(1.0).recip();
+        let allowance = |k: f64| (1.0 + (WING_ERROR * height).powi(2) * (k / WING)).sqrt().recip();
         let baseline: Vec<f64> = nights()
             .zip(&template)
             .filter(|(night, _)| !night.0)
             .map(|(night, &k)| night.2 * allowance(k))
             .collect();
-        let (highest, extremes) =
-            (descending(event.iter().map(|night| night.0)), descending(baseline.iter().copied()));
+        let (highest, extremes) = (descending(event.iter().map(|night| night.0)), extremes(&baseline));
         let [walk_alone, walk_beside] = walks(contest, &fitted, &scatter);
         Self {
             contest,
@@ -322,22 +329,16 @@ fn walks(contest: &Contest, fitted: &Fitted, scatter: &[f64]) -> [Costs; 2] {
     for (place, stretch) in data.stretches.iter().enumerate() {
         let scatter = scatter[stretch.series];
         let gain = (fitted.heights[stretch.series] / scatter / strongest).max(0.1);
-        for (i, night) in data.nights_of(&stretch.time).enumerate() {
+        for (i, night) in stretch.nights().enumerate() {
             weight[night] += stretch.weight[i] * gain * gain;
             excess[night] += stretch.weight[i] * gain * fitted.excess[place][i] / scatter;
             residuals[night] += stretch.weight[i] * gain * fitted.residuals[place][i] / scatter;
         }
     }
-    let nights = Nights::new(&data.nights, &weight);
-    [excess, residuals].map(|sums| {
-        nights.costs(
-            &sums
-                .iter()
-                .zip(&weight)
-                .map(|(sum, weight)| sum / weight.max(f64::MIN_POSITIVE))
-                .collect::<Vec<_>>(),
-        )
-    })
+    for sums in [&mut excess, &mut residuals] {
+        sums.iter_mut().zip(&weight).for_each(|(sum, weight)| *sum /= weight.max(f64::MIN_POSITIVE));
+    }
+    Nights::new(&data.nights, &weight).costs([&excess, &residuals])
 }
 
 /// The scatter of each series away from the event, in errors. A series with few such points leans on the others,

@@ -1,5 +1,7 @@
 //! One event in all series: one time and shape, and in each series a level and a height of at least zero.
 
+use rowave_visits::kernels::{row_sums, sum_of_logarithms, widely};
+
 use super::data::{Data, Stretch};
 use super::side_sums::SideSums;
 use super::template::{Side, Template};
@@ -17,6 +19,7 @@ pub(super) struct Model {
 }
 
 /// A model at its points. Each has a list for each stretch, except the heights, which are by series.
+#[derive(Default)]
 pub(super) struct Fitted {
     pub heights: Vec<f64>,
     pub template: Vec<Vec<f64>>,
@@ -28,23 +31,17 @@ pub(super) struct Fitted {
 }
 
 impl Model {
-    /// Calls `visit` with each series' place, the template's product with its values, and its squared norm.
-    fn project(&self, template: &Template, known: &mut SideSums, mut visit: impl FnMut(usize, f64, f64)) {
-        let mut sums = known.of(template, &self.data.stretches);
-        for own in self.data.stretches.chunk_by(|a, b| a.series == b.series) {
+    /// By how much the template lowers the weighted sum of squares.
+    fn gain(&self, template: &Template, known: &mut SideSums) -> f64 {
+        let (mut sums, mut gain) = (known.of(template), 0.0);
+        for series in self.data.stretches.chunk_by(|a, b| a.series == b.series) {
             let (mut product, mut norm) = (0.0, RIDGE);
-            for (Stretch { total_weight, .. }, (a, b)) in own.iter().zip(&mut sums) {
+            for (Stretch { total_weight, .. }, (a, b)) in series.iter().zip(&mut sums) {
                 (product, norm) =
                     (product + a[2] + b[2], norm + a[1] + b[1] - (a[0] + b[0]).powi(2) / total_weight);
             }
-            visit(own[0].series, product.max(0.0), norm.max(RIDGE));
+            gain += f64::max(product, 0.0).powi(2) / norm.max(RIDGE);
         }
-    }
-
-    /// By how much the template lowers the weighted sum of squares.
-    fn gain(&self, template: &Template, known: &mut SideSums) -> f64 {
-        let mut gain = 0.0;
-        self.project(template, known, |_, product, norm| gain += product * product / norm);
         gain
     }
 
@@ -53,21 +50,19 @@ impl Model {
         const MAX_ASYMMETRY: f64 = 30.0;
         let (Template { centre, sides: [rise, fall] }, nights) = (template, &self.data.nights);
         let (short, long) = (rise.width.min(fall.width), rise.width.max(fall.width));
-        let near = nights.partition_point(|&t| t <= centre + 1.5 * fall.width)
-            - nights.partition_point(|&t| t < centre - 1.5 * rise.width);
+        let first = nights.partition_point(|&t| t < centre - 1.5 * rise.width);
         (-1e-9..=1.0 + 1e-9).contains(centre)
             && short > 0.0
             && long <= 0.7_f64.min(MAX_ASYMMETRY * short)
-            && near >= 2
+            && nights.get(first + 1).is_some_and(|&second| second <= centre + 1.5 * fall.width)
     }
 
     /// A pattern search from its template, with steps from `step` down to `finest`, in logarithms of the widths.
     fn refine(&mut self, mut step: f64, finest: f64) {
         const ROUNDS: usize = 30;
-        let known = &mut SideSums::default();
-        let Some(mut best) = self.template.map(|template| (self.gain(&template, known), template)) else {
-            return;
-        };
+        let Some(template) = self.template else { return };
+        let known = &mut SideSums::new(&self.data.stretches);
+        let mut best = (self.gain(&template, known), template);
         // A move must win by more than rounding, or the units of a curve could decide between equals.
         let mut better = |best: (f64, Template), trials: &[Template]| {
             let scored = trials
@@ -109,7 +104,7 @@ impl Model {
         if round != sharp && self.allows(&round) {
             self.template = Some(round);
             self.refine(0.2, 0.02);
-            let known = &mut SideSums::default();
+            let known = &mut SideSums::new(&self.data.stretches);
             if self
                 .template
                 .is_none_or(|round| self.gain(&round, known) <= self.gain(&sharp, known) * (1.0 + 1e-5))
@@ -119,44 +114,60 @@ impl Model {
         }
     }
 
-    fn reweigh(&mut self) {
-        let Fitted { heights, template, residuals, .. } = self.fitted();
-        for (place, stretch) in self.data.stretches.iter_mut().enumerate() {
-            for (i, weight) in stretch.weight.iter_mut().enumerate() {
-                let (root, signal) = (stretch.root[i], heights[stretch.series] * template[place][i]);
-                let square =
-                    (root * residuals[place][i]).powi(2) / (1.0 + (root * SHAPE_ERROR * signal).powi(2));
-                *weight = root * root / (1.0 + square / 9.0);
+    /// Zeros without a template.
+    pub(super) fn template_at(&self, time: &[f64]) -> Vec<f64> {
+        self.template.map_or_else(|| vec![0.0; time.len()], |template| template.at_each(time))
+    }
+
+    /// The least-squares fit in each stretch.
+    fn stretch_fits(&self) -> Vec<StretchFit> {
+        let mut fits = Vec::with_capacity(self.data.stretches.len());
+        for series in self.data.stretches.chunk_by(|a, b| a.series == b.series) {
+            let (first, mut product, mut norm) = (fits.len(), 0.0, RIDGE);
+            for Stretch { time, value, weight, total_weight, .. } in series {
+                let template = self.template_at(time);
+                let [plain, square, with_values] = match self.template {
+                    Some(_) => {
+                        row_sums([weight, &template, value], |[w, k, y]| [w * k, w * k * k, w * k * y])
+                    }
+                    None => [0.0; 3],
+                };
+                (product, norm) = (product + with_values, norm + square - plain * plain / total_weight);
+                fits.push(StretchFit { template, mean: plain / total_weight, height: 0.0 });
             }
+            fits[first..].iter_mut().for_each(|fit| fit.height = f64::max(product, 0.0) / norm.max(RIDGE));
+        }
+        fits
+    }
+
+    fn reweigh(&mut self) {
+        /// A residual of this many errors halves a point's weight.
+        const KNEE: f64 = 3.0;
+        for (fit, stretch) in self.stretch_fits().into_iter().zip(&mut self.data.stretches) {
+            let points = stretch.value.iter().zip(&*stretch.root).zip(&fit.template);
+            widely(
+                #[inline(always)]
+                || {
+                    for (weight, ((&y, root), &k)) in stretch.weight.iter_mut().zip(points) {
+                        let allowed = KNEE * KNEE * (1.0 + (root * SHAPE_ERROR * fit.height * k).powi(2));
+                        *weight = root * root * allowed / (allowed + (root * fit.residual(y, k)).powi(2));
+                    }
+                },
+            );
             stretch.centre();
         }
     }
 
     pub(super) fn fitted(&self) -> Fitted {
-        let mut heights = vec![0.0; self.data.scales.len()];
-        self.template.iter().for_each(|template| {
-            self.project(template, &mut SideSums::default(), |series, product, norm| {
-                heights[series] = product / norm
-            })
-        });
-        let mut fitted = Fitted {
-            heights,
-            template: Vec::new(),
-            excess: Vec::new(),
-            residuals: Vec::new(),
-            baselines: Vec::new(),
-        };
-        for stretch in &self.data.stretches {
-            let template: Vec<f64> =
-                stretch.time.iter().map(|&t| self.template.map_or(0.0, |template| template.at(t))).collect();
-            let height = fitted.heights[stretch.series];
-            let lift = height * template.iter().zip(&stretch.weight).map(|(k, w)| w * k).sum::<f64>()
-                / stretch.total_weight;
+        let mut fitted = Fitted { heights: vec![0.0; self.data.scales.len()], ..Fitted::default() };
+        for (fit, stretch) in self.stretch_fits().into_iter().zip(&self.data.stretches) {
+            let lift = fit.height * fit.mean;
+            fitted.heights[stretch.series] = fit.height;
             fitted.excess.push(stretch.value.iter().map(|y| y + lift).collect());
             fitted
                 .residuals
-                .push(stretch.value.iter().zip(&template).map(|(y, k)| y + lift - height * k).collect());
-            fitted.template.push(template);
+                .push(stretch.value.iter().zip(&fit.template).map(|(&y, &k)| fit.residual(y, k)).collect());
+            fitted.template.push(fit.template);
             fitted.baselines.push(stretch.level - lift);
         }
         fitted
@@ -164,14 +175,26 @@ impl Model {
 
     /// Minus twice the log-likelihood under Student's t, with the errors as its scale.
     pub(super) fn cost(&self) -> f64 {
-        let residuals = self.fitted().residuals;
-        let of_stretch = |(stretch, residuals): (&Stretch, &Vec<f64>)| {
-            let terms = |(r, root): (&[f64], &[f64])| {
-                r.iter().zip(root).map(|(r, root)| 1.0 + 0.2 * (r * root).powi(2)).product::<f64>().ln()
-            };
-            6.0 * residuals.chunks(4).zip(stretch.root.chunks(4)).map(terms).sum::<f64>()
+        let of_stretch = |(mut fit, stretch): (StretchFit, &Stretch)| {
+            let mut residuals = std::mem::take(&mut fit.template);
+            residuals.iter_mut().zip(&stretch.value).for_each(|(k, &y)| *k = fit.residual(y, *k));
+            6.0 * sum_of_logarithms([&residuals, &stretch.root], |[r, root]| 1.0 + 0.2 * (r * root).powi(2))
         };
-        self.data.stretches.iter().zip(&residuals).map(of_stretch).sum()
+        self.stretch_fits().into_iter().zip(&self.data.stretches).map(of_stretch).sum()
+    }
+}
+
+struct StretchFit {
+    /// At each point, and its weighted mean.
+    template: Vec<f64>,
+    mean: f64,
+    height: f64,
+}
+
+impl StretchFit {
+    #[inline(always)]
+    fn residual(&self, value: f64, template: f64) -> f64 {
+        value - self.height * (template - self.mean)
     }
 }
 

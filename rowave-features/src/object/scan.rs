@@ -2,26 +2,26 @@
 
 use std::ops::Range;
 
+use rowave_visits::kernels::{highest_sum, running_sums, start_of_highest, sums};
+
 use super::data::Data;
 
 /// The stretch of at least `fewest` values, and at most three quarters of all, that stands highest above the rest,
 /// and the sum of squares that it explains.
 pub(super) fn best_box(values: &[f64], fewest: usize) -> (f64, Range<usize>) {
-    let (n, mut running) = (values.len(), vec![0.0; values.len() + 1]);
-    let mean = values.iter().sum::<f64>() / n as f64;
-    (0..n).for_each(|i| running[i + 1] = running[i] + values[i] - mean);
-    let mut best = (0.0, 0..n.min(fewest));
-    for width in std::iter::successors(Some(fewest), |width| Some(width + 1 + width / 4))
-        .take_while(|width| 4 * width <= 3 * n)
-    {
-        let rises = running[width..].iter().zip(&running).map(|(end, start)| end - start).enumerate();
-        let (start, rise) = rises.fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best });
-        let gain = rise * rise * n as f64 / (width * (n - width)) as f64;
-        if gain > best.0 {
-            best = (gain, start..start + width);
-        }
-    }
-    best
+    let n = values.len();
+    let mean = sums(n, |i| [values[i]])[0] / n as f64;
+    let running = running_sums(values.iter().map(|value| value - mean));
+    let gain = |width: usize| {
+        let rise = highest_sum(&running, width).max(0.0);
+        (rise * rise * n as f64 / (width * (n - width)) as f64, width)
+    };
+    let widths = std::iter::successors(Some(fewest), |width| Some(width + 1 + width / 4));
+    let gains = widths.take_while(|width| 4 * width <= 3 * n).map(gain);
+    let (gain, width) =
+        gains.fold((0.0, n.min(fewest)), |best, next| if next.0 > best.0 { next } else { best });
+    let start = if gain > 0.0 { start_of_highest(&running, width) } else { 0 };
+    (gain, start..start + width)
 }
 
 /// The time at which a change of level in each series explains most of `residuals`, which has a list for each
@@ -36,10 +36,9 @@ pub(super) fn best_step(
     // The gain of a cut before each night, as its change from that before the last.
     let mut changes = vec![0.0; data.nights.len() + 1];
     for (stretch, residuals) in data.stretches.iter().zip(residuals) {
-        let mean =
-            residuals.iter().zip(&stretch.weight).map(|(r, w)| w * r).sum::<f64>() / stretch.total_weight;
+        let mean = stretch.mean(residuals);
         let (mut sum, mut weight, mut last) = (0.0, 0.0, 0.0);
-        for (i, night) in data.nights_of(&stretch.time).enumerate() {
+        for (i, night) in stretch.nights().enumerate() {
             (sum, weight) = (sum + stretch.weight[i] * (residuals[i] - mean), weight + stretch.weight[i]);
             let (norm, has_room) = (
                 weight * (1.0 - weight / stretch.total_weight),

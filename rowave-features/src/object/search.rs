@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rowave_visits::robust::rough_median;
+use rowave_visits::robust::{rough_median, row_sums};
 
 use super::data::Data;
 use super::model::Model;
@@ -145,11 +145,12 @@ fn without_slopes(model: &Model) -> Data {
     {
         let weight: Vec<f64> =
             stretch.weight.iter().zip(template).map(|(w, k)| w * (1.0 - k).powi(4) + 1e-12).collect();
-        let weighted = |of: &dyn Fn(usize) -> f64| (0..weight.len()).map(|i| weight[i] * of(i)).sum::<f64>();
-        let middle = weighted(&|i| stretch.time[i]) / weighted(&|_| 1.0);
-        let slope = weighted(&|i| (stretch.time[i] - middle) * residuals[i])
-            / (weighted(&|i| (stretch.time[i] - middle).powi(2)) + 0.01);
-        stretch.value.iter_mut().zip(&stretch.time).for_each(|(y, t)| *y -= slope * (t - middle));
+        let columns = [&weight[..], &stretch.time, &residuals];
+        let [total, moment] = row_sums(columns, |[w, t, _]| [w, w * t]);
+        let middle = moment / total;
+        let [product, norm] = row_sums(columns, |[w, t, r]| [w * (t - middle) * r, w * (t - middle).powi(2)]);
+        let slope = product / (norm + 0.01);
+        stretch.value.iter_mut().zip(&*stretch.time).for_each(|(y, t)| *y -= slope * (t - middle));
         stretch.centre();
     }
     data
@@ -160,17 +161,18 @@ fn without_bends(model: &Model) -> Data {
     const FEWEST: usize = 6;
     let mut data = without_slopes(model);
     for stretch in data.stretches.iter_mut().filter(|stretch| stretch.time.len() >= FEWEST) {
-        let mean = |of: &dyn Fn(usize) -> f64| {
-            (0..stretch.time.len()).map(|i| stretch.weight[i] * of(i)).sum::<f64>() / stretch.total_weight
-        };
-        let middle = mean(&|i| stretch.time[i]);
-        let x = |i: usize| stretch.time[i] - middle;
-        let square = mean(&|i| x(i).powi(2));
-        let tilt = mean(&|i| x(i).powi(3)) / (square + 1e-12);
+        let (middle, total) = (stretch.mean(&stretch.time), stretch.total_weight);
+        let [square, cube] = row_sums([&stretch.weight, &stretch.time, &stretch.time], |[w, t, _]| {
+            [w * (t - middle).powi(2), w * (t - middle).powi(3)]
+        })
+        .map(|sum| sum / total);
+        let tilt = cube / (square + 1e-12);
         // It is orthogonal to a level and to a slope.
         let parabola: Vec<f64> =
-            (0..stretch.time.len()).map(|i| x(i).powi(2) - tilt * x(i) - square).collect();
-        let bend = mean(&|i| parabola[i] * stretch.value[i]) / (mean(&|i| parabola[i].powi(2)) + 1e-9);
+            stretch.time.iter().map(|t| (t - middle).powi(2) - tilt * (t - middle) - square).collect();
+        let [product, norm] =
+            row_sums([&stretch.weight, &parabola, &stretch.value], |[w, p, y]| [w * p * y, w * p * p]);
+        let bend = product / (norm + 1e-9 * total);
         stretch.value.iter_mut().zip(parabola).for_each(|(y, parabola)| *y -= bend * parabola);
     }
     data
@@ -180,6 +182,6 @@ fn without_bends(model: &Model) -> Data {
 fn boxed(model: &Model) -> Model {
     let places = best_box(&nightly(&model.data, |z| z), 2).1;
     let data = model.data.cut_at(model.data.nights[places.start]);
-    let data = model.data.nights.get(places.end).map_or(data.clone(), |&time| data.cut_at(time));
+    let data = model.data.nights.get(places.end).map(|&time| data.cut_at(time)).unwrap_or(data);
     Model { data, template: None }.fit()
 }

@@ -1,5 +1,7 @@
 //! The shape of an event: a peak with its own width and form on either side.
 
+use rowave_visits::kernels::{Quad, widely};
+
 /// Each form is `1 / (1 + a₁ x + … + a₆ x⁶)` at `x` half-widths from the peak, and ends at its reach.
 const FORMS: [([f64; 6], f64); 7] = [
     // Lorentzian, as a lens.
@@ -31,40 +33,37 @@ pub(super) struct Side {
 impl Side {
     pub(super) const FORMS: usize = FORMS.len();
 
-    /// At `x` half-widths from the peak.
+    /// Its height at each time, on either side of `centre` and however far.
     #[inline(always)]
-    fn at(self, x: f64) -> f64 {
-        let polynomial = FORMS[self.form].0.iter().rev().fold(0.0, |sum, &a| (sum + a) * x);
-        1.0 / (if self.form == BOX { polynomial * polynomial * polynomial } else { polynomial } + 1.0)
+    fn heights(self, centre: f64) -> impl Fn(f64) -> f64 {
+        let ([a, b, c, d, e, f], per_width, is_box) =
+            (FORMS[self.form].0, self.width.recip(), self.form == BOX);
+        #[inline(always)]
+        move |time| {
+            let x = ((time - centre) * per_width).abs();
+            let square = x * x;
+            let polynomial = x * ((a + b * x) + square * ((c + d * x) + square * (e + f * x)));
+            1.0 / (if is_box { polynomial * polynomial * polynomial } else { polynomial } + 1.0)
+        }
     }
 
     pub(super) fn reach(self) -> f64 {
         self.width * FORMS[self.form].1
     }
 
-    /// With `k` the template at these points, the sums of `w k`, `w k²` and `w k y`.
+    /// The same for four times at once.
     #[inline(always)]
-    pub(super) fn sums(self, centre: f64, [time, value, weight]: [&[f64]; 3]) -> [f64; 3] {
-        const LANES: usize = 4;
-        let (per_width, mut sums) = (self.width.recip(), [[0.0; LANES]; 3]);
-        let mut add = |lane: usize, time: f64, value: f64, weight: f64| {
-            let k = self.at(((time - centre) * per_width).abs());
-            sums[0][lane] += weight * k;
-            sums[1][lane] += weight * k * k;
-            sums[2][lane] += weight * k * value;
-        };
-        let (time, value, weight) =
-            (time.as_chunks::<LANES>(), value.as_chunks::<LANES>(), weight.as_chunks::<LANES>());
-        for ((t, y), w) in time.0.iter().zip(value.0).zip(weight.0) {
-            for lane in 0..LANES {
-                add(lane, t[lane], y[lane], w[lane]);
-            }
-        }
-        for (lane, ((&t, &y), &w)) in time.1.iter().zip(value.1).zip(weight.1).enumerate() {
-            add(lane, t, y, w);
-        }
-        let total = |[a, b, c, d]: [f64; LANES]| (a + b) + (c + d);
-        [total(sums[0]), total(sums[1]), total(sums[2])]
+    pub(super) fn quad_heights<Q: Quad>(self, zero: Q, distance: Q) -> Q {
+        let [a, b, c, d, e, f] = FORMS[self.form].0;
+        let (x, one) = (distance * zero.splat(self.width.recip()), zero.splat(1.0));
+        let square = x * x;
+        let (low, middle, high) = (
+            zero.splat(a) + zero.splat(b) * x,
+            zero.splat(c) + zero.splat(d) * x,
+            zero.splat(e) + zero.splat(f) * x,
+        );
+        let polynomial = x * (low + square * (middle + square * high));
+        one / (if self.form == BOX { polynomial * polynomial * polynomial } else { polynomial } + one)
     }
 }
 
@@ -97,7 +96,27 @@ impl Template {
 
     pub(super) fn at(&self, time: f64) -> f64 {
         let (offset, side) = (time - self.centre, self.sides[usize::from(time >= self.centre)]);
-        if offset.abs() > side.reach() { 0.0 } else { side.at((offset * side.width.recip()).abs()) }
+        if offset.abs() > side.reach() { 0.0 } else { side.heights(self.centre)(time) }
+    }
+
+    /// The same at each of some ascending times.
+    pub(super) fn at_each(&self, time: &[f64]) -> Vec<f64> {
+        let ([rise, fall], mut heights) = (self.sides, vec![0.0; time.len()]);
+        let start = time.partition_point(|t| self.centre - t > rise.reach());
+        let peak = time.partition_point(|&t| t < self.centre).max(start);
+        let end = time.partition_point(|t| t - self.centre <= fall.reach()).max(peak);
+        widely(
+            #[inline(always)]
+            || {
+                for (side, places) in [(rise, start..peak), (fall, peak..end)] {
+                    let height = side.heights(self.centre);
+                    for (out, &t) in heights[places.clone()].iter_mut().zip(&time[places]) {
+                        *out = height(t);
+                    }
+                }
+            },
+        );
+        heights
     }
 
     /// The full width at half height.

@@ -1,5 +1,7 @@
 //! Red noise as a rival to the event: a damped random walk beneath white noise.
 
+use rowave_visits::kernels::{Products, widely};
+
 /// The walk's timescales, as shares of the record. Quasars and red giants have the longer ones, and weather the shorter.
 const TIMESCALES: [f64; 3] = [0.01, 0.08, 0.6];
 /// Its variances, in units of that of a typical night's noise.
@@ -25,82 +27,83 @@ impl<'a> Nights<'a> {
         Self { time, variance: weight.iter().map(|weight| (typical / weight).min(1e6)).collect() }
     }
 
-    /// By Kalman's filter, with the mean and the common factor on all variances fitted.
-    pub(super) fn costs(&self, values: &[f64]) -> Costs {
+    /// Those of two lists of values. By Kalman's filter, with the mean and the common factor on all variances fitted.
+    pub(super) fn costs(&self, values: [&[f64]; 2]) -> [Costs; 2] {
         let each = TIMESCALES.map(|timescale| self.of_timescale(values, timescale));
-        Costs { white: each[0][0], red: each.as_flattened().iter().copied().fold(f64::INFINITY, f64::min) }
+        [0, 1].map(|list| Costs {
+            white: each[0][list][0],
+            red: each.iter().flat_map(|costs| costs[list]).fold(f64::INFINITY, f64::min),
+        })
     }
 
-    fn of_timescale(&self, values: &[f64], timescale: f64) -> [f64; VARIANCES.len()] {
-        let mut filters = VARIANCES.map(Filter::new);
-        for (night, (&value, &noise)) in values.iter().zip(&self.variance).enumerate() {
-            let memory = ((self.time[night.saturating_sub(1)] - self.time[night]) / timescale).exp();
-            filters.iter_mut().for_each(|filter| filter.add(value, noise, memory));
-            if night % 8 == 7 {
-                filters.iter_mut().for_each(Filter::settle);
+    fn of_timescale(&self, values: [&[f64]; 2], timescale: f64) -> [Each; 2] {
+        let memory =
+            |night: usize| ((self.time[night.saturating_sub(1)] - self.time[night]) / timescale).exp();
+        let memories: Vec<f64> = (0..self.variance.len()).map(memory).collect();
+        let filters = widely(
+            #[inline(always)]
+            || {
+                let mut filters = Filters { variance: VARIANCES, ..Filters::default() };
+                for (((&a, &b), &noise), &memory) in
+                    values[0].iter().zip(values[1]).zip(&self.variance).zip(&memories)
+                {
+                    filters.add([a, b], noise, memory);
+                }
+                filters
+            },
+        );
+        filters.costs(self.variance.len() as f64)
+    }
+}
+
+/// A number for each of the [`VARIANCES`].
+type Each = [f64; VARIANCES.len()];
+
+/// They follow each list of values and a constant side by side, so that a mean can be fitted afterwards.
+#[derive(Default)]
+struct Filters {
+    /// The predictions of the values and of the constant, and their variance.
+    values: [Each; 2],
+    constant: Each,
+    variance: Each,
+    /// The weighted products of the innovations.
+    value_squares: [Each; 2],
+    products: [Each; 2],
+    constant_squares: Each,
+    determinant: Products<{ VARIANCES.len() }>,
+}
+
+impl Filters {
+    #[inline(always)]
+    fn add(&mut self, values: [f64; 2], noise: f64, memory: f64) {
+        let mut totals = Each::default();
+        for (k, walk_variance) in VARIANCES.into_iter().enumerate() {
+            let variance = walk_variance + memory * memory * (self.variance[k] - walk_variance);
+            totals[k] = variance + noise;
+            let (rest, weight) = (1.0 - memory * self.constant[k], totals[k].recip());
+            let gain = variance * weight;
+            for (list, value) in values.into_iter().enumerate() {
+                let surprise = value - memory * self.values[list][k];
+                self.value_squares[list][k] += weight * surprise * surprise;
+                self.products[list][k] += weight * surprise * rest;
+                self.values[list][k] = memory * self.values[list][k] + gain * surprise;
             }
+            self.constant_squares[k] += weight * rest * rest;
+            self.constant[k] = memory * self.constant[k] + gain * rest;
+            self.variance[k] = gain * noise;
         }
-        filters.map(|filter| filter.cost(values.len() as f64))
-    }
-}
-
-/// It follows the values and a constant side by side, so that their mean can be fitted afterwards.
-struct Filter {
-    walk_variance: f64,
-    /// The predictions of the value and of the constant, and their variance.
-    value: f64,
-    constant: f64,
-    variance: f64,
-    /// The weighted products of the two innovations.
-    value_squares: f64,
-    products: f64,
-    constant_squares: f64,
-    /// The determinant is this times the exponential of that.
-    determinant: f64,
-    ln_determinant: f64,
-}
-
-impl Filter {
-    fn new(walk_variance: f64) -> Self {
-        let [value, constant, value_squares, products, constant_squares, ln_determinant] = [0.0; 6];
-        let (variance, determinant) = (walk_variance, 1.0);
-        Self {
-            walk_variance,
-            value,
-            constant,
-            variance,
-            value_squares,
-            products,
-            constant_squares,
-            determinant,
-            ln_determinant,
-        }
+        self.determinant.multiply(totals);
     }
 
-    fn add(&mut self, value: f64, noise: f64, memory: f64) {
-        let variance = self.walk_variance + memory * memory * (self.variance - self.walk_variance);
-        let (surprise, rest, weight) =
-            (value - memory * self.value, 1.0 - memory * self.constant, (variance + noise).recip());
-        self.value_squares += weight * surprise * surprise;
-        self.products += weight * surprise * rest;
-        self.constant_squares += weight * rest * rest;
-        self.determinant *= variance + noise;
-        let gain = variance * weight;
-        (self.value, self.constant) =
-            (memory * self.value + gain * surprise, memory * self.constant + gain * rest);
-        self.variance = gain * noise;
-    }
-
-    /// Keeps the determinant within range.
-    fn settle(&mut self) {
-        self.ln_determinant += std::mem::replace(&mut self.determinant, 1.0).ln();
-    }
-
-    fn cost(mut self, count: f64) -> f64 {
-        self.settle();
-        let squares = self.value_squares - self.products.powi(2) / self.constant_squares;
-        count * (squares.max(1e-12 * self.value_squares).max(f64::MIN_POSITIVE) / count).ln()
-            + self.ln_determinant
+    fn costs(&self, count: f64) -> [Each; 2] {
+        let ln_determinant = self.determinant.logarithms();
+        [0, 1].map(|list| {
+            std::array::from_fn(|k| {
+                let all = self.value_squares[list][k];
+                let squares = all - self.products[list][k].powi(2) / self.constant_squares[k];
+                count * (squares.max(1e-12 * all).max(f64::MIN_POSITIVE) / count).ln() + ln_determinant[k]
+            })
+        })
     }
 }
 
@@ -121,7 +124,10 @@ fn the_filter_gives_the_likelihood_of_the_dense_covariance() {
     };
     let squares = form(values, values) - form(values, [1.0; 3]).powi(2) / form([1.0; 3], [1.0; 3]);
     assert!(
-        (nights.of_timescale(&values, timescale)[3] - 3.0 * (squares / 3.0).ln() - determinant.ln()).abs()
+        (nights.of_timescale([&[0.0; 3], &values], timescale)[1][3]
+            - 3.0 * (squares / 3.0).ln()
+            - determinant.ln())
+        .abs()
             < 1e-10
     );
 }
