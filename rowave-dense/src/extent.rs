@@ -1,9 +1,12 @@
 //! Where an event begins and ends.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
+use rowave_visits::kernels::running_sums;
 use rowave_visits::robust::median;
 
+use crate::banded::dot;
 use crate::predictor::{MEDIAN_SIZE, Predictor, REACH};
 use crate::record::Run;
 
@@ -24,15 +27,36 @@ pub(crate) struct Onset {
     pub sign: f64,
 }
 
+/// How well a predictor bridges holes in one run, by their length. It holds until the run is filled anew.
+#[derive(Default)]
+pub(crate) struct Bridging(HashMap<usize, Errors>);
+
+/// Of the middle of a hole.
+#[derive(Clone, Copy)]
+struct Errors {
+    expected: f64,
+    /// In trials elsewhere in the run.
+    tried: f64,
+}
+
 /// The exposures of the event at `onset`. The light under it is predicted across a hole. Too short a hole ends on the
 /// event's tail, and too long a one is predicted badly, so it grows while the event gains by that.
-pub(crate) fn extent(run: &Run, predictor: &Predictor, onset: Onset) -> Range<usize> {
+pub(crate) fn extent(
+    run: &Run,
+    predictor: &Predictor,
+    bridging: &mut Bridging,
+    onset: Onset,
+) -> Range<usize> {
     let (mut best, mut most, mut losses) = (onset.start..onset.start + onset.width, 0.0, 0);
     let lengths = std::iter::successors(Some(LENGTHS.start), |length| Some(length * 8 / 5));
     for length in lengths.take_while(|length| LENGTHS.contains(length)).map(|length| length * onset.width) {
         let lead = (length / 4).max(2 * (onset.start.saturating_sub(best.start))).min(length);
         let hole = onset.start.saturating_sub(lead)..(onset.start + length).min(run.time.len());
-        let (extent, gain) = within(run, predictor, onset, hole);
+        let errors = bridging.0.entry(hole.len()).or_insert_with(|| Errors {
+            expected: predictor.error_across(hole.len()),
+            tried: bridging_error(run, predictor, hole.len()),
+        });
+        let (extent, gain) = within(run, predictor, onset, hole, *errors);
         losses = if gain > 1.05 * most { 0 } else { losses + 1 };
         if gain > most {
             (best, most) = (extent, gain);
@@ -45,10 +69,17 @@ pub(crate) fn extent(run: &Run, predictor: &Predictor, onset: Onset) -> Range<us
 }
 
 /// The extent within a hole, and the light that it has beyond doubt.
-fn within(run: &Run, predictor: &Predictor, onset: Onset, hole: Range<usize>) -> (Range<usize>, f64) {
+fn within(
+    run: &Run,
+    predictor: &Predictor,
+    onset: Onset,
+    hole: Range<usize>,
+    errors: Errors,
+) -> (Range<usize>, f64) {
+    let error = errors.expected;
     let first = hole.start.saturating_sub(REACH);
     let mut values = run.filled[first..(hole.end + REACH).min(run.filled.len())].to_vec();
-    let error = predictor.fill(&mut values, &Vec::from_iter(hole.start - first..hole.end - first));
+    predictor.fill(&mut values, &Vec::from_iter(hole.start - first..hole.end - first));
     // What is missing, or of another event, neither lengthens this one nor ends it.
     let excess: Vec<Option<f64>> = hole
         .clone()
@@ -56,12 +87,13 @@ fn within(run: &Run, predictor: &Predictor, onset: Onset, hole: Range<usize>) ->
         .collect();
 
     let start = onset.start - hole.start;
+    let running = running_sums(excess.iter().map(|excess| excess.unwrap_or(0.0)));
     let mean =
-        |from: usize| excess[from..].iter().take(onset.width).flatten().sum::<f64>() / onset.width as f64;
+        |from: usize| (running[(from + onset.width).min(excess.len())] - running[from]) / onset.width as f64;
     let near = start..(start + 2 * onset.width).min(excess.len());
     let top = near.max_by(|&a, &b| mean(a).total_cmp(&mean(b))).unwrap_or(start);
     let floor = (ERRORS * error).min((SHARE * mean(top)).max(ERRORS * error / (onset.width as f64).sqrt()));
-    let floor = floor + (bridging_error(run, predictor, hole.len()).powi(2) - error * error).max(0.0).sqrt();
+    let floor = floor + (errors.tried.powi(2) - error * error).max(0.0).sqrt();
     let walk = |places: &mut dyn Iterator<Item = usize>| {
         let (mut sum, mut most, mut count) = (0.0, 0.0, 0);
         for (place, walked) in places.zip(1..) {
@@ -86,14 +118,13 @@ fn bridging_error(run: &Run, predictor: &Predictor, length: usize) -> f64 {
     if length < 2 * REACH || run.filled.len() < 3 * whole {
         return 0.0;
     }
+    let Some(weights) = predictor.weights_of_mean_miss(length, length / 4..3 * length / 4) else {
+        return 0.0;
+    };
     let miss = |trial: usize| {
         // The golden ratio keeps the trials out of step with any period.
         let start = ((0.618 * trial as f64 + 0.3).fract() * (run.filled.len() - whole) as f64) as usize;
-        let (known, hole) = (&run.filled[start..start + whole], Vec::from_iter(REACH..REACH + length));
-        let mut values = known.to_vec();
-        predictor.fill(&mut values, &hole);
-        let middle = &hole[length / 4..3 * length / 4];
-        middle.iter().map(|&i| known[i] - values[i]).sum::<f64>().abs() / middle.len() as f64
+        dot(&weights, &predictor.surprises(&run.filled[start..start + whole])[REACH..]).abs()
     };
     median(&mut (0..TRIALS).map(miss).collect::<Vec<_>>()) / MEDIAN_SIZE
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rowave_visits::robust::median;
+use rowave_visits::robust::{median, sums};
 
 use crate::predictor::{MEDIAN_SIZE, Predictor, REACH, Values};
 use crate::record::Record;
@@ -55,6 +55,9 @@ impl Level {
         let bin = |run: &crate::record::Run| {
             let end = if run.filled.len() / width > REACH { run.filled.len() } else { 0 };
             let is_open = |bin: &[bool]| 2 * bin.iter().filter(|&&is_open| is_open).count() > width;
+            if width == 1 {
+                return Binned { value: run.filled[..end].into(), is_open: run.is_open[..end].into() };
+            }
             Binned {
                 value: means(&run.filled[..end], width),
                 is_open: run.is_open[..end].chunks_exact(width).map(is_open).collect(),
@@ -124,23 +127,24 @@ impl Level {
 impl Response {
     fn new(decay: f64, surprises: &[Vec<f64>], runs: &[Binned]) -> Option<Self> {
         let mut z: Vec<Vec<f64>> = surprises.iter().map(|surprises| matched(surprises, decay)).collect();
-        let sizes = |z: &[f64], is_open: &[bool]| -> Vec<f64> {
-            z.iter()
-                .zip(is_open)
-                .filter(|(_, is_open)| **is_open)
-                .map(|(z, _)| z.abs() / MEDIAN_SIZE)
-                .collect()
+        // The sizes of the open bins, and each block's median and count of them.
+        let mut all = Vec::with_capacity(z.iter().map(Vec::len).sum());
+        let mut block = |(z, is_open): (&[f64], &[bool])| {
+            let (mut sizes, mut count) = ([0.0; BLOCK], 0);
+            for (z, &is_open) in z.iter().zip(is_open) {
+                sizes[count] = z.abs();
+                count += usize::from(is_open);
+            }
+            all.extend_from_slice(&sizes[..count]);
+            (median(&mut sizes[..count]) / MEDIAN_SIZE, count as f64)
         };
-        let mut all: Vec<f64> = z.iter().zip(runs).flat_map(|(z, run)| sizes(z, &run.is_open)).collect();
-        let whole = Some(median(&mut all)).filter(|whole| whole.is_normal())?;
-
+        let of_run = |(z, run): (&Vec<f64>, &Binned)| {
+            z.chunks(BLOCK).zip(run.is_open.chunks(BLOCK)).map(&mut block).collect()
+        };
+        let blocks: Vec<Vec<(f64, f64)>> = z.iter().zip(runs).map(of_run).collect();
+        let whole = Some(median(&mut all) / MEDIAN_SIZE).filter(|whole| whole.is_normal())?;
         let mut scatter = Vec::with_capacity(runs.len());
-        for (z, run) in z.iter_mut().zip(runs) {
-            let block = |(z, is_open): (&[f64], &[bool])| {
-                let mut sizes = sizes(z, is_open);
-                (median(&mut sizes), sizes.len() as f64)
-            };
-            let blocks: Vec<(f64, f64)> = z.chunks(BLOCK).zip(run.is_open.chunks(BLOCK)).map(block).collect();
+        for (z, blocks) in z.iter_mut().zip(blocks) {
             // Few bins lean on the whole record.
             let mean = |blocks: &[(f64, f64)]| {
                 let (sum, count) = blocks.iter().fold((8.0 * whole, 8.0), |(sum, total), (size, count)| {
@@ -155,7 +159,9 @@ impl Response {
                 whole.max(before.max(after) / CHANCE_EXCESS)
             };
             let own: Vec<f64> = (0..blocks.len()).map(local).collect();
-            z.chunks_mut(BLOCK).zip(&own).for_each(|(z, scatter)| z.iter_mut().for_each(|z| *z /= scatter));
+            for (z, unit) in z.chunks_mut(BLOCK).zip(own.iter().map(|scatter| scatter.recip())) {
+                z.iter_mut().for_each(|z| *z *= unit);
+            }
             scatter.push(own);
         }
         Some(Self { decay, z, scatter })
@@ -173,5 +179,5 @@ fn matched(surprises: &[f64], decay: f64) -> Vec<f64> {
 }
 
 fn means(values: &[f64], width: usize) -> Vec<f64> {
-    values.chunks_exact(width).map(|bin| bin.iter().sum::<f64>() / width as f64).collect()
+    values.chunks_exact(width).map(|bin| sums(width, |i| [bin[i]])[0] / width as f64).collect()
 }

@@ -4,6 +4,9 @@
 //! covariance. The best test for a shape `h` in values `y` is then `h'Qy`, and the best guess at unknown values is that
 //! which makes `y'Qy` least.
 
+use std::cell::{RefCell, RefMut};
+use std::ops::Range;
+
 use rowave_visits::robust::{median, widely};
 
 use crate::banded::{Banded, dot};
@@ -28,27 +31,19 @@ pub(crate) struct Predictor {
     /// The entries of `Q` from its diagonal outwards, in units of one over that error's variance.
     precision: [f64; REACH + 1],
     error: f64,
+    /// The factors of `Q` over the longest hole so far, which hold those of every shorter one.
+    hole_factors: RefCell<Banded>,
 }
 
 impl Predictor {
     /// By least squares, forwards and backwards. `None` if the runs are too short, or do not vary.
     pub(crate) fn learn(runs: &[Values]) -> Option<Self> {
         let stretches = stretches(runs);
-        let mut sizes: Vec<f64> = stretches.iter().map(|steps| dot(steps, steps)).collect();
-        let typical = median(&mut sizes);
-        let mut sums = [[0.0; ORDER + 1]; ORDER + 1];
-        widely(
-            #[inline(always)]
-            || {
-                for steps in &stretches {
-                    // Events that are yet to be set aside must not be learnt.
-                    let weight = (2.0 * typical / dot(steps, steps)).min(1.0).powi(2);
-                    for (row, first) in sums.iter_mut().zip(steps) {
-                        row.iter_mut().zip(steps).for_each(|(sum, second)| *sum += weight * first * second);
-                    }
-                }
-            },
-        );
+        let sizes: Vec<f64> = stretches.iter().map(|steps| dot(steps, steps)).collect();
+        let typical = median(&mut sizes.clone());
+        // Events that are yet to be set aside must not be learnt.
+        let weights: Vec<f64> = sizes.iter().map(|size| (2.0 * typical / size).min(1.0).powi(2)).collect();
+        let sums = products(&stretches, &weights);
         let sum = |i: usize, j: usize| sums[i][j] + sums[ORDER - i][ORDER - j];
         // Without noise, the equations would be singular.
         let ridge = 1e-10 * sum(0, 0);
@@ -60,7 +55,8 @@ impl Predictor {
         let filter: [f64; REACH + 1] = std::array::from_fn(|lag| at(lag) - at(lag.wrapping_sub(1)));
         let mut errors: Vec<f64> = stretches.iter().map(|steps| dot(steps, &of_steps).abs()).collect();
         let error = Some(median(&mut errors) / MEDIAN_SIZE).filter(|error| error.is_normal())?;
-        Some(Self { filter, precision: std::array::from_fn(|lag| dot(&filter, &filter[lag..])), error })
+        let precision = std::array::from_fn(|lag| dot(&filter, &filter[lag..]));
+        Some(Self { filter, precision, error, hole_factors: Banded::new(REACH + 1).into() })
     }
 
     /// The typical size of a [surprise](Self::surprises): the noise of one value.
@@ -74,12 +70,22 @@ impl Predictor {
         widely(
             #[inline(always)]
             || {
-                for lag in 1..=REACH {
-                    let weight = self.precision[lag] / self.precision[0];
-                    let neighbours = padded[REACH - lag..].iter().zip(&padded[REACH + lag..]);
-                    for (surprise, (before, after)) in surprises.iter_mut().zip(neighbours) {
-                        *surprise += weight * (before + after);
+                const BLOCK: usize = 16;
+                let weights = self.precision.map(|entry| entry / self.precision[0]);
+                for (block, out) in surprises.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+                    let (near, mut sums) = (&padded[block * BLOCK..][..BLOCK + 2 * REACH], *out);
+                    for lag in 1..=REACH {
+                        (0..BLOCK).for_each(|i| {
+                            sums[i] += weights[lag] * (near[REACH + i - lag] + near[REACH + i + lag])
+                        });
                     }
+                    *out = sums;
+                }
+                for i in values.len() / BLOCK * BLOCK..values.len() {
+                    let near = &padded[i..=i + 2 * REACH];
+                    surprises[i] = (1..=REACH).fold(values[i], |sum, lag| {
+                        sum + weights[lag] * (near[REACH - lag] + near[REACH + lag])
+                    });
                 }
             },
         );
@@ -109,42 +115,89 @@ impl Predictor {
 
     /// With predictions beyond both ends.
     fn padded(&self, values: &[f64]) -> Vec<f64> {
-        let beyond = |mut last: Vec<f64>| {
-            for _ in 0..REACH {
-                let earlier = |lag: usize| last[last.len().saturating_sub(lag)];
-                last.push(-(1..=REACH).map(|lag| self.filter[lag] * earlier(lag)).sum::<f64>());
-            }
-            last.split_off(last.len() - REACH)
+        let Some(last) = values.len().checked_sub(1) else { return Vec::new() };
+        let mut weights = self.filter;
+        weights.reverse();
+        // A short record is taken to have been level before.
+        let beyond = |inwards: &dyn Fn(usize) -> f64| {
+            let mut both = [0.0; 2 * REACH];
+            (0..REACH).for_each(|lag| both[REACH - 1 - lag] = inwards(lag.min(last)));
+            (0..REACH).for_each(|step| both[REACH + step] = -dot(&weights[..REACH], &both[step..]));
+            both
         };
-        let count = values.len().min(REACH);
-        let mut padded = beyond(values[..count].iter().rev().copied().collect());
-        padded.reverse();
+        let mut padded = Vec::with_capacity(values.len() + 2 * REACH);
+        padded.extend(beyond(&|lag| values[lag])[REACH..].iter().rev());
         padded.extend(values);
-        padded.extend(beyond(values[values.len() - count..].into()));
+        padded.extend(&beyond(&|lag| values[last - lag])[REACH..]);
         padded
     }
 
-    /// Predicts the values at the ascending places `unknown` from the others. Returns the error of the middle one's
-    /// prediction, noise included.
-    pub(crate) fn fill(&self, values: &mut [f64], unknown: &[usize]) -> f64 {
-        let entry = |i: usize, j: usize| self.precision.get(unknown[i] - unknown[j]).copied().unwrap_or(0.0);
-        let Some(factors) = Banded::factor(unknown.len(), REACH + 1, entry).filter(|_| !unknown.is_empty())
-        else {
-            return self.error;
+    /// Predicts the values at the ascending places `unknown` from the others.
+    pub(crate) fn fill(&self, values: &mut [f64], unknown: &[usize]) {
+        let Some((first, last)) = unknown.first().zip(unknown.last()) else { return };
+        let mut fill_by = |factors: &Banded| {
+            // What is predicted beyond the ends follows the values near them, so those must start from something sound.
+            bridge(values, unknown);
+            let surprises = self.surprises(values);
+            let mut excess: Vec<f64> =
+                unknown.iter().map(|&place| self.precision[0] * surprises[place]).collect();
+            factors.solve(&mut excess);
+            unknown.iter().zip(excess).for_each(|(&place, excess)| values[place] -= excess);
         };
-        // What is predicted beyond the ends follows the values near them, so those must start from something sound.
-        bridge(values, unknown);
-        let surprises = self.surprises(values);
-        let mut excess: Vec<f64> =
-            unknown.iter().map(|&place| self.precision[0] * surprises[place]).collect();
-        factors.solve(&mut excess);
-        unknown.iter().zip(excess).for_each(|(&place, excess)| values[place] -= excess);
-
-        let (middle, mut column) = (unknown.len() / 2, vec![0.0; unknown.len()]);
-        column[middle] = 1.0;
-        factors.solve(&mut column);
-        self.error * column[middle].sqrt()
+        if last - first < unknown.len() {
+            self.factors_of_hole(unknown.len()).inspect(|factors| fill_by(factors));
+        } else {
+            let entry =
+                |i: usize, j: usize| self.precision.get(unknown[i] - unknown[j]).copied().unwrap_or(0.0);
+            Banded::factor(unknown.len(), REACH + 1, entry).inspect(|factors| fill_by(factors));
+        }
     }
+
+    /// The error with which the middle of a hole of this `length` is predicted, noise included.
+    pub(crate) fn error_across(&self, length: usize) -> f64 {
+        let Some(factors) = self.factors_of_hole(length).filter(|_| length > 0) else { return self.error };
+        let mut column = vec![0.0; length];
+        column[length / 2] = 1.0;
+        factors.solve(&mut column);
+        self.error * column[length / 2].sqrt()
+    }
+
+    /// The weights on the [surprises](Self::surprises) in a hole of this `length` that give by how much the mean of its
+    /// `part` would be mispredicted.
+    pub(crate) fn weights_of_mean_miss(&self, length: usize, part: Range<usize>) -> Option<Vec<f64>> {
+        let mut weights = vec![0.0; length];
+        weights[part.clone()].fill(self.precision[0] / part.len() as f64);
+        self.factors_of_hole(length)?.solve(&mut weights);
+        Some(weights)
+    }
+
+    fn factors_of_hole(&self, length: usize) -> Option<RefMut<'_, Banded>> {
+        let mut factors = self.hole_factors.borrow_mut();
+        factors.grow(length, |i, j| self.precision[i - j]).map(|()| factors)
+    }
+}
+
+/// The weighted sums of the products of each two steps of a stretch.
+fn products(stretches: &[[f64; ORDER + 1]], weights: &[f64]) -> [[f64; ORDER + 1]; ORDER + 1] {
+    /// So many stretches stay in the nearest cache, while a row of sums stays in registers.
+    const BATCH: usize = 64;
+    let mut sums = [[0.0; ORDER + 1]; ORDER + 1];
+    widely(
+        #[inline(always)]
+        || {
+            for (stretches, weights) in stretches.chunks(BATCH).zip(weights.chunks(BATCH)) {
+                for (first, row) in sums.iter_mut().enumerate() {
+                    let mut own = *row;
+                    for (steps, weight) in stretches.iter().zip(weights) {
+                        let factor = weight * steps[first];
+                        (0..=ORDER).for_each(|second| own[second] += factor * steps[second]);
+                    }
+                    *row = own;
+                }
+            }
+        },
+    );
+    sums
 }
 
 /// Puts unknown values on a line between their neighbours, or level with the one that they have.
@@ -161,18 +214,47 @@ fn bridge(values: &mut [f64], unknown: &[usize]) {
 
 /// A sample of the stretches of successive steps.
 fn stretches(runs: &[Values]) -> Vec<[f64; ORDER + 1]> {
-    let mut all: Vec<(&[f64], bool)> = Vec::new();
-    for (values, is_open) in runs {
-        let mut open = 0;
-        for (end, &is_open) in is_open.iter().enumerate() {
-            open = if is_open { open + 1 } else { 0 };
-            all.extend(end.checked_sub(REACH).map(|start| (&values[start..=end], open > REACH)));
+    let open_parts = runs.iter().flat_map(|(values, is_open)| {
+        let mut rest = *values;
+        let parts = is_open.split(|is_open| !is_open);
+        parts.map(move |open| {
+            let (part, later) = rest.split_at(open.len());
+            rest = later.get(1..).unwrap_or_default();
+            part
+        })
+    });
+    let places = |part: &&[f64]| part.len().saturating_sub(REACH);
+    let mut parts: Vec<&[f64]> = open_parts.filter(|part| places(part) > 0).collect();
+    if parts.iter().map(places).sum::<usize>() < FEWEST_STRETCHES {
+        parts = runs.iter().map(|(values, _)| *values).collect();
+    }
+    let all: usize = parts.iter().map(places).sum();
+    let (count, mut part, mut passed) = (all.min(MOST_STRETCHES), 0, 0);
+    let stretch = |number: usize| {
+        let start = number * all / count;
+        while start - passed >= places(&parts[part]) {
+            (passed, part) = (passed + places(&parts[part]), part + 1);
         }
+        let values = &parts[part][start - passed..][..=REACH];
+        std::array::from_fn(|place| values[place + 1] - values[place])
+    };
+    (0..count).map(stretch).collect()
+}
+
+#[test]
+fn what_is_known_of_a_hole_is_what_filling_it_gives() {
+    let values: Vec<f64> =
+        (0..600).map(|i| 9.0 * f64::from(i).mul_add(0.05, 1.0).sin() + f64::from(i * i).sin()).collect();
+    let predictor = Predictor::learn(&[(&values, &[true; 600])]).unwrap();
+    // A long hole leaves factors for a shorter one.
+    for length in [90, 40] {
+        let hole = Vec::from_iter(200..200 + length);
+        let [mut alone, mut with_another] = [values.clone(), values.clone()];
+        predictor.fill(&mut alone, &hole);
+        predictor.fill(&mut with_another, &[&hole[..], &[500]].concat());
+        assert!(hole.iter().all(|&i| (alone[i] - with_another[i]).abs() < 1e-6));
+        let miss = (210..230).map(|i| values[i] - alone[i]).sum::<f64>() / 20.0;
+        let weights = predictor.weights_of_mean_miss(length, 10..30).unwrap();
+        assert!((dot(&weights, &predictor.surprises(&values)[200..]) - miss).abs() < 1e-6);
     }
-    if all.iter().filter(|(_, is_open)| *is_open).count() >= FEWEST_STRETCHES {
-        all.retain(|(_, is_open)| *is_open);
-    }
-    let count = all.len().min(MOST_STRETCHES);
-    let steps = |values: &[f64]| std::array::from_fn(|place| values[place + 1] - values[place]);
-    (0..count).map(|number| steps(all[number * all.len() / count].0)).collect()
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::LN_10;
 
 use rowave_curve::{LightCurve, TimeUnit, ValueKind};
-use rowave_visits::robust::{median, rough_median};
+use rowave_visits::robust::{median, rough_median, row_sums};
 
 /// With fewer exposures than this, a record shows too little of what its star does elsewhere.
 const FEWEST: usize = 400;
@@ -76,10 +76,10 @@ impl Record {
             ValueKind::Flux => value - centre,
             ValueKind::Magnitude => (0.4 * LN_10 * (centre - value)).min(100.0).exp_m1(),
         };
-        let mut steps: Vec<f64> = rows
-            .windows(2)
-            .map(|pair| (excess(curve.value()[pair[1]]) - excess(curve.value()[pair[0]])).abs())
-            .collect();
+        let mut excesses = vec![0.0; curve.len()];
+        rows.iter().for_each(|&row| excesses[row] = excess(curve.value()[row]));
+        let mut steps: Vec<f64> =
+            rows.windows(2).map(|pair| (excesses[pair[1]] - excesses[pair[0]]).abs()).collect();
         // Where most exposures repeat the last, as sparse counts do, the noise cannot be told.
         let step = Some(median(&mut steps)).filter(|step| step.is_normal())?;
 
@@ -90,7 +90,7 @@ impl Record {
             {
                 f64::NAN
             }
-            _ => (excess(curve.value()[row]) / step).clamp(-LARGEST, LARGEST),
+            _ => (excesses[row] / step).clamp(-LARGEST, LARGEST),
         };
         let runs = runs
             .iter()
@@ -129,17 +129,20 @@ impl Record {
 /// The commonest cadence of `rows` and its runs, which are taken out of them. `None` if they are not dense.
 fn take_runs(time: &[f64], rows: &mut Vec<usize>) -> Option<(f64, Vec<Vec<usize>>)> {
     (rows.len() >= FEWEST).then_some(())?;
-    let gaps: Vec<f64> =
-        rows.windows(2).map(|pair| time[pair[1]] - time[pair[0]]).filter(|&gap| gap > 0.0).collect();
+    let mut gaps: Vec<f64> = rows.windows(2).map(|pair| time[pair[1]] - time[pair[0]]).collect();
+    if gaps.iter().fold(false, |any, &gap| any | !(gap > 0.0)) {
+        gaps.retain(|&gap| gap > 0.0);
+    }
     (!gaps.is_empty()).then_some(())?;
     let cadence = Some(rough_median(&gaps, |gap| gap)).filter(|cadence| cadence.is_normal())?;
     let is_even = |gap: f64| {
         let steps = gap / cadence;
-        (steps - 1.0).abs() <= EVEN_GAP
-            || (1.0..LONGEST_PAUSE).contains(&steps) && (steps - steps.round()).abs() <= EXACT_GAP
+        let is_whole = (steps - steps.round_ties_even()).abs() <= EXACT_GAP;
+        ((steps - 1.0).abs() <= EVEN_GAP) | (steps >= 1.0) & (steps < LONGEST_PAUSE) & is_whole
     };
     // Nearly all sparse records end here.
-    (gaps.iter().filter(|&&gap| is_even(gap)).count() as f64 >= EVEN_SHARE * FEWEST as f64).then_some(())?;
+    (row_sums([&gaps; 3], |[gap, ..]| [f64::from(is_even(gap))])[0] >= EVEN_SHARE * FEWEST as f64)
+        .then_some(())?;
     let is_run = |rows: &&[usize]| {
         let gaps = rows.windows(2).map(|pair| time[pair[1]] - time[pair[0]]).filter(|&gap| gap > 0.0);
         let exposures = gaps.clone().count() + 1;
@@ -160,7 +163,7 @@ impl Run {
         let (mut time, mut observed, mut filled) = (Vec::<f64>::new(), Vec::new(), Vec::<f64>::new());
         for (now, value) in points.filter(|(_, value)| !value.is_nan()) {
             if let Some((&then, &before)) = time.last().zip(filled.last()) {
-                let steps = ((now - then) / cadence).round() as usize;
+                let steps = ((now - then) / cadence + 0.5) as usize;
                 if steps == 0 {
                     continue;
                 }

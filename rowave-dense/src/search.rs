@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::extent::{Onset, extent};
+use crate::extent::{Bridging, Onset, extent};
 use crate::level::Level;
 use crate::predictor::{Predictor, REACH};
 use crate::record::Record;
@@ -41,8 +41,9 @@ impl Search {
         for _ in 0..ROUNDS {
             let (predictor, before) = (&levels.first()?.predictor, found.len());
             for (place, run) in record.runs.iter_mut().enumerate() {
+                let bridging = &mut Bridging::default();
                 for onset in onsets(&levels, place, run.time.len()) {
-                    let exposures = extent(run, predictor, onset);
+                    let exposures = extent(run, predictor, bridging, onset);
                     if run.is_open[exposures.clone()].contains(&true) {
                         run.is_open[exposures.clone()].fill(false);
                         found.push(Found { run: place, exposures, sign: onset.sign });
