@@ -71,7 +71,7 @@ pub struct ShapeFit {
 
 impl ShapeFit {
     /// `cost` and `rough` are the cost and the residuals under the common tolerance.
-    pub(crate) fn new(solver: &mut Solver, cost: f64, rough: Vec<f64>) -> Self {
+    pub(crate) fn new(solver: &Solver, cost: f64, rough: Vec<f64>) -> Self {
         let (fluxes, (matrix, _), residuals) = (solver.fluxes, solver.equations(), solver.residuals());
         let (mut parameters, factor) = (solver.parameters(), variance_factor(fluxes, &residuals));
         let remains = Remains::of(solver, &residuals, &rough);

@@ -2,9 +2,12 @@
 
 use std::f64::consts::LN_10;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rowave_curve::{Band, Direction, LightCurve, ValueKind};
 use rowave_visits::robust::{median, rough_median, scale};
+
+use crate::bins::Bin;
 
 /// The tolerance under which every shape is first fitted, and shapes are compared.
 pub(crate) const ROUGH: f64 = 0.05;
@@ -28,6 +31,8 @@ pub(crate) struct Series {
     pub zero: f64,
     pub step: f64,
     pub is_magnitude: bool,
+    /// The value from which the height of a point counts: about the lower quartile.
+    pub low: f64,
 }
 
 impl Series {
@@ -56,6 +61,10 @@ pub struct Fluxes {
     pub(crate) span: f64,
     /// The times and durations from which each search starts.
     pub(crate) bumps: Vec<(f64, f64)>,
+    /// What each row stands for, if they are bins.
+    pub(crate) bins: Vec<Bin>,
+    /// The same in bins, if that is worth while.
+    pub(crate) binned: OnceLock<Option<Box<Self>>>,
 }
 
 impl Fluxes {
@@ -76,8 +85,8 @@ impl Fluxes {
         let origin = times().reduce(f64::min)?;
         let span =
             Some(times().fold(origin, f64::max) - origin).filter(|span| (1e-100..1e100).contains(span))?;
-        let (series, time, value, error, order, bumps) = Default::default();
-        let mut fluxes = Self { series, time, value, error, order, origin, span, bumps };
+        let (series, time, value, error, order, bumps, bins, binned) = Default::default();
+        let mut fluxes = Self { series, time, value, error, order, origin, span, bumps, bins, binned };
         for (place, band) in bands.iter().enumerate() {
             for (number, rows) in groups(band.curve(), steps).into_iter().enumerate() {
                 let sign = if direction == Direction::Fainter { -1.0 } else { 1.0 };
@@ -95,6 +104,7 @@ impl Fluxes {
     pub fn near(mut self, time: f64, duration: f64) -> Self {
         if time.is_finite() && duration.is_normal() {
             self.bumps.insert(0, (time - self.origin, duration.abs()));
+            self.binned.take();
         }
         self
     }
@@ -146,24 +156,23 @@ impl Fluxes {
         self.value.extend(value.iter().map(|flux| ((flux - zero) / step).clamp(-LARGEST, LARGEST)));
         self.error.extend(error.iter().map(|error| (error / unit).clamp(1e-6, LARGEST)));
         let (points, limits) = (start..start + rows.len(), start + rows.len()..self.time.len());
-        self.series.push(Series { band, rows: rows.into(), points, limits, zero, step, is_magnitude });
+        let low = if limits.len() > points.len() {
+            -zero / step
+        } else {
+            rough_median(&self.value[points.clone()], |y| y.min(0.0)) * 2.0
+        };
+        self.series.push(Series { band, rows: rows.into(), points, limits, zero, step, is_magnitude, low });
     }
 
     /// One over each variance, once this share of each point's height above its series' lower quartile is added.
     pub(crate) fn precisions(&self, tolerance: f64) -> Vec<f64> {
-        let mut precision: Vec<f64> = self.error.iter().map(|error| (error * error).recip()).collect();
-        for series in self.series.iter().filter(|_| tolerance > 0.0) {
-            let values = &self.value[series.points.clone()];
-            let low = if series.limits.len() > values.len() {
-                series.darkness()
-            } else {
-                rough_median(values, |y| y.min(0.0)) * 2.0
-            };
-            for row in series.points.clone() {
-                precision[row] = (self.error[row].powi(2)
-                    + (tolerance * (self.value[row] - low).max(0.0)).powi(2))
-                .recip();
-            }
+        let mut precision = Vec::with_capacity(self.error.len());
+        for Series { points, limits, low, .. } in &self.series {
+            let rows = self.error[points.clone()].iter().zip(&self.value[points.clone()]);
+            precision.extend(
+                rows.map(|(error, y)| (error * error + (tolerance * (y - low).max(0.0)).powi(2)).recip()),
+            );
+            precision.extend(self.error[limits.clone()].iter().map(|error| (error * error).recip()));
         }
         precision
     }

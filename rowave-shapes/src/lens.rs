@@ -1,3 +1,5 @@
+use rowave_visits::kernels::widely;
+
 use crate::{Parameter, Shape};
 
 /// A point lens passing a point source (Paczyński 1986): the magnification `(u² + 2) / (u √(u² + 4))` less one, at
@@ -27,18 +29,23 @@ impl Shape for PointLens {
         let (rate, n) = (einstein_time.recip(), time.len());
         let Some((by_peak, rest)) = derivatives.split_at_mut_checked(n) else { return };
         let Some((by_time, by_impact)) = rest.split_at_mut_checked(n) else { return };
-        for ((((t, excess), by_peak), by_time), by_impact) in
-            time.iter().zip(excess).zip(by_peak).zip(by_time).zip(by_impact)
-        {
-            let tau = (t - peak) * rate;
-            let square = (impact * impact + tau * tau).min(1e100);
-            let root = (square * (square + 4.0)).sqrt().recip();
-            // Twice the derivative by u².
-            let slope = -8.0 * root * root * root;
-            *excess = ((square + 2.0) * root - 1.0).max(0.0);
-            (*by_peak, *by_time, *by_impact) =
-                (-slope * tau * rate, -slope * tau * tau * rate, slope * impact);
-        }
+        widely(
+            #[inline(always)]
+            || {
+                for ((((t, excess), by_peak), by_time), by_impact) in
+                    time.iter().zip(excess).zip(by_peak).zip(by_time).zip(by_impact)
+                {
+                    let tau = (t - peak) * rate;
+                    let square = (impact * impact + tau * tau).min(1e100);
+                    let root = (square * (square + 4.0)).sqrt().recip();
+                    // Twice the derivative by u².
+                    let slope = -8.0 * root * root * root;
+                    *excess = ((square + 2.0) * root - 1.0).max(0.0);
+                    (*by_peak, *by_time, *by_impact) =
+                        (-slope * tau * rate, -slope * tau * tau * rate, slope * impact);
+                }
+            },
+        );
     }
 
     fn tolerance(&self) -> f64 {

@@ -1,6 +1,6 @@
 #![doc = include_str!("../README.md")]
 
-mod coarse;
+mod bins;
 mod conformance;
 mod fit;
 mod fluxes;

@@ -1,5 +1,6 @@
 //! What a fit leaves, and what that says of its errors and its event.
 
+use rowave_visits::kernels::{column_sums, larger};
 use rowave_visits::robust::rough_median;
 
 use crate::Fluxes;
@@ -48,10 +49,9 @@ pub(crate) struct Remains {
 /// By how much the variance of a mean of many residuals exceeds that of independent ones, where that is plain.
 fn redness(z: &[f64]) -> f64 {
     let clipped = |z: &f64| z.clamp(-3.0, 3.0);
-    let (product, square) = (
-        z.windows(2).map(|pair| clipped(&pair[0]) * clipped(&pair[1])).sum::<f64>(),
-        z.iter().map(|z| clipped(z).powi(2)).sum::<f64>(),
-    );
+    let [product] =
+        column_sums([z, z.get(1..).unwrap_or_default()], |[z, next]| [clipped(&z) * clipped(&next)]);
+    let [square] = column_sums([z], |[z]| [clipped(&z).powi(2)]);
     let correlation = product / (square + 1.0);
     if correlation * (z.len() as f64).sqrt() > 2.0 {
         (1.0 + correlation) / (1.0 - correlation).max(0.05)
@@ -63,11 +63,13 @@ fn redness(z: &[f64]) -> f64 {
 /// The factor that makes the inverse of the fit's matrix a covariance: Huber's sandwich, and the residuals' redness.
 pub(crate) fn variance_factor(fluxes: &Fluxes, residuals: &[f64]) -> f64 {
     let z: Vec<f64> = fluxes.order.iter().map(|&row| residuals[row]).collect();
-    let mean = |of: fn(f64, f64) -> f64| {
-        z.iter().map(|z| of(6.0 / (5.0 + z * z), z * z)).sum::<f64>() / z.len() as f64
-    };
-    let sandwich = mean(|w, _| w) * mean(|w, square| w * w * square)
-        / mean(|w, square| w * (5.0 - square) / (5.0 + square)).max(0.3).powi(2);
+    let sums = column_sums([&z], |[z]| {
+        let (square, share) = (z * z, (5.0 + z * z).recip());
+        let weight = 6.0 * share;
+        [weight, weight * weight * square, weight * (5.0 - square) * share]
+    });
+    let [weight, pull, curvature] = sums.map(|sum| sum / z.len() as f64);
+    let sandwich = weight * pull / curvature.max(0.3).powi(2);
     sandwich.max(0.8) * redness(&z)
 }
 
@@ -75,19 +77,18 @@ impl Remains {
     pub(crate) fn of(solver: &Solver, residuals: &[f64], rough: &[f64]) -> Self {
         let (fluxes, excess) = (solver.fluxes, &solver.point.excess);
         let (peak, top, duration) = outline(solver);
-        let seen = excess.iter().copied().fold(0.0, f64::max);
+        let seen = excess.iter().fold(0.0, |most, &excess| larger(excess, most));
         let (inside, outside): (Vec<usize>, Vec<usize>) = fluxes.order.iter().partition(|&&row| {
             excess[row] > WITHIN * seen || (fluxes.time[row] - peak).abs() < 2.0 * duration
         });
         let of = |all: &[f64], rows: &[usize]| rows.iter().map(|&row| all[row]).collect::<Vec<f64>>();
         let mean_square = |rows: &[usize]| {
-            (of(rough, rows).iter().map(|z| (z * z).min(100.0)).sum::<f64>() + 4.5)
-                / (rows.len() as f64 + 3.0)
+            (column_sums([&of(rough, rows)], |[z]| [(z * z).min(100.0)])[0] + 4.5) / (rows.len() as f64 + 3.0)
         };
         Self {
             peak_time: peak + fluxes.origin,
             duration,
-            phase: phase(solver, peak, top),
+            phase: phase(solver, peak, seen.min(top)),
             anomaly: anomaly(&of(residuals, &inside), &of(residuals, &outside)),
             colour_change: colour_change(solver, peak, duration, rough),
             misfit: mean_square(&inside) / mean_square(&outside),
@@ -121,19 +122,21 @@ fn outline(solver: &Solver) -> (f64, f64, f64) {
     (peak, top, (crossing(last, last + 1) - crossing(first, first.wrapping_sub(1))).max(f64::MIN_POSITIVE))
 }
 
-fn phase(solver: &Solver, peak: f64, top: f64) -> Phase {
+/// A peak that no point is near is a guess, so the fall counts from the highest that is `seen`.
+fn phase(solver: &Solver, peak: f64, seen: f64) -> Phase {
     /// The square of the significance with which it must have fallen, and the share by which.
     const FALLEN: (f64, f64) = (16.0, 0.1);
     let (fluxes, excess) = (solver.fluxes, &solver.point.excess);
-    let last = (0..excess.len()).max_by(|&a, &b| fluxes.time[a].total_cmp(&fluxes.time[b])).unwrap_or(0);
-    // A peak that no point is near is a guess, so the fall counts from the highest point.
-    let seen = excess.iter().copied().fold(0.0, f64::max).min(top);
+    let lasts =
+        fluxes.series.iter().flat_map(|series| [series.points.clone().last(), series.limits.clone().last()]);
+    let last = lasts.flatten().max_by(|&a, &b| fluxes.time[a].total_cmp(&fluxes.time[b])).unwrap_or(0);
     let mut evidence = 0.0;
     for (series, line) in fluxes.series.iter().zip(&solver.point.lines) {
-        let later = series.rows().filter(|&row| fluxes.time[row] > peak);
-        evidence += later
-            .map(|row| solver.precision[row] / line.variance * (line.factor * (seen - excess[row])).powi(2))
-            .sum::<f64>();
+        let columns = [&fluxes.time, &solver.precision, excess].map(|column| &column[series.rows()]);
+        let [fall] = column_sums(columns, |[t, precision, excess]| {
+            [if t > peak { precision * (seen - excess).powi(2) } else { 0.0 }]
+        });
+        evidence += fall * line.factor.powi(2) / line.variance;
     }
     match excess[last] / seen {
         share if fluxes.time[last] <= peak || evidence < FALLEN.0 || !(share < 1.0 - FALLEN.1) => {
@@ -154,8 +157,8 @@ fn anomaly(inside: &[f64], outside: &[f64]) -> f64 {
     let noise = if outside.len() < 20 {
         1.0
     } else {
-        (rough_median(outside, f64::abs) / 0.73).max(0.3)
-            * (strongest(outside).0 / strongest(outside).1).max(1.0)
+        let (found, by_chance) = strongest(outside);
+        (rough_median(outside, f64::abs) / 0.73).max(0.3) * (found / by_chance).max(1.0)
     };
     ((own / noise).powi(2) - chance * chance).max(0.0).sqrt()
 }
@@ -163,31 +166,27 @@ fn anomaly(inside: &[f64], outside: &[f64]) -> f64 {
 /// A score test of each band having its own tilt and its own width.
 fn colour_change(solver: &Solver, peak: f64, duration: f64, rough: &[f64]) -> f64 {
     let (fluxes, excess) = (solver.fluxes, &solver.point.excess);
+    if fluxes.series.iter().all(|series| series.band == fluxes.series[0].band) {
+        return 0.0;
+    }
     let (mut square, mut freedom) = (0.0, 0.0);
-    for form in [f64::tanh as fn(f64) -> f64, |x: f64| x.abs().tanh()] {
+    // This is the hyperbolic tangent, which is 1 to the last digit from 20 on.
+    let tilt = |x: f64| if x.abs() > 20.0 { x.signum() } else { 1.0 - 2.0 / ((2.0 * x).exp() + 1.0) };
+    let tilts: Vec<f64> = fluxes.time.iter().map(|t| tilt((t - peak) / duration)).collect();
+    for form in [tilts.clone(), tilts.iter().map(|tilt| tilt.abs()).collect()] {
         let mut bands: Vec<(usize, f64, f64)> = Vec::new();
         for (series, line) in
             fluxes.series.iter().zip(&solver.point.lines).filter(|(_, line)| line.factor > 0.0)
         {
-            let terms = series.points.clone().map(|row| {
-                let root = (fluxes.error[row].powi(2)
-                    + (crate::fluxes::ROUGH * line.factor * excess[row]).powi(2))
-                .sqrt()
-                .recip();
-                (
-                    line.factor * excess[row] * root,
-                    form((fluxes.time[row] - peak) / duration),
-                    rough[row].clamp(-4.0, 4.0),
-                )
-            });
-            let [norm, mixed, own, plain, pull] = terms.fold([0.0; 5], |sum, (e, x, z)| {
-                [
-                    sum[0] + e * e,
-                    sum[1] + e * e * x,
-                    sum[2] + e * e * x * x,
-                    sum[3] + e * z,
-                    sum[4] + e * x * z,
-                ]
+            let columns =
+                [&fluxes.error[..], excess, &form, rough].map(|column| &column[series.points.clone()]);
+            let [norm, mixed, own, plain, pull] = column_sums(columns, |[error, excess, x, z]| {
+                let signal = line.factor * excess;
+                let (e, z) = (
+                    signal / (error * error + (crate::fluxes::ROUGH * signal).powi(2)).sqrt(),
+                    z.clamp(-4.0, 4.0),
+                );
+                [e * e, e * e * x, e * e * x * x, e * z, e * x * z]
             });
             let (information, score) = (own - mixed * mixed / norm, pull - plain * mixed / norm);
             match bands.last_mut().filter(|band| band.0 == series.band) {

@@ -2,38 +2,65 @@
 
 use std::ops::Range;
 
+use rowave_visits::kernels::{highest_sum, larger, running_sums, smaller, start_of_highest};
+
 use crate::conformance::is_usable;
 use crate::fluxes::ROUGH;
-use crate::solver::Solver;
+use crate::solver::{Patience, Solver};
 use crate::{Fluxes, Shape, ShapeFit};
 
 /// The starts that are followed.
 const FOLLOWED: usize = 3;
+/// A cost that is 1 above its least puts the parameters one error from their best. A search need only tell minima
+/// apart, a rough fit is compared with others, and an exact one gives parameters to a small part of their errors.
+const SEARCH_DESCENT: Patience = Patience { least_gain: 0.2, most_steps: 25 };
+const ROUGH_DESCENT: Patience = Patience { least_gain: 0.02, most_steps: 40 };
+const EXACT_DESCENT: Patience = Patience { least_gain: 0.004, most_steps: 100 };
+/// The minimum in bins is so near that of the points that a step there gains nearly all that is left.
+const POLISH_GAIN: f64 = 1.0;
+/// So it needs only one in this many of the steps. More would only follow a shape that does not fit.
+const POLISH_SHARE: usize = 20;
+
+/// The way to a minimum. That of a long record is taken in bins, and only its end on the points.
+struct Descent<'a> {
+    solver: Solver<'a>,
+    in_bins: Option<Solver<'a>>,
+}
+
+impl Descent<'_> {
+    /// Returns the cost at its end.
+    fn from(&mut self, start: &[f64], patience: Patience) -> Option<f64> {
+        let Some(in_bins) = &mut self.in_bins else {
+            self.solver.start(start)?;
+            return Some(self.solver.descend(patience));
+        };
+        in_bins.start(start)?;
+        in_bins.descend(patience);
+        self.solver.take_over(in_bins);
+        let polish = Patience { least_gain: POLISH_GAIN, most_steps: patience.most_steps / POLISH_SHARE };
+        Some(self.solver.descend(polish)).filter(|cost| cost.is_finite())
+    }
+}
 
 /// The run of at least `fewest` whose sum over the root of its length is largest, and that ratio.
 pub(crate) fn best_run(z: &[f64], fewest: usize) -> (f64, Range<usize>) {
-    let mut running = vec![0.0; z.len() + 1];
-    (0..z.len()).for_each(|i| running[i + 1] = running[i] + z[i]);
-    let mut best = (0.0, 0..0);
-    for width in std::iter::successors(Some(fewest), |width| Some((width * 3 / 2).max(width + 1)))
+    let running = running_sums(z.iter().copied());
+    let widths = std::iter::successors(Some(fewest), |width| Some((width * 3 / 2).max(width + 1)));
+    let ratios = widths
         .take_while(|&width| width <= z.len())
-    {
-        let sums = || running[width..].iter().zip(&running).map(|(end, start)| end - start);
-        let highest = sums().fold(f64::MIN, |highest, sum| if sum > highest { sum } else { highest });
-        if highest / (width as f64).sqrt() > best.0 {
-            let start = sums().position(|sum| sum == highest).unwrap_or(0);
-            best = (highest / (width as f64).sqrt(), start..start + width);
-        }
-    }
-    best
+        .map(|width| (highest_sum(&running, width) / (width as f64).sqrt(), width));
+    let (ratio, width) = ratios.fold((0.0, 0), |best, next| if next.0 > best.0 { next } else { best });
+    let start = start_of_highest(&running, width);
+    (ratio, start..start + width)
 }
 
 /// Cuts each value back to what a neighbour supports, so that a lone outlier counts for little.
 pub(crate) fn tamed(z: &[f64], leeway: f64) -> Vec<f64> {
-    let support = |i: usize| {
-        [i.wrapping_sub(1), i + 1].into_iter().filter_map(|j| z.get(j)).fold(0.0, |most: f64, &z| most.max(z))
+    let padded = [&[0.0], z, &[0.0]].concat();
+    let tame = |((&before, &z), &after): ((&f64, &f64), &f64)| {
+        larger(smaller(z, leeway * (1.5 + larger(before, larger(after, 0.0)))), -3.0)
     };
-    (0..z.len()).map(|i| z[i].min(leeway * (1.5 + support(i))).max(-3.0)).collect()
+    padded.iter().zip(z).zip(&padded[2..]).map(tame).collect()
 }
 
 impl Fluxes {
@@ -65,20 +92,23 @@ impl Fluxes {
     /// shape's parameters break its rules, or no start gives finite numbers.
     pub fn fit(&self, shape: &dyn Shape) -> Option<ShapeFit> {
         is_usable(shape).then_some(())?;
-        let mut solver = Solver::new(self, shape, ROUGH);
-        let best = match self.coarse() {
-            Some(coarse) => coarse.search(&mut Solver::new(&coarse, shape, ROUGH))?,
-            None => self.search(&mut solver)?,
+        let mut descent = Descent {
+            solver: Solver::new(self, shape, ROUGH),
+            in_bins: self.binned().map(|binned| Solver::new(binned, shape, ROUGH)),
         };
-        solver.start(&best)?;
-        let rough = solver.descend(0.02, 40);
-        let (residuals, rough_parameters) = (solver.residuals(), solver.parameters());
+        let searcher = descent.in_bins.as_mut().unwrap_or(&mut descent.solver);
+        let best = searcher.fluxes.search(searcher)?;
+        let rough = descent.from(&best, ROUGH_DESCENT)?;
+        let (residuals, rough_parameters) = (descent.solver.residuals(), descent.solver.parameters());
         if shape.tolerance() != ROUGH {
-            solver.set_tolerance(shape.tolerance());
-            solver.start(&rough_parameters)?;
-            solver.descend(0.004, 100);
+            descent
+                .in_bins
+                .iter_mut()
+                .chain([&mut descent.solver])
+                .for_each(|solver| solver.set_tolerance(shape.tolerance()));
+            descent.from(&rough_parameters, EXACT_DESCENT)?;
         }
-        Some(ShapeFit::new(&mut solver, rough, residuals))
+        Some(ShapeFit::new(&descent.solver, rough, residuals))
     }
 
     /// The parameters at which the best of several starts ends.
@@ -106,7 +136,7 @@ impl Fluxes {
         });
         let follow = |start: &(f64, _, Vec<f64>)| {
             solver.start(&start.2)?;
-            Some((solver.descend(0.2, 25), solver.parameters()))
+            Some((solver.descend(SEARCH_DESCENT), solver.parameters()))
         };
         let ends: Vec<_> = starts.iter().take(FOLLOWED).filter_map(follow).collect();
         ends.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, best)| best)
@@ -114,8 +144,16 @@ impl Fluxes {
 
     /// The [cost](ShapeFit::cost) of no event at all.
     pub fn cost_without_event(&self) -> f64 {
+        /// Each round takes a share of the way that is left.
+        const ROUNDS: usize = 12;
+        let level = |fluxes| {
+            let mut solver = Solver::new(fluxes, &crate::PointLens, ROUGH);
+            solver.start(&[1e9 * self.span, self.span, 0.25]);
+            (solver.without_event(ROUNDS), solver)
+        };
+        let Some(binned) = self.binned() else { return level(self).0 };
         let mut solver = Solver::new(self, &crate::PointLens, ROUGH);
-        solver.start(&[1e9 * self.span, self.span, 0.25]);
-        solver.without_event()
+        solver.take_over(&level(binned).1);
+        solver.without_event(ROUNDS / 3)
     }
 }

@@ -4,13 +4,13 @@
 //! best level and factor for each series in closed form, and the step's equations have those projected out (Kaufman
 //! 1975). The first parameter is fitted as it is, and the others by their logarithms.
 
-use rowave_visits::robust::sums;
+use rowave_visits::kernels::{column_sums, sum_of_logarithms, sums, widely};
 
 use crate::fluxes::Series;
 use crate::shape::{Kind, MAX_PARAMETERS};
 use crate::{Fluxes, Shape};
 
-const FREEDOM: f64 = 5.0;
+pub(crate) const FREEDOM: f64 = 5.0;
 /// The scatter from point to point counts as much as so many residuals.
 const PRIOR_POINTS: f64 = 3.0;
 /// The standard deviation of a number's logarithm about that of its typical value.
@@ -51,22 +51,16 @@ pub(crate) struct Solver<'a> {
     scratch: Vec<f64>,
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((blocks, rest), (others, other_rest), mut lanes) =
-        (a.as_chunks::<8>(), b.as_chunks::<8>(), [0.0; 8]);
-    for (a, b) in blocks.iter().zip(others) {
-        (0..8).for_each(|lane| lanes[lane] += a[lane] * b[lane]);
-    }
-    lanes.iter().sum::<f64>() + rest.iter().zip(other_rest).map(|(a, b)| a * b).sum::<f64>()
+/// When a descent ends.
+#[derive(Clone, Copy)]
+pub(crate) struct Patience {
+    pub least_gain: f64,
+    pub most_steps: usize,
 }
 
-/// The sum of the logarithms of numbers of at least 1.
-fn sum_of_logarithms(numbers: &[f64]) -> f64 {
-    let of_block = |block: &[f64]| match block.iter().product::<f64>() {
-        product if product.is_finite() => product.ln(),
-        _ => block.iter().map(|number| number.ln()).sum(),
-    };
-    numbers.chunks(16).map(of_block).sum()
+/// The weighted sums of 1, the excess, the values, the excess squared, and its product with the values.
+fn line_sums(weight: &[f64], excess: &[f64], values: &[f64]) -> [f64; 5] {
+    column_sums([weight, excess, values], |[w, e, y]| [w, w * e, w * y, w * e * e, w * e * y])
 }
 
 /// Solves a symmetric system by elimination. `None` unless it is positive definite.
@@ -136,6 +130,7 @@ impl<'a> Solver<'a> {
                 (self.target[row], self.weight[row]) = (series.darkness(), 0.1 * self.weight[row])
             });
         }
+        self.weigh_bins();
         self.point.lines.iter_mut().for_each(|line| line.variance = 1.0);
         self.evaluate(std::array::from_fn(|j| {
             parameters.get(j).map_or(0.0, |&x| if j == 0 { x } else { x.ln() })
@@ -144,6 +139,22 @@ impl<'a> Solver<'a> {
         self.reweigh();
         self.point.lines = self.lines(&self.point);
         Some(self.reweigh()).filter(|cost| cost.is_finite())
+    }
+
+    /// Goes to where a solver of the same series in bins is.
+    pub(crate) fn take_over(&mut self, other: &Self) {
+        (self.point.at, self.point.lines) = (other.point.at, other.point.lines.clone());
+        self.shape.evaluate(
+            &self.parameters(),
+            &self.fluxes.time,
+            &mut self.point.excess,
+            &mut self.point.derivatives,
+        );
+    }
+
+    /// Makes a bin weigh as all of its points do.
+    fn weigh_bins(&mut self) {
+        self.weight.iter_mut().zip(&self.fluxes.bins).for_each(|(weight, bin)| *weight *= bin.count);
     }
 
     /// Makes the trial that of these parameters.
@@ -165,8 +176,7 @@ impl<'a> Solver<'a> {
     fn lines(&self, point: &Point) -> Vec<Line> {
         let line = |(series, own): (&Series, &Line)| {
             let [w, e, y] = [&self.weight, &point.excess, &self.target].map(|column| &column[series.rows()]);
-            let [total, we, wy, wee, wey] =
-                sums(w.len(), |i| [w[i], w[i] * e[i], w[i] * y[i], w[i] * e[i] * e[i], w[i] * e[i] * y[i]]);
+            let [total, we, wy, wee, wey] = line_sums(w, e, y);
             let spread = wee - we * we / total;
             let factor = if spread > 1e-9 * wee && spread > 1e-60 {
                 ((wey - we * wy / total) / spread).max(0.0)
@@ -184,13 +194,24 @@ impl<'a> Solver<'a> {
         for (series, line) in self.fluxes.series.iter().zip(&point.lines) {
             let [y, e, p] = [&self.fluxes.value, &point.excess, &self.precision]
                 .map(|column| &column[series.points.clone()]);
-            for (((out, y), e), p) in self.scratch[series.points.clone()].iter_mut().zip(y).zip(e).zip(p) {
-                *out = p * (y - line.level - line.factor * e).powi(2);
-            }
+            widely(
+                #[inline(always)]
+                || {
+                    for (((out, y), e), p) in
+                        self.scratch[series.points.clone()].iter_mut().zip(y).zip(e).zip(p)
+                    {
+                        *out = p * (y - line.level - line.factor * e).powi(2);
+                    }
+                },
+            );
             for row in series.limits.clone() {
                 let model = line.level + line.factor * point.excess[row];
                 self.scratch[row] = self.precision[row] * (model - self.kept(series, row, model)).powi(2);
             }
+        }
+        for ((square, bin), precision) in self.scratch.iter_mut().zip(&self.fluxes.bins).zip(&self.precision)
+        {
+            *square += precision * bin.spread;
         }
     }
 
@@ -199,8 +220,8 @@ impl<'a> Solver<'a> {
         model.max(series.darkness()).min(self.fluxes.value[row])
     }
 
-    /// Minus twice the logarithm of the posterior, from the squares. It spoils them.
-    fn cost(&mut self, of_trial: bool) -> f64 {
+    /// Minus twice the logarithm of the posterior, from the squares.
+    fn cost(&self, of_trial: bool) -> f64 {
         let point = if of_trial { &self.trial } else { &self.point };
         let mut cost = (0..self.count)
             .map(|j| self.prior(&point.at, j))
@@ -208,13 +229,22 @@ impl<'a> Solver<'a> {
             .sum::<f64>();
         for (series, line) in self.fluxes.series.iter().zip(&point.lines) {
             for (rows, variance) in [(series.points.clone(), line.variance), (series.limits.clone(), 1.0)] {
-                let factor = (FREEDOM * variance).recip();
-                self.scratch[rows].iter_mut().for_each(|square| *square = 1.0 + *square * factor);
+                let (factor, squares) = ((FREEDOM * variance).recip(), &self.scratch[rows.clone()]);
+                cost += (FREEDOM + 1.0)
+                    * match self.fluxes.bins.get(rows) {
+                        _ if squares.is_empty() => 0.0,
+                        Some(bins) => squares
+                            .iter()
+                            .zip(bins)
+                            .map(|(square, bin)| bin.count * (1.0 + square * factor).ln())
+                            .sum(),
+                        None => sum_of_logarithms([squares; 2], |[square, _]| 1.0 + square * factor),
+                    };
             }
-            cost += (series.points.len() as f64 + PRIOR_POINTS) * line.variance.ln()
-                + PRIOR_POINTS / line.variance;
+            cost +=
+                (series.rows.len() as f64 + PRIOR_POINTS) * line.variance.ln() + PRIOR_POINTS / line.variance;
         }
-        cost + (FREEDOM + 1.0) * sum_of_logarithms(&self.scratch)
+        cost
     }
 
     /// Renews the noise scales and the weights, and returns the cost.
@@ -224,15 +254,25 @@ impl<'a> Solver<'a> {
             let (line, squares) = (self.point.lines[place], &self.scratch[series.points.clone()]);
             let weight = |square: f64, variance: f64| (FREEDOM + 1.0) / (FREEDOM * variance + square);
             // Dividing by the sum of the weights, not by the count, has the same fixed point and gets there sooner.
-            let [total, sum] = sums(squares.len(), |i| {
-                let own = line.variance * weight(squares[i], line.variance);
-                [own, own * squares[i]]
-            });
+            let terms = |square: f64| {
+                let own = line.variance * weight(square, line.variance);
+                [own, own * square]
+            };
+            let [total, sum] = match self.fluxes.bins.get(series.points.clone()) {
+                Some(bins) => sums(bins.len(), |i| terms(squares[i]).map(|term| bins[i].count * term)),
+                None => column_sums([squares], |[square]| terms(square)),
+            };
             let variance = ((sum + PRIOR_POINTS) / (total + PRIOR_POINTS)).min(1e60);
             let rows =
                 self.weight[series.points.clone()].iter_mut().zip(&self.precision[series.points.clone()]);
-            rows.zip(squares)
-                .for_each(|((out, precision), &square)| *out = precision * weight(square, variance));
+            widely(
+                #[inline(always)]
+                || {
+                    for ((out, precision), &square) in rows.zip(squares) {
+                        *out = precision * weight(square, variance);
+                    }
+                },
+            );
             for row in series.limits.clone() {
                 self.target[row] = self.kept(series, row, line.level + line.factor * self.point.excess[row]);
                 self.weight[row] = self.precision[row]
@@ -240,11 +280,12 @@ impl<'a> Solver<'a> {
             }
             self.point.lines[place].variance = variance;
         }
+        self.weigh_bins();
         self.cost(false)
     }
 
     /// The matrix and the right side of the next step.
-    pub(crate) fn equations(&mut self) -> (Matrix, Vector) {
+    pub(crate) fn equations(&self) -> (Matrix, Vector) {
         let (mut matrix, mut right, n) = (Matrix::default(), Vector::default(), self.fluxes.time.len());
         let mut chain = self.parameters();
         chain[0] = 1.0;
@@ -254,25 +295,29 @@ impl<'a> Solver<'a> {
             let [w, e, y] =
                 [&self.weight, &self.point.excess, &self.target].map(|column| &column[series.rows()]);
             let slopes = |j: usize| &self.point.derivatives[j * n..][series.rows()];
-            let [total, we, wy, wee, wey] =
-                sums(w.len(), |i| [w[i], w[i] * e[i], w[i] * y[i], w[i] * e[i] * e[i], w[i] * e[i] * y[i]]);
-            let (spread, weighted) =
-                ((wee - we * we / total).max(f64::MIN_POSITIVE), &mut self.scratch[series.rows()]);
+            let [total, we, wy, wee, wey] = line_sums(w, e, y);
+            let spread = (wee - we * we / total).max(f64::MIN_POSITIVE);
             // Each derivative's products with the constant, and with what the excess has beyond a constant.
             let mut shared = [(0.0, 0.0); MAX_PARAMETERS];
             for j in 0..self.count {
-                weighted.iter_mut().zip(w).zip(slopes(j)).for_each(|((out, w), slope)| *out = w * slope);
-                let plain = dot(w, slopes(j));
-                shared[j] = (plain, dot(weighted, e) - plain * we / total);
+                let [plain, with_excess, with_values, square] =
+                    column_sums([w, slopes(j), e, y], |[w, slope, e, y]| {
+                        [w * slope, w * slope * e, w * slope * y, w * slope * slope]
+                    });
+                let product = |k: usize| {
+                    if k == j {
+                        square
+                    } else {
+                        column_sums([w, slopes(j), slopes(k)], |[w, a, b]| [w * a * b])[0]
+                    }
+                };
+                shared[j] = (plain, with_excess - plain * we / total);
                 let beyond = |product: f64, other: (f64, f64)| {
                     product - plain * other.0 / total - shared[j].1 * other.1 / spread
                 };
-                right[j] += line.factor * chain[j] * beyond(dot(weighted, y), (wy, wey - we * wy / total));
+                right[j] += line.factor * chain[j] * beyond(with_values, (wy, wey - we * wy / total));
                 for k in 0..=j {
-                    matrix[j][k] += line.factor.powi(2)
-                        * chain[j]
-                        * chain[k]
-                        * beyond(dot(weighted, slopes(k)), shared[k]);
+                    matrix[j][k] += line.factor.powi(2) * chain[j] * chain[k] * beyond(product(k), shared[k]);
                     matrix[k][j] = matrix[j][k];
                 }
             }
@@ -284,8 +329,8 @@ impl<'a> Solver<'a> {
         (matrix, right)
     }
 
-    /// Steps until the cost falls by less than `enough`, and returns it.
-    pub(crate) fn descend(&mut self, enough: f64, most_steps: usize) -> f64 {
+    /// Steps until its patience ends, and returns the cost.
+    pub(crate) fn descend(&mut self, Patience { least_gain, most_steps }: Patience) -> f64 {
         let (mut cost, mut damping) = (self.reweigh(), 1e-4);
         for _ in 0..most_steps {
             let ((matrix, right), before) = (self.equations(), cost);
@@ -321,7 +366,7 @@ impl<'a> Solver<'a> {
                 damping = (10.0 * damping).max(1e-4);
             }
             cost = self.reweigh();
-            if !(before - cost > enough) {
+            if !(before - cost > least_gain) {
                 break;
             }
         }
@@ -329,9 +374,10 @@ impl<'a> Solver<'a> {
     }
 
     /// The cost of levels alone.
-    pub(crate) fn without_event(&mut self) -> f64 {
+    pub(crate) fn without_event(&mut self, rounds: usize) -> f64 {
         self.point.excess.fill(0.0);
-        (0..12).fold(0.0, |_, _| {
+        self.reweigh();
+        (0..rounds).fold(0.0, |_, _| {
             self.point.lines = self.lines(&self.point);
             self.reweigh()
         })
@@ -339,17 +385,18 @@ impl<'a> Solver<'a> {
 
     /// Each row's residual, in its error and its series' noise scale. A limit has one only where it is broken.
     pub(crate) fn residuals(&self) -> Vec<f64> {
-        let of_series = |(series, line): (&'a Series, Line)| {
-            series.rows().map(move |row| {
-                let model = line.level + line.factor * self.point.excess[row];
-                let (value, variance) = if row < series.points.end {
-                    (self.fluxes.value[row], line.variance)
-                } else {
-                    (self.kept(series, row, model), 1.0)
-                };
-                (value - model) * (self.precision[row] / variance).sqrt()
-            })
-        };
-        self.fluxes.series.iter().zip(self.point.lines.iter().copied()).flat_map(of_series).collect()
+        let mut residuals = Vec::with_capacity(self.precision.len());
+        for (series, line) in self.fluxes.series.iter().zip(&self.point.lines) {
+            let model = |excess: f64| line.level + line.factor * excess;
+            let [y, e, p] = [&self.fluxes.value, &self.point.excess, &self.precision]
+                .map(|column| &column[series.points.clone()]);
+            let unit = line.variance.sqrt().recip();
+            residuals.extend(y.iter().zip(e).zip(p).map(|((y, &e), p)| (y - model(e)) * p.sqrt() * unit));
+            residuals.extend(series.limits.clone().map(|row| {
+                let model = model(self.point.excess[row]);
+                (self.kept(series, row, model) - model) * self.precision[row].sqrt()
+            }));
+        }
+        residuals
     }
 }
