@@ -7,6 +7,8 @@ use crate::source::{Chunk, Reader, Rows, Source};
 
 /// A file up to this size is opened and read whole by one thread, beside others.
 const SMALL_FILE: u64 = 256 << 10;
+/// And one up to this size is streamed by one thread, if there are enough to go round. Gzip can only be unpacked so.
+const MEDIUM_FILE: u64 = 16 << 20;
 /// What a file adds to a batch besides its rows.
 const OPENING: usize = 1 << 10;
 /// A batch stands for about this many bytes for each thread, up to a limit.
@@ -32,6 +34,8 @@ pub(crate) enum Event<R> {
 
 pub(crate) enum Task {
     Whole,
+    /// All chunks of an input that is yet to be opened, and its end.
+    Streamed,
     /// Many chunks, which are read one after the other.
     Section(Box<dyn Reader>),
     Chunk(Chunk),
@@ -52,6 +56,17 @@ impl Task {
             Ok(rows) => digest(Parsed { rows, input: index, is_whole: false }).map(Event::Rows),
             Err(error) => Ok(failed(error)),
         };
+        let in_turn = |reader: &mut dyn Reader| -> Result<Vec<Event<R>>> {
+            let (mut events, mut next) = (Vec::new(), reader.next_chunk());
+            while let Some(chunk) = next.transpose() {
+                // A thread with nothing else to do takes the decoding of the next chunk.
+                let (outcome, following) =
+                    rayon::join(|| event(chunk.and_then(Chunk::parse)), || reader.next_chunk());
+                events.push(outcome?);
+                next = if matches!(events.last(), Some(Event::End(_))) { Ok(None) } else { following };
+            }
+            Ok(events)
+        };
         Ok(match self {
             Self::Whole => match read_whole(source, index) {
                 Ok((rows, columns)) => vec![
@@ -60,17 +75,17 @@ impl Task {
                 ],
                 Err(error) => vec![failed(error)],
             },
-            Self::Section(mut reader) => {
-                let (mut events, mut next) = (Vec::new(), reader.next_chunk());
-                while let Some(chunk) = next.transpose() {
-                    // A thread with nothing else to do takes the decoding of the next chunk.
-                    let (outcome, following) =
-                        rayon::join(|| event(chunk.and_then(Chunk::parse)), || reader.next_chunk());
-                    events.push(outcome?);
-                    next = if matches!(events.last(), Some(Event::End(_))) { Ok(None) } else { following };
+            Self::Streamed => match source.open(index) {
+                Ok(mut reader) => {
+                    let mut events = in_turn(&mut *reader)?;
+                    if !matches!(events.last(), Some(Event::End(_))) {
+                        events.push(Event::End(Ok(reader.describe())));
+                    }
+                    events
                 }
-                events
-            }
+                Err(error) => vec![failed(error)],
+            },
+            Self::Section(mut reader) => in_turn(&mut *reader)?,
             Self::Chunk(chunk) => vec![event(chunk.parse())?],
             Self::End(outcome) => vec![outcome.map_or_else(failed, |columns| Event::End(Ok(columns)))],
         })
@@ -131,6 +146,10 @@ impl<'a> Feed<'a> {
             match &task {
                 Task::Chunk(chunk) => bytes += chunk.bytes.max(OPENING),
                 Task::Section(_) => bytes += THREAD_BYTES / 2,
+                Task::Streamed => {
+                    bytes += THREAD_BYTES / 2;
+                    self.finish_input(size);
+                }
                 Task::Whole | Task::End(_) => {
                     let held = size.unwrap_or(0).min(SMALL_FILE) as usize;
                     bytes += OPENING + if self.rows_shrink { held / SHRINKAGE } else { held };
@@ -143,9 +162,11 @@ impl<'a> Feed<'a> {
     }
 
     fn next_task(&mut self, size: Option<u64>) -> Task {
+        let is_one_of_many = self.rows_shrink && self.inputs.len() > rayon::current_num_threads();
         let reader = match &mut self.reader {
             Some(reader) => reader,
             None if size.is_some_and(|size| size <= SMALL_FILE) => return Task::Whole,
+            None if is_one_of_many && size.is_some_and(|size| size <= MEDIUM_FILE) => return Task::Streamed,
             empty => match self.source.open(self.inputs.start) {
                 Ok(reader) => empty.insert(reader),
                 Err(error) => return Task::End(Err(error)),

@@ -5,12 +5,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
-use arrow_schema::{DataType, FieldRef, Schema};
+use arrow_schema::{ArrowError, DataType, FieldRef, Schema};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
 };
 use parquet::file::reader::Length;
+use rayon::prelude::*;
 
 use crate::columnar::{BATCH_POINTS, POINT_BYTES, Place, Plan};
 use crate::error::{Result, refuse};
@@ -32,13 +33,14 @@ pub(crate) struct ParquetSource {
     plan: Arc<Plan>,
     file: SharedFile,
     metadata: ArrowReaderMetadata,
-    mask: ProjectionMask,
+    /// One for each column that is read, so that threads can decode them side by side.
+    masks: Vec<ProjectionMask>,
     batch_rows: usize,
     /// Each row group is read on its own, since a batch that spans two could not keep their dictionary codes.
     groups: std::ops::Range<usize>,
     /// The rows of the current group that are yet to come.
     rows_left: usize,
-    batches: Option<ParquetRecordBatchReader>,
+    columns: Vec<ParquetRecordBatchReader>,
     /// The rows that have been handed out, in chunks or in sections.
     rows_read: usize,
     bytes_per_row: f64,
@@ -75,7 +77,10 @@ impl ParquetSource {
             let rows = (BATCH_POINTS as i64 / points_per_row).max(1);
             let bytes_per_row = file.len() as f64 / metadata.file_metadata().num_rows().max(1) as f64;
 
-            let mask = ProjectionMask::leaves(found.parquet_schema(), needed);
+            let schema = found.parquet_schema();
+            let by_column =
+                needed.chunk_by(|&a, &b| schema.get_column_root_idx(a) == schema.get_column_root_idx(b));
+            let masks = by_column.map(|leaves| ProjectionMask::leaves(schema, leaves.to_vec())).collect();
             let groups = 0..metadata.num_row_groups();
             let hinted = ArrowReaderMetadata::try_new(
                 metadata,
@@ -85,11 +90,11 @@ impl ParquetSource {
                 plan: plan.into(),
                 file,
                 metadata: hinted.unwrap_or(found),
-                mask,
+                masks,
                 batch_rows: rows as usize,
                 groups,
                 rows_left: 0,
-                batches: None,
+                columns: Vec::new(),
                 rows_read: 0,
                 bytes_per_row,
                 chunk_bytes: POINT_BYTES * (rows * points_per_row) as usize,
@@ -103,24 +108,37 @@ impl ParquetSource {
 
     fn next_batch(&mut self) -> Result<Option<RecordBatch>> {
         loop {
-            if let Some(batch) = self.batches.as_mut().and_then(Iterator::next) {
-                let batch = batch?;
+            let parts: Vec<_> = self.columns.par_iter_mut().map(Iterator::next).collect();
+            if parts.iter().any(Option::is_some) {
+                let batch = side_by_side(parts)?;
                 self.rows_left = self.rows_left.saturating_sub(batch.num_rows());
                 return Ok(Some(batch));
             }
             let Some(group) = self.groups.next() else { return Ok(None) };
             self.rows_left = self.rows_in(group);
-            let builder =
-                ParquetRecordBatchReaderBuilder::new_with_metadata(self.file.clone(), self.metadata.clone());
-            self.batches = Some(
-                builder
-                    .with_projection(self.mask.clone())
+            let reader = |mask: &ProjectionMask| {
+                ParquetRecordBatchReaderBuilder::new_with_metadata(self.file.clone(), self.metadata.clone())
+                    .with_projection(mask.clone())
                     .with_row_groups(vec![group])
                     .with_batch_size(self.batch_rows)
-                    .build()?,
-            );
+                    .build()
+            };
+            self.columns = self.masks.iter().map(reader).collect::<Result<_, _>>()?;
         }
     }
+}
+
+/// One batch from the next of each column.
+fn side_by_side(parts: Vec<Option<Result<RecordBatch, ArrowError>>>) -> Result<RecordBatch> {
+    let (mut fields, mut columns) = (Vec::new(), Vec::new());
+    for part in parts {
+        let Some(part) = part.transpose()? else {
+            refuse!("the Parquet file is damaged: its columns differ in length")
+        };
+        fields.extend(part.schema_ref().fields().iter().cloned());
+        columns.extend_from_slice(part.columns());
+    }
+    Ok(RecordBatch::try_new(Schema::new(fields).into(), columns)?)
 }
 
 /// Ids and bands repeat, so they are left as the file's dictionary codes instead of being copied for each row.
@@ -171,9 +189,9 @@ impl Format for ParquetSource {
             plan: self.plan.clone(),
             file: self.file.clone(),
             metadata: self.metadata.clone(),
-            mask: self.mask.clone(),
+            masks: self.masks.clone(),
             groups,
-            batches: self.batches.take(),
+            columns: std::mem::take(&mut self.columns),
             rows_read,
             ..*self
         }))
