@@ -8,7 +8,7 @@ use crate::source::{Chunk, Reader, Rows, Source};
 /// A file up to this size is opened and read whole by one thread, beside others.
 const SMALL_FILE: u64 = 256 << 10;
 /// And one up to this size is streamed by one thread, if there are enough to go round. Gzip can only be unpacked so.
-const MEDIUM_FILE: u64 = 16 << 20;
+const MEDIUM_FILE: u64 = 4 << 20;
 /// What a file adds to a batch besides its rows.
 const OPENING: usize = 1 << 10;
 /// A batch stands for about this many bytes for each thread, up to a limit.

@@ -30,6 +30,13 @@ impl Fluxes {
         self.binned.get_or_init(|| self.in_bins().map(Box::new)).as_deref()
     }
 
+    /// Each bin as one precise point. Then the many points beside a brief event cannot make outliers of all of its own,
+    /// while a search has yet to find its shape.
+    pub(crate) fn with_bins_as_points(&self) -> Self {
+        let error = self.error.iter().zip(&self.bins).map(|(error, bin)| error / bin.count.sqrt()).collect();
+        Self { error, bins: Vec::new(), ..self.clone() }
+    }
+
     fn in_bins(&self) -> Option<Self> {
         (self.time.len() >= FEWEST_POINTS).then_some(())?;
         let (series, time, value, error, order, bins, binned) = Default::default();
@@ -51,7 +58,7 @@ impl Fluxes {
             let points = first..coarse.time.len();
             series.limits.clone().for_each(|row| coarse.push_bin(self, row..row + 1));
             coarse.series.push(Series {
-                rows: series.rows.clone(),
+                rows: Vec::new(),
                 limits: points.end..coarse.time.len(),
                 points,
                 ..*series

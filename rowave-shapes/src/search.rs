@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rowave_visits::kernels::{highest_sum, larger, running_sums, smaller, start_of_highest};
+use rowave_visits::kernels::{TIE, highest_sum, larger, running_sums, smaller, start_of_highest};
 
 use crate::conformance::is_usable;
 use crate::fluxes::ROUGH;
@@ -16,10 +16,9 @@ const FOLLOWED: usize = 3;
 const SEARCH_DESCENT: Patience = Patience { least_gain: 0.2, most_steps: 25 };
 const ROUGH_DESCENT: Patience = Patience { least_gain: 0.02, most_steps: 40 };
 const EXACT_DESCENT: Patience = Patience { least_gain: 0.004, most_steps: 100 };
-/// The minimum in bins is so near that of the points that a step there gains nearly all that is left.
-const POLISH_GAIN: f64 = 1.0;
-/// So it needs only one in this many of the steps. More would only follow a shape that does not fit.
-const POLISH_SHARE: usize = 20;
+/// The minimum in bins is mostly so near that of the points that one step there gains nearly all that is left. It
+/// goes on only while a step gains this much for each point, as it does where the bins have misled it.
+const POLISH_GAIN: f64 = 1e-4;
 
 /// The way to a minimum. That of a long record is taken in bins, and only its end on the points.
 struct Descent<'a> {
@@ -37,7 +36,7 @@ impl Descent<'_> {
         in_bins.start(start)?;
         in_bins.descend(patience);
         self.solver.take_over(in_bins);
-        let polish = Patience { least_gain: POLISH_GAIN, most_steps: patience.most_steps / POLISH_SHARE };
+        let polish = Patience { least_gain: POLISH_GAIN * self.solver.fluxes.time.len() as f64, ..patience };
         Some(self.solver.descend(polish)).filter(|cost| cost.is_finite())
     }
 }
@@ -49,7 +48,8 @@ pub(crate) fn best_run(z: &[f64], fewest: usize) -> (f64, Range<usize>) {
     let ratios = widths
         .take_while(|&width| width <= z.len())
         .map(|width| (highest_sum(&running, width) / (width as f64).sqrt(), width));
-    let (ratio, width) = ratios.fold((0.0, 0), |best, next| if next.0 > best.0 { next } else { best });
+    let (ratio, width) =
+        ratios.fold((0.0, 0), |best, next| if next.0 > best.0 * (1.0 + TIE) { next } else { best });
     let start = start_of_highest(&running, width);
     (ratio, start..start + width)
 }
@@ -96,8 +96,10 @@ impl Fluxes {
             solver: Solver::new(self, shape, ROUGH),
             in_bins: self.binned().map(|binned| Solver::new(binned, shape, ROUGH)),
         };
-        let searcher = descent.in_bins.as_mut().unwrap_or(&mut descent.solver);
-        let best = searcher.fluxes.search(searcher)?;
+        let best = match self.binned().map(Self::with_bins_as_points) {
+            Some(coarse) => coarse.search(&mut Solver::new(&coarse, shape, ROUGH))?,
+            None => self.search(&mut descent.solver)?,
+        };
         let rough = descent.from(&best, ROUGH_DESCENT)?;
         let (residuals, rough_parameters) = (descent.solver.residuals(), descent.solver.parameters());
         if shape.tolerance() != ROUGH {

@@ -241,8 +241,10 @@ impl<'a> Solver<'a> {
                         None => sum_of_logarithms([squares; 2], |[square, _]| 1.0 + square * factor),
                     };
             }
-            cost +=
-                (series.rows.len() as f64 + PRIOR_POINTS) * line.variance.ln() + PRIOR_POINTS / line.variance;
+            let bins = self.fluxes.bins.get(series.points.clone());
+            let points =
+                bins.map_or(series.points.len() as f64, |bins| bins.iter().map(|bin| bin.count).sum());
+            cost += (points + PRIOR_POINTS) * line.variance.ln() + PRIOR_POINTS / line.variance;
         }
         cost
     }

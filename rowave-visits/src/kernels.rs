@@ -108,10 +108,14 @@ pub fn highest_sum(running: &[f64], width: usize) -> f64 {
     )
 }
 
+/// Sums that differ by less than this share count as tied, or rounding would choose among runs of rounded values.
+pub const TIE: f64 = 1e-9;
+
 /// Where the first run of `width` values with the [`highest_sum`] starts.
 pub fn start_of_highest(running: &[f64], width: usize) -> usize {
     let highest = highest_sum(running, width);
-    running.iter().skip(width).zip(running).position(|(end, start)| end - start == highest).unwrap_or(0)
+    let is_highest = |(end, start): (&f64, &f64)| end - start >= highest - TIE * highest.abs();
+    running.iter().skip(width).zip(running).position(is_highest).unwrap_or(0)
 }
 
 /// Products of positive numbers that cannot overflow, for sums of logarithms that take one logarithm in all.

@@ -99,6 +99,10 @@ fn the_vector_loops_give_what_plain_ones_do() {
             assert!((highest_sum(&running, width) - highest).abs() < 1e-12);
             assert!((sums[start_of_highest(&running, width)] - highest).abs() < 1e-12);
         }
+        let tied = running_sums(
+            [0.1, 0.2, -9.7, 0.2, 0.1, -5.3, 0.15, 0.15].map(|value| value * count as f64).into_iter(),
+        );
+        assert_eq!(start_of_highest(&tied, 2), 0);
         // The product of these would overflow.
         let found = sum_of_logarithms([&values, &values], |[a, b]| (300.0 * a + 200.0 * b).exp());
         assert!((found - 500.0 * values.iter().sum::<f64>()).abs() < 1e-9);

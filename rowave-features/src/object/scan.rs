@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rowave_visits::kernels::{highest_sum, running_sums, start_of_highest, sums};
+use rowave_visits::kernels::{TIE, highest_sum, running_sums, start_of_highest, sums};
 
 use super::data::Data;
 
@@ -18,8 +18,8 @@ pub(super) fn best_box(values: &[f64], fewest: usize) -> (f64, Range<usize>) {
     };
     let widths = std::iter::successors(Some(fewest), |width| Some(width + 1 + width / 4));
     let gains = widths.take_while(|width| 4 * width <= 3 * n).map(gain);
-    let (gain, width) =
-        gains.fold((0.0, n.min(fewest)), |best, next| if next.0 > best.0 { next } else { best });
+    let (gain, width) = gains
+        .fold((0.0, n.min(fewest)), |best, next| if next.0 > best.0 * (1.0 + TIE) { next } else { best });
     let start = if gain > 0.0 { start_of_highest(&running, width) } else { 0 };
     (gain, start..start + width)
 }
