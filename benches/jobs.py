@@ -27,7 +27,8 @@ def peer(table: pa.Table) -> Callable[[], float]:
     table = table.drop_null().sort_by([(name, "ascending") for name in ("id", "band", "time")])
     ids, bands = (table[name].combine_chunks().dictionary_encode().indices for name in ("id", "band"))
     starts = np.flatnonzero((np.diff(ids) != 0) | (np.diff(bands) != 0)) + 1
-    columns = (np.split(table[name].to_numpy(), starts) for name in ("time", "mag", "mag_err"))
+    # Views of one array would make it check each against all the others.
+    columns = (map(np.copy, np.split(table[name].to_numpy(), starts)) for name in ("time", "mag", "mag_err"))
     curves, extractor = (
         [curve for curve in zip(*columns, strict=True) if len(curve[0]) >= FEWEST],
         basic_features(),

@@ -98,10 +98,13 @@ impl Observations {
     pub fn into_curve(mut self) -> Result<LightCurve, CurveError> {
         self.check()?;
         self.curve.segments.iter_mut().for_each(Segments::tidy);
-        if self.curve.is_empty() || !self.is_plainly_clean() {
-            let mut rows = self.usable_rows();
-            self.sort(&mut rows);
-            self.drop_repeats(&mut rows);
+        let is_clean = !self.curve.is_empty() && self.is_plainly_clean();
+        let time = &self.curve.time;
+        if !is_clean || time.iter().zip(&time[1..]).fold(false, |any, (a, b)| any | !(a < b)) {
+            let mut rows = if is_clean { (0..time.len()).collect() } else { self.usable_rows() };
+            if self.sort(&mut rows) == Ties::Some {
+                self.drop_repeats(&mut rows);
+            }
             self.curve.keep_rows(&rows);
         }
         let (kind, literal) = (self.curve.kind, self.literal);
@@ -128,15 +131,13 @@ impl Observations {
         }
     }
 
-    /// A branch-free check for the usual case, in which there is nothing to drop or sort.
+    /// A branch-free check for the usual case, in which nothing is missing.
     fn is_plainly_clean(&self) -> bool {
         fn all(column: &[f64], good: impl Fn(f64) -> bool) -> bool {
             column.iter().map(|&x| u64::from(!good(x))).sum::<u64>() == 0
         }
         let LightCurve { kind, time, value, error, .. } = &self.curve;
-        let ends_are_usable = [time[0], time[time.len() - 1]].iter().all(|&t| is_number(t));
-        ends_are_usable
-            && time.iter().zip(&time[1..]).map(|(a, b)| u64::from(!(a < b))).sum::<u64>() == 0
+        all(time, is_number)
             && match kind {
                 ValueKind::Magnitude => all(value, |x| x.abs() < SMALLEST_MARK),
                 ValueKind::Flux => all(value, is_number),
@@ -169,17 +170,29 @@ impl Observations {
     }
 
     /// Ties in time are broken by value, error and segment, so the given order leaves no trace.
-    fn sort(&self, rows: &mut [usize]) {
+    fn sort(&self, rows: &mut [usize]) -> Ties {
         let LightCurve { time, value, error, segments, .. } = &self.curve;
         let error = error.as_ref().unwrap_or(value);
         let segment = |row: usize| segments.as_ref().map(|segments| segments.index[row]);
-        rows.sort_unstable_by(|&a, &b| {
-            let order = |column: &[f64]| column[a].total_cmp(&column[b]);
-            order(time)
-                .then_with(|| order(value))
-                .then_with(|| order(error))
-                .then_with(|| segment(a).cmp(&segment(b)))
-        });
+        // Whole numbers in the order of the times are quicker to compare, and lie beside their rows.
+        let key = |time: f64| if time < 0.0 { !time.to_bits() } else { time.to_bits() | 1 << 63 };
+        let mut keyed: Vec<(u64, usize)> = rows.iter().map(|&row| (key(time[row]), row)).collect();
+        if !sort_if_nearly_sorted(&mut keyed) {
+            keyed.sort_unstable_by_key(|row| row.0);
+        }
+        let mut ties = Ties::None;
+        for tied in keyed.chunk_by_mut(|a, b| a.0 == b.0).filter(|rows| rows.len() > 1) {
+            ties = Ties::Some;
+            tied.sort_unstable_by(|&(_, a), &(_, b)| {
+                let order = |column: &[f64]| column[a].total_cmp(&column[b]);
+                order(time)
+                    .then_with(|| order(value))
+                    .then_with(|| order(error))
+                    .then_with(|| segment(a).cmp(&segment(b)))
+            });
+        }
+        rows.iter_mut().zip(keyed).for_each(|(out, (_, row))| *out = row);
+        ties
     }
 
     /// A repeated row would count as independent evidence. `rows` are sorted.
@@ -192,6 +205,29 @@ impl Observations {
         rows.dedup_by_key(|row| cells(row));
         dropped.repeated += (before - rows.len()) as u64;
     }
+}
+
+/// Whether any rows share their time.
+#[derive(PartialEq)]
+enum Ties {
+    None,
+    Some,
+}
+
+/// By insertion, which is quickest where only the rows of a night are out of order. It gives up after a move a row.
+fn sort_if_nearly_sorted(rows: &mut [(u64, usize)]) -> bool {
+    let mut moves = 0;
+    for next in 1..rows.len() {
+        let mut place = next;
+        while place > 0 && rows[place - 1].0 > rows[place].0 {
+            rows.swap(place - 1, place);
+            (place, moves) = (place - 1, moves + 1);
+        }
+        if moves > rows.len() {
+            return false;
+        }
+    }
+    true
 }
 
 const SMALLEST_MARK: f64 = 98.0;
