@@ -138,7 +138,7 @@ fn take_runs(time: &[f64], rows: &mut Vec<usize>) -> Option<(f64, Vec<Vec<usize>
     let is_even = |gap: f64| {
         let steps = gap / cadence;
         let is_whole = (steps - steps.round_ties_even()).abs() <= EXACT_GAP;
-        ((steps - 1.0).abs() <= EVEN_GAP) | (steps >= 1.0) & (steps < LONGEST_PAUSE) & is_whole
+        ((steps - 1.0).abs() <= EVEN_GAP) | (1.0..LONGEST_PAUSE).contains(&steps) & is_whole
     };
     // Nearly all sparse records end here.
     (row_sums([&gaps; 3], |[gap, ..]| [f64::from(is_even(gap))])[0] >= EVEN_SHARE * FEWEST as f64)

@@ -59,7 +59,7 @@ pub fn column_sums<const C: usize, const N: usize>(
         },
     );
     for row in count / LANES * LANES..count {
-        let terms = terms(std::array::from_fn(|place| columns[place][row]));
+        let terms = terms(columns.map(|column| column[row]));
         partial.iter_mut().zip(terms).for_each(|(sum, term)| sum[0] += term);
     }
     partial.map(|lanes| lanes.iter().sum())
