@@ -18,6 +18,20 @@ impl ValueKind {
         }
     }
 
+    /// What values are likeliest to be, where nothing else says: magnitudes, unless no star could have them, or they
+    /// lie about 1, as normalised fluxes do. Whoever guesses should say so.
+    pub fn guess(values: impl IntoIterator<Item = f64>) -> Self {
+        let (mut count, mut fluxes) = (0, 0);
+        // Nines mark a missing value of either kind.
+        for value in
+            values.into_iter().filter(|value| value.is_finite() && !(99.0..100.0).contains(&value.abs()))
+        {
+            count += 1;
+            fluxes += usize::from(!(1e-6..40.0).contains(&value.abs()) || (0.8..1.25).contains(&value));
+        }
+        if 2 * fluxes > count { Self::Flux } else { Self::Magnitude }
+    }
+
     /// The usual column name: `mag` or `flux`.
     pub fn name(self) -> &'static str {
         match self {

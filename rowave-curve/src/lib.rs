@@ -6,6 +6,7 @@ mod limits;
 mod named;
 mod object;
 mod observations;
+mod position;
 mod segments;
 mod time_unit;
 
@@ -15,5 +16,6 @@ pub use limits::Limits;
 pub use named::NamedCurve;
 pub use object::{Band, Object};
 pub use observations::{CurveError, Observations};
+pub use position::Position;
 pub use segments::Segments;
 pub use time_unit::TimeUnit;

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::{LightCurve, NamedCurve};
+use crate::{LightCurve, NamedCurve, Position};
 
 /// What one filter saw of an object. Its curve holds the points, the upper limits and the segments.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,13 +41,22 @@ pub struct Object {
     id: String,
     field: String,
     file: String,
+    position: Option<Position>,
+    kept: Vec<String>,
     bands: Vec<Band>,
 }
 
 impl Object {
     /// An object without a field, and as yet without bands.
     pub fn new(id: impl Into<String>) -> Self {
-        Self { id: id.into(), field: String::new(), file: String::new(), bands: Vec::new() }
+        Self {
+            id: id.into(),
+            field: String::new(),
+            file: String::new(),
+            position: None,
+            kept: Vec::new(),
+            bands: Vec::new(),
+        }
     }
 
     /// Sets the field.
@@ -60,6 +69,18 @@ impl Object {
     #[must_use]
     pub fn named_after(self, path: impl Into<String>) -> Self {
         Self { file: path.into(), ..self }
+    }
+
+    /// Sets where it is.
+    #[must_use]
+    pub fn at(self, position: impl Into<Option<Position>>) -> Self {
+        Self { position: position.into(), ..self }
+    }
+
+    /// Sets its cells in the columns that a run copies into its results.
+    #[must_use]
+    pub fn keeping(self, kept: Vec<String>) -> Self {
+        Self { kept, ..self }
     }
 
     /// Adds a band, or replaces the one of that name.
@@ -86,6 +107,16 @@ impl Object {
     /// The path of the file that it is [named after](Self::named_after). Empty if it has an id of its own.
     pub fn file(&self) -> &str {
         &self.file
+    }
+
+    /// Where it is, if that is known.
+    pub fn position(&self) -> Option<Position> {
+        self.position
+    }
+
+    /// Its cells in the columns that are kept, in their order. One that is empty or lacking has no value.
+    pub fn kept(&self) -> &[String] {
+        &self.kept
     }
 
     /// The bands, in the order in which they were added.

@@ -135,9 +135,13 @@ impl RawObject {
         if self.0.len() > 1 {
             self.0.retain(|band| !is_blank(band));
         }
-        let field = self.0.iter().map(|band| band.rows.field.as_str()).find(|field| !field.is_empty());
-        let object =
-            Object::new(self.id()).in_field(field.unwrap_or_default()).named_after(&self.0[0].rows.file);
+        let mut first = Piece::new("", ValueKind::Flux);
+        self.0.iter_mut().for_each(|band| first.adopt(&mut band.rows));
+        let object = Object::new(self.id())
+            .in_field(first.field)
+            .at(first.position)
+            .keeping(first.kept)
+            .named_after(&self.0[0].rows.file);
         self.0.into_iter().try_fold(object, |object, band| {
             let (name, curve) = band.rows.into_band().map_err(IoError::cause)?;
             Ok(object.with_band(name, curve))

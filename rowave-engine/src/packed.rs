@@ -1,7 +1,7 @@
 //! Pieces as bytes. Where each row is of another object, as in a table in order of time, that saves giving each
 //! its own strings and columns.
 
-use rowave_curve::{Dropped, TimeUnit, ValueKind};
+use rowave_curve::{Dropped, Position, TimeUnit, ValueKind};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::Result;
@@ -9,12 +9,13 @@ use crate::frames::damaged;
 use crate::piece::Piece;
 
 /// Each piece starts with these flags. Without [`PLAIN`], its length and its serialised form follow. With it, the
-/// lengths of the id, band, field and segment and the number of points do, a byte each, and then those and the points.
+/// lengths of the id, band, field and segment and the number of points do, a byte each, and then those, the points and any position.
 const PLAIN: u8 = 1;
 const FLUX: u8 = 2;
 const LITERAL: u8 = 4;
 const ERRORS: u8 = 8;
 const SEGMENT: u8 = 16;
+const POSITION: u8 = 32;
 const HEADER: usize = 6;
 
 /// Many small pieces, in their order.
@@ -36,9 +37,9 @@ impl Packed {
             && [0, points].contains(&piece.error.len())
             && piece.segment.len() == piece.segment_names.len() * points
             && piece.segment.iter().all(|&place| place == 0)
-            && piece.limits.len() + piece.reference.len() + piece.file.len() == 0
+            && piece.limits.len() + piece.reference.len() + piece.file.len() + piece.kept.len() == 0
             && piece.dropped == Dropped::default()
-            && !piece.repeats_history
+            && !(piece.repeats_history || piece.counts_events)
             && piece.time_unit == TimeUnit::Day;
         if !is_plain {
             return self.push_any(piece);
@@ -47,7 +48,8 @@ impl Packed {
             | (u8::from(piece.kind == ValueKind::Flux) * FLUX)
             | (u8::from(piece.literal) * LITERAL)
             | (u8::from(!piece.error.is_empty()) * ERRORS)
-            | (u8::from(!piece.segment.is_empty()) * SEGMENT);
+            | (u8::from(!piece.segment.is_empty()) * SEGMENT)
+            | (u8::from(piece.position.is_some()) * POSITION);
         self.0.push(flags);
         self.0.extend(lengths.map(|length| length as u8));
         for label in labels.into_iter().filter(|label| !label.is_empty()) {
@@ -55,6 +57,9 @@ impl Packed {
         }
         for column in [&piece.time, &piece.value, &piece.error] {
             column.iter().for_each(|number| self.0.extend_from_slice(&number.to_le_bytes()));
+        }
+        if let Some(position) = piece.position {
+            self.0.extend_from_slice([position.ra(), position.dec()].map(f64::to_le_bytes).as_flattened());
         }
         Ok(())
     }
@@ -83,6 +88,7 @@ pub(crate) struct Points<'a> {
     segment: &'a [u8],
     /// Times, values and errors.
     columns: [&'a [u8]; 3],
+    position: &'a [u8],
 }
 
 fn text(bytes: &[u8]) -> String {
@@ -110,6 +116,9 @@ impl Points<'_> {
             [&mut piece.time, &mut piece.value, &mut piece.error].into_iter().zip(self.columns)
         {
             bytes.as_chunks().0.iter().for_each(|&number| column.push(f64::from_le_bytes(number)));
+        }
+        if let (None, &[ra, dec]) = (piece.position, self.position.as_chunks().0) {
+            piece.position = Position::new(f64::from_le_bytes(ra), f64::from_le_bytes(dec));
         }
         if self.flags & SEGMENT != 0 {
             piece.end_segment(&String::from_utf8_lossy(self.segment));
@@ -158,7 +167,8 @@ fn next<'a>(bytes: &mut &'a [u8]) -> Option<Unpacked<'a>> {
     let (id, band, field, segment) = (take(id, 1)?, take(band, 1)?, take(field, 1)?, take(segment, 1)?);
     let columns =
         [take(points, 8)?, take(points, 8)?, take(points, if flags & ERRORS == 0 { 0 } else { 8 })?];
-    Some(Unpacked::Points(Points { flags, id, band, field, segment, columns }))
+    let position = take(2, if flags & POSITION == 0 { 0 } else { 8 })?;
+    Some(Unpacked::Points(Points { flags, id, band, field, segment, columns, position }))
 }
 
 /// Visits each piece of a [`Packed`], with its own bytes.

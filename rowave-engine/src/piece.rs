@@ -1,6 +1,8 @@
 //! Rows of one curve, before any is dropped or sorted.
 
-use rowave_curve::{CurveError, Dropped, LightCurve, Observations, TimeUnit, ValueKind};
+use std::cmp::Ordering;
+
+use rowave_curve::{CurveError, Dropped, LightCurve, Observations, Position, TimeUnit, ValueKind};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -47,6 +49,13 @@ pub struct Piece {
     pub repeats_history: bool,
     /// What the times count. Where the pieces of an object differ in that, all become days.
     pub time_unit: TimeUnit,
+    /// The object gets the first that is given.
+    pub position: Option<Position>,
+    /// Its cells in the columns that are copied into the results. The object gets the first of each that is not empty.
+    pub kept: Vec<String>,
+    /// Whether its values are counts in bins. Then a value of 0 with an error of 0 is a measurement, and gets the
+    /// curve's least error, which is that of one count.
+    pub counts_events: bool,
 }
 
 impl Piece {
@@ -71,6 +80,9 @@ impl Piece {
             reference: Vec::new(),
             repeats_history: false,
             time_unit: TimeUnit::default(),
+            position: None,
+            kept: Vec::new(),
+            counts_events: false,
         }
     }
 
@@ -109,7 +121,11 @@ impl Piece {
         const SAME: f64 = 1.2e-5;
         let mut rows: Vec<usize> = (0..self.time.len()).collect();
         rows.sort_by(|&a, &b| {
-            self.time[a].total_cmp(&self.time[b]).then(self.value[a].total_cmp(&self.value[b]))
+            // Of a forced flux and a detection, the lower would be biased.
+            let order = |column: &[f64]| {
+                column.get(a).zip(column.get(b)).map_or(Ordering::Equal, |(a, b)| a.total_cmp(b))
+            };
+            order(&self.time).then(order(&self.error)).then(order(&self.value))
         });
         rows.dedup_by(|a, b| (self.time[*a] - self.time[*b]).abs() < SAME && self.value[*b].is_finite());
         let before = self.rows();
@@ -198,9 +214,7 @@ impl Piece {
             self.count_days();
             more.count_days();
         }
-        if self.field.is_empty() {
-            self.field = std::mem::take(&mut more.field);
-        }
+
         for (own, added) in [(&mut self.error, &mut more.error), (&mut self.reference, &mut more.reference)] {
             if own.is_empty() != added.is_empty() {
                 own.resize(self.time.len(), f64::NAN);
@@ -209,6 +223,8 @@ impl Piece {
             own.append(added);
         }
         self.repeats_history |= more.repeats_history;
+        self.counts_events |= more.counts_events;
+        self.adopt(&mut more);
         if !(self.segment.is_empty() && more.segment.is_empty()) {
             self.end_segment("");
             more.end_segment("");
@@ -219,6 +235,25 @@ impl Piece {
         self.time.append(&mut more.time);
         self.value.append(&mut more.value);
         self.limits.append(&mut more.limits);
+    }
+
+    /// Takes from a later piece of its object what it lacks itself: the field, the position and kept cells.
+    pub(crate) fn adopt(&mut self, later: &mut Self) {
+        self.position = self.position.or(later.position);
+        self.kept.resize(self.kept.len().max(later.kept.len()), String::new());
+        for (own, other) in
+            self.kept.iter_mut().zip(&mut later.kept).chain([(&mut self.field, &mut later.field)])
+        {
+            if own.is_empty() {
+                *own = std::mem::take(other);
+            }
+        }
+    }
+
+    fn give_empty_bins_errors(&mut self) {
+        let least = self.error.iter().copied().filter(|&error| error > 0.0).fold(f64::NAN, f64::min);
+        let bins = self.error.iter_mut().zip(&self.value);
+        bins.filter(|(error, value)| **error == 0.0 && **value == 0.0).for_each(|(error, _)| *error = least);
     }
 
     pub(crate) fn count_days(&mut self) {
@@ -239,6 +274,9 @@ impl Piece {
     pub(crate) fn into_band(mut self) -> Result<(String, LightCurve), CurveError> {
         if self.repeats_history {
             self.drop_history();
+        }
+        if self.counts_events {
+            self.give_empty_bins_errors();
         }
         self.add_reference();
         let mut rows =
