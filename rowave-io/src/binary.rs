@@ -42,6 +42,7 @@ impl Element {
         match self {
             Self::Single => Storage::Single,
             Self::Double => Storage::Double,
+            Self::Integer(_) => Storage::Whole,
             Self::Ascii(_) | Self::Ucs2(_) => Storage::Text,
             _ => Storage::Other,
         }

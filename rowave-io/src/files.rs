@@ -15,6 +15,7 @@ use crate::format::Format;
 use crate::inputs::Input;
 use crate::layout::{Context, Layout, hive};
 use crate::open::open;
+use crate::probe::open_probed;
 use crate::times::{Opened, open_with_best_time};
 use crate::{Inputs, ReadOptions};
 
@@ -127,7 +128,7 @@ fn open_table(input: &Input, context: &Context) -> Result<Streamed> {
     Ok((open(input, Box::new(file.clone()), context)?, Some(file)))
 }
 
-struct FileReader {
+pub(crate) struct FileReader {
     opened: Opened,
     /// The file that it streams, whose cursor tells how far it has come.
     file: Option<Arc<File>>,
@@ -137,15 +138,19 @@ struct FileReader {
 }
 
 impl FileReader {
-    fn open(input: &Input, options: &ReadOptions) -> Result<Self> {
+    pub(crate) fn layout(&self) -> Option<&Layout> {
+        self.opened.table.layout()
+    }
+
+    pub(crate) fn open(input: &Input, options: &ReadOptions) -> Result<Self> {
         let context = Context {
             file_id: input.id.clone(),
             folders: input.folders.clone(),
-            options: options.clone(),
+            options: options.with_profile_applied(),
             ..Context::default()
         };
         let file = Cell::new(None);
-        let opened = open_with_best_time(&context, |context| {
+        let opened = open_probed(&context, &|context| {
             open_table(input, context).map(|(table, own)| {
                 file.set(own);
                 table
@@ -158,7 +163,7 @@ impl FileReader {
             warnings: layout
                 .iter()
                 .flat_map(|layout| &layout.warnings)
-                .chain(&opened.warning)
+                .chain(&opened.warnings)
                 .cloned()
                 .collect(),
             input: input.clone(),
@@ -199,7 +204,7 @@ impl Reader for FileReader {
     fn next_section(&mut self) -> Option<Box<dyn Reader>> {
         let table = self.opened.first.is_none().then(|| self.opened.table.next_section())??;
         self.fallback = None;
-        let opened = Opened { table, first: None, note: None, warning: None };
+        let opened = Opened { table, first: None, note: None, warnings: Vec::new() };
         Some(Box::new(Self { opened, file: None, common: self.common.clone(), fallback: None }))
     }
 }

@@ -4,12 +4,13 @@ use foldhash::HashMap;
 use rowave_engine::{Piece, Rows};
 
 use crate::error::{Result, excerpt, refuse};
+use crate::firsts::Firsts;
 use crate::layout::Layout;
 use crate::limits::MAX_POINTS;
 use crate::points::{extend, is_verbatim};
 
-const COARSE_IDS: &str = "ids are floats above 2^53 (2^24 in single precision), which have lost their last digits, \
-    so different objects may have been joined. Store them as integers or text";
+const COARSE_IDS: &str = "ids have lost their last digits, as floats do above 2^53 and spreadsheets after 15 digits, so \
+    different objects may have been joined. Store them as integers or text";
 
 /// Once a chunk has so many curves, with under two rows each, its other rows are packed instead.
 const SCATTERED: usize = 256;
@@ -17,6 +18,7 @@ const SCATTERED: usize = 256;
 /// Sorts a chunk's rows into curves.
 pub(crate) struct Grouper<'a> {
     layout: &'a Layout,
+    firsts: Firsts<'a>,
     parsed: Rows,
     /// Each curve's place, by the bytes of its id and band.
     places: HashMap<Vec<u8>, usize>,
@@ -48,6 +50,7 @@ impl<'a> Grouper<'a> {
         let (parsed, places, id, bands, scratch) = Default::default();
         Ok(Self {
             layout,
+            firsts: Firsts::new(layout),
             parsed,
             places,
             id,
@@ -87,6 +90,7 @@ impl<'a> Grouper<'a> {
             .iter_mut()
             .filter(|cells| !cells.is_empty() && cells.len() < length)
             .for_each(|cells| cells.resize(length, cells[0]));
+        let is_flagged = layout.label_flags.iter().any(|flag| flag.rule.rejects_text(text(flag.column)));
         for (number, channel) in layout.channels.iter().enumerate() {
             let band = layout.band.map_or(channel.band.as_bytes(), text);
             let piece = match self.bands.iter().find(|(known, _)| same(known, band)) {
@@ -107,7 +111,12 @@ impl<'a> Grouper<'a> {
             let numbers = |column: usize| {
                 if column < width { numbers(column) } else { constants[column - width].get(..length) }
             };
-            extend(piece, layout, (channel, self.is_verbatim[number]), length, numbers);
+            if is_flagged {
+                piece.dropped.flagged += length as u64;
+            } else {
+                extend(piece, layout, (channel, self.is_verbatim[number]), length, numbers);
+            }
+            self.firsts.fill(piece, text, numbers, &mut self.parsed.warnings);
             if let Some(column) = layout.segment {
                 piece.end_segment(&String::from_utf8_lossy(text(column)));
             }
@@ -128,9 +137,8 @@ impl<'a> Grouper<'a> {
 
     fn blank(&self) -> Piece {
         let mut curve = Piece::new("", self.layout.curve_kind());
-        curve.time_unit = self.layout.time_unit;
-        (curve.literal, curve.repeats_history) =
-            (self.layout.is_literal(), self.layout.profile.repeats_history);
+        (curve.time_unit, curve.counts_events) = (self.layout.time_unit, self.layout.profile.empty_bins);
+        (curve.literal, curve.repeats_history) = (self.layout.is_literal(), self.layout.repeats_history);
         curve
     }
 
@@ -148,7 +156,7 @@ impl<'a> Grouper<'a> {
                 &self.scratch[..self.scratch.len() - 1]
             }
         };
-        if id.is_empty() || same(id, layout.profile.null_id.as_bytes()) {
+        if id.is_empty() || id.eq_ignore_ascii_case(b"null") || same(id, layout.profile.null_id.as_bytes()) {
             return false;
         }
         if !same(id, &self.id) {
@@ -192,7 +200,8 @@ impl<'a> Grouper<'a> {
             self.parsed.warnings.push(warning.into());
         }
         if !self.layout.id.is_empty()
-            && self.parsed.pieces.iter().any(|piece| has_lost_digits(&piece.id, self.layout.coarse_ids))
+            && (self.parsed.pieces.iter().any(|piece| has_lost_digits(&piece.id, self.layout.coarse_ids))
+                || are_cut_short(&self.parsed.pieces))
         {
             self.parsed.warnings.push(COARSE_IDS.into());
         }
@@ -228,15 +237,39 @@ fn renew(piece: &mut Piece, labels: [&[u8]; 3], warnings: &mut Vec<String>) {
     piece.segment.clear();
     piece.segment_names.clear();
     piece.limits.clear();
-    piece.dropped = Default::default();
+    piece.kept.clear();
+    (piece.dropped, piece.position) = Default::default();
 }
 
-/// Whether an id is a float, stored or written as one, that is too large to hold every whole number.
+/// Whether an id is a float, stored or written as one, that is too large to hold every whole number, or is written
+/// with fewer digits than it has, as in `6.86103E+14`.
 fn has_lost_digits(id: &str, coarse: Option<f64>) -> bool {
-    let coarse = coarse.or_else(|| {
-        id.bytes().fold(false, |any, c| any | (c == b'.') | (c == b'+')).then_some(2.0_f64.powi(53))
-    });
-    coarse.is_some_and(|coarse| id.parse::<f64>().is_ok_and(|number| number.abs() >= coarse))
+    let is_written = || id.bytes().fold(false, |any, c| any | (c == b'.') | (c == b'+'));
+    if coarse.is_none() && !is_written() {
+        return false;
+    }
+    let Ok(number) = id.replace(',', ".").parse::<f64>() else { return false };
+    let digits = id
+        .split_once(['e', 'E'])
+        .filter(|_| coarse.is_none())
+        .map(|(digits, _)| digits.bytes().filter(u8::is_ascii_digit).count());
+    number.abs() >= coarse.unwrap_or(2.0_f64.powi(53))
+        || digits.is_some_and(|digits| number.abs() >= 10.0_f64.powi(digits as i32))
+}
+
+/// Whether all of some long ids have zeros from their sixteenth digit on, as a spreadsheet leaves them. By chance that
+/// would happen less than once in a thousand.
+fn are_cut_short(pieces: &[Piece]) -> bool {
+    const KEPT: usize = 15;
+    let is_cut = |id: &str| {
+        id.len() > KEPT
+            && id
+                .bytes()
+                .enumerate()
+                .all(|(place, c)| if place < KEPT { c.is_ascii_digit() } else { c == b'0' })
+    };
+    let zeros = || pieces.chunk_by(|a, b| a.id == b.id).map(|same| same[0].id.len() - KEPT).sum::<usize>();
+    pieces.iter().all(|piece| is_cut(&piece.id)) && zeros() > 3
 }
 
 /// Equality without a library call for the usual empty band.

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod angle;
 mod binary;
 #[cfg(feature = "parquet")]
 mod columnar;
@@ -7,11 +8,13 @@ mod curve_table;
 mod cutoff;
 mod error;
 mod files;
+mod firsts;
 #[cfg(feature = "fits")]
 mod fits;
 mod format;
 mod grouper;
 mod inputs;
+mod inspect;
 mod layout;
 mod limits;
 #[cfg(feature = "parquet")]
@@ -23,6 +26,8 @@ mod options;
 #[cfg(feature = "parquet")]
 mod parquet_file;
 mod points;
+mod probe;
+mod profile;
 mod record;
 mod released;
 mod results;
@@ -36,10 +41,13 @@ mod votable;
 pub use curve_table::{CurveColumns, CurveWriter};
 pub use files::{Files, read_objects};
 pub use inputs::{Inputs, ListedFile, distinct_ids, is_same_file};
+pub use inspect::inspect;
 pub use options::ReadOptions;
+pub use probe::guess_warning;
+pub use profile::Profile;
 pub use released::{Scan, read_curves};
 pub use results::read_columns;
-pub use rowave_curve::{Band, LightCurve, NamedCurve, Object, TimeUnit, ValueKind};
+pub use rowave_curve::{Band, LightCurve, NamedCurve, Object, Position, TimeUnit, ValueKind};
 pub use rowave_engine::{Engine, IoError, Progress, ReadReport, Scanned};
 pub use table::{AtomicFile, Cell, ColumnType, Destination, RowBlock, Schema, TableWriter, unguarded};
 #[cfg(feature = "parquet")]

@@ -1,7 +1,7 @@
 //! Numbers and dates as people write them.
 
 use jiff::Timestamp;
-use jiff::civil::DateTime;
+use jiff::civil::{DateTime, Time};
 use jiff::tz::TimeZone;
 
 /// The bits of a NaN that no parser returns. Its lower half holds a limit, in single precision.
@@ -60,6 +60,13 @@ pub(crate) fn time(cell: &[u8], decimal_mark: u8) -> Option<f64> {
         let instant = text.parse::<Timestamp>().ok().or_else(in_utc)?;
         Some(mjd(instant.as_duration().as_secs_f64()))
     })
+}
+
+/// The share of its day that a time like `03:14:00.04` is.
+pub(crate) fn clock(cell: &[u8]) -> Option<f64> {
+    let text = str::from_utf8(trim(cell)).ok()?.trim_matches(['[', ']']);
+    let time = text.parse::<Time>().ok().filter(|_| text.as_bytes().get(2) == Some(&b':'))?;
+    Some(time.duration_since(Time::midnight()).as_secs_f64() / 86_400.0)
 }
 
 /// The modified Julian date so many seconds after 1970 began.

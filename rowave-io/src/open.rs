@@ -6,7 +6,7 @@ use crate::inputs::Input;
 use crate::layout::Context;
 use crate::text::TextSource;
 use crate::text::bytes::{Stream, decode, decompress, peek};
-use crate::text::snana::{AsTable, is_snana};
+use crate::text::{qdp, snana};
 use crate::votable::VoTableSource;
 
 /// Recognises the format by the first bytes, whatever the file's name.
@@ -40,7 +40,13 @@ pub(crate) fn open(input: &Input, file: Stream, context: &Context) -> Result<Box
     let start = peek(&mut stream)?;
     let lower = start.trim_ascii_start().to_ascii_lowercase();
     if !["<?xml", "<votable", "<!", "<html"].iter().any(|opening| lower.starts_with(opening.as_bytes())) {
-        let stream = if is_snana(&start) { Box::new(AsTable::new(stream)) } else { stream };
+        let stream = if snana::is_snana(&start) {
+            Box::new(snana::AsTable::new(stream))
+        } else if qdp::is_qdp(&start) {
+            Box::new(qdp::AsTable::new(stream))
+        } else {
+            stream
+        };
         Ok(Box::new(TextSource::open(stream, context)?))
     } else if memchr::memmem::find(&lower, b"votable").is_some() {
         Ok(Box::new(VoTableSource::open(stream, &start, context)?))

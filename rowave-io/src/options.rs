@@ -1,9 +1,11 @@
 use rowave_curve::{TimeUnit, ValueKind};
 
+use crate::Profile;
+
 /// Which columns to read. Whatever is left as `None` is found by its usual names.
 ///
 /// A column is named as in the file, in any letter case, or by its number, counted from 1. For the id,
-/// error, band, field, segment, limit, flag and zero point, the name `none` says that there is no such column.
+/// error, band, field, segment, limit, flag, zero point and position, the name `none` says that there is no such column.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -27,6 +29,14 @@ pub struct ReadOptions {
     pub flag_column: Option<String>,
     /// Each row's zero point, which rescales a flux or is added to a magnitude.
     pub zero_point_column: Option<String>,
+    /// The right ascension: degrees, or hours if it is sexagesimal.
+    pub ra_column: Option<String>,
+    /// The declination.
+    pub dec_column: Option<String>,
+    /// The columns of which each object [keeps](rowave_curve::Object::kept) its first value.
+    pub keep_columns: Vec<String>,
+    /// The survey's conventions, in place of those that are built in.
+    pub profile: Option<Profile>,
     /// Whether the values are magnitudes or fluxes. It also chooses where a file has both.
     pub values: Option<ValueKind>,
     /// What the times count, whatever the file says.
@@ -40,6 +50,23 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Each role that one column has, with its option.
+    pub(crate) fn columns_mut(&mut self) -> [(&'static str, &mut Option<String>); 11] {
+        [
+            ("id", &mut self.id_column),
+            ("time", &mut self.time_column),
+            ("value", &mut self.value_column),
+            ("error", &mut self.error_column),
+            ("band", &mut self.band_column),
+            ("field", &mut self.field_column),
+            ("segment", &mut self.segment_column),
+            ("limit", &mut self.limit_column),
+            ("zero_point", &mut self.zero_point_column),
+            ("ra", &mut self.ra_column),
+            ("dec", &mut self.dec_column),
+        ]
+    }
+
     /// The name and value of each option that is set.
     pub(crate) fn given(&self) -> Vec<(String, String)> {
         let text = |option: &Option<String>| option.clone();
@@ -54,6 +81,10 @@ impl ReadOptions {
             ("limit_column", text(&self.limit_column)),
             ("flag_column", text(&self.flag_column)),
             ("zero_point_column", text(&self.zero_point_column)),
+            ("ra_column", text(&self.ra_column)),
+            ("dec_column", text(&self.dec_column)),
+            ("keep_column", Some(self.keep_columns.join("\n")).filter(|_| !self.keep_columns.is_empty())),
+            ("profile", self.profile.as_ref().map(Profile::fingerprint)),
             ("values", self.values.map(|kind| kind.name().into())),
             ("time_unit", self.time_unit.map(|unit| unit.name().into())),
             ("encoding", text(&self.encoding)),

@@ -6,8 +6,9 @@ use rowave_curve::ValueKind;
 use rowave_engine::Piece;
 
 use crate::layout::{Channel, Layout};
-use crate::notation::{TAGGED_BAD, TAGGED_LIMIT};
+use crate::notation::{TAGGED_BAD, TAGGED_LIMIT, is_mark};
 use crate::number::{is_missing_mark, limit_in};
+use crate::profile::Mark;
 
 /// The AB magnitude of one microjansky.
 const MICROJANSKY: f64 = 23.9;
@@ -21,6 +22,9 @@ pub(crate) fn is_verbatim(layout: &Layout, channel: &Channel) -> bool {
     [layout.tag, layout.zero_point, channel.time_rest, channel.error_of] == [None; 4]
         && layout.difference.is_none()
         && layout.profile.usual_error.is_none()
+        && layout.profile.missing.is_empty()
+        && channel.limit_marks.is_empty()
+        && layout.clock_start.is_none()
         && layout.time_zero == 0.0
         && channel.scales == [1.0; 2]
 }
@@ -34,7 +38,7 @@ pub(crate) fn extend<'n>(
     length: usize,
     numbers: impl Fn(usize) -> Option<&'n [f64]>,
 ) {
-    let flags = || channel.flags.iter().filter_map(|flag| Some((flag.rule, numbers(flag.column)?)));
+    let flags = || channel.flags.iter().filter_map(|flag| Some((&flag.rule, numbers(flag.column)?)));
     let [time, value, error, limit, depth] = [
         Some(channel.time),
         Some(channel.value),
@@ -80,13 +84,32 @@ pub(crate) fn extend<'n>(
             piece.dropped.flagged += 1;
             continue;
         }
-        let mut point = Point {
-            time: cell(Some(channel.time)),
-            value: cell(Some(channel.value)),
-            error: cell(channel.error),
+        let unless_missing = |cell: f64| {
+            let is_missing = layout
+                .profile
+                .missing
+                .iter()
+                .any(|mark| matches!(mark, Mark::Number(mark) if is_mark(cell, *mark)));
+            if is_missing { f64::NAN } else { cell }
         };
-        let is_marked =
-            layout.has_only_limits || marks_limit(point.error, layout) || cell(layout.tag) == TAGGED_LIMIT;
+        let [time, value, error] = [Some(channel.time), Some(channel.value), channel.error]
+            .map(|column| unless_missing(cell(column)));
+        let mut point = Point { time, value, error };
+        let forced =
+            layout.difference.and_then(|own| own.forced).map(|both| both.map(|column| cell(Some(column))));
+        if let Some([flux, error]) = forced.filter(|[flux, error]| flux.is_finite() && *error > 0.0) {
+            piece.time.push(time + layout.time_zero);
+            piece.value.push(flux);
+            piece.error.extend(channel.error.map(|_| error));
+            piece.reference.extend(layout.difference.and_then(|own| own.reference).map(|_| f64::NAN));
+            continue;
+        }
+        let is_marked = layout.has_only_limits
+            || (channel.has_plain_errors && marks_limit(point.error, layout))
+            || [layout.tag, layout.difference.and_then(|own| own.sign)]
+                .into_iter()
+                .any(|column| cell(column) == TAGGED_LIMIT)
+            || channel.limit_marks.iter().any(|mark| mark.rule.rejects(cell(Some(mark.column))));
         // Beside a flux, a column of depths is in magnitudes, and can only mark a limit.
         let depth = Some(cell(layout.depth))
             .filter(|&depth| layout.kind == ValueKind::Magnitude || depth == 1.0)
@@ -94,8 +117,12 @@ pub(crate) fn extend<'n>(
         if is_marked && point.value == point.error {
             point.value = f64::NAN;
         }
+        let is_number = |x: &f64| {
+            x.is_finite()
+                && !(layout.kind == ValueKind::Magnitude && (x * channel.scales[0]).abs() >= NO_MAGNITUDE)
+        };
         let bound =
-            upper_limit(point.value, layout.kind, is_marked, [cell(channel.limit.or(layout.limit)), depth]);
+            upper_limit(point.value, is_number, is_marked, [cell(channel.limit.or(layout.limit)), depth]);
         point.value = bound.unwrap_or(point.value);
         if !is_verbatim {
             point.convert(layout, channel, bound.is_some(), &cell);
@@ -128,6 +155,7 @@ impl Point {
         is_limit: bool,
         cell: &dyn Fn(Option<usize>) -> f64,
     ) {
+        self.time += f64::from(layout.clock_start.is_some_and(|start| self.time < start - 0.5));
         self.time += channel.time_rest.map_or(0.0, |column| cell(Some(column))) + layout.time_zero;
         self.value *= channel.scales[0];
         self.error *= if self.error > 0.0 { channel.scales[1] } else { 1.0 };
@@ -149,7 +177,9 @@ impl Point {
             let zero =
                 Some(cell(layout.zero_point)).filter(|zero| zero.abs() < NO_MAGNITUDE).unwrap_or(f64::NAN);
             match layout.kind {
-                ValueKind::Flux => self.scale(10.0_f64.powf(0.4 * (layout.profile.common_zero_point - zero))),
+                ValueKind::Flux => {
+                    self.scale(10.0_f64.powf(0.4 * (layout.profile.common_zero_point() - zero)))
+                }
                 ValueKind::Magnitude => self.value += zero,
             }
         }
@@ -186,13 +216,17 @@ fn marks_limit(error: f64, layout: &Layout) -> bool {
         ValueKind::Flux if layout.profile.literal => &[],
         ValueKind::Flux => &[99.99, 99.999],
     };
-    marks.iter().any(|&mark| error == mark || error == f64::from(mark as f32))
+    marks.iter().any(|&mark| is_mark(error, mark))
 }
 
 /// The limit that a row gives, if it is no detection. Each of its limit columns holds 1 to say that the value is a
 /// limit, or else the depth of the exposure.
-fn upper_limit(value: f64, kind: ValueKind, is_marked: bool, cells: [f64; 2]) -> Option<f64> {
-    let is_number = |x: &f64| x.is_finite() && !(kind == ValueKind::Magnitude && x.abs() >= NO_MAGNITUDE);
+fn upper_limit(
+    value: f64,
+    is_number: impl Fn(&f64) -> bool,
+    is_marked: bool,
+    cells: [f64; 2],
+) -> Option<f64> {
     let depth = |cell: f64| {
         limit_in(cell).or(Some(cell).filter(|depth| is_number(depth) && ![0.0, 1.0].contains(depth)))
     };

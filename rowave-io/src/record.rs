@@ -20,7 +20,7 @@ pub(crate) struct Record<'a> {
 impl<'a> Record<'a> {
     pub(crate) fn new(layout: &'a Layout) -> Self {
         let mut roles = vec![None; layout.width()];
-        layout.texts().into_iter().for_each(|column| roles[column] = Some(None));
+        layout.texts().into_iter().chain(layout.firsts()).for_each(|column| roles[column] = Some(None));
         layout.numbers().into_iter().for_each(|(column, notation)| roles[column] = Some(Some(notation)));
         let used = (0..roles.len()).filter(|&column| roles[column].is_some()).collect();
         Self {
@@ -48,7 +48,7 @@ impl<'a> Record<'a> {
 
     /// Adds an element to a cell, as text or as the number that it stands for.
     pub(crate) fn push_text(&mut self, column: usize, text: &[u8]) -> Result<()> {
-        match self.roles[column].flatten() {
+        match self.roles[column].as_ref().and_then(Option::as_ref) {
             Some(notation) => match notation.parse(text, b'.') {
                 Some(number) => self.numbers[column].push(number),
                 None => refuse!(

@@ -12,7 +12,13 @@ pub(crate) struct Opened {
     pub first: Option<Chunk>,
     /// What was done, for the summary.
     pub note: Option<String>,
-    pub warning: Option<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Opened {
+    pub(crate) fn first_rows(&mut self) -> Result<Rows> {
+        self.first.take().map_or_else(|| first_rows(&mut *self.table), Chunk::into_rows)
+    }
 }
 
 /// How many points with a value there are, and how many of them have a time, unlike the one before.
@@ -41,7 +47,7 @@ pub(crate) fn open_with_best_time(
 ) -> Result<Opened> {
     let mut table = open(context)?;
     let Some(layout) = table.layout().filter(|layout| !layout.other_times.is_empty()).cloned() else {
-        return Ok(Opened { table, first: None, note: None, warning: None });
+        return Ok(Opened { table, first: None, note: None, warnings: Vec::new() });
     };
     let (mut rows, mut note, mut warning) = (first_rows(&mut *table), None, None);
     for column in &layout.other_times {
@@ -62,5 +68,10 @@ pub(crate) fn open_with_best_time(
             note = Some(format!("{} passed over, for want of usable times", layout.names[layout.time()]));
         }
     }
-    Ok(Opened { table, first: Some(rows?).filter(|rows| !rows.is_empty()).map(Chunk::from), note, warning })
+    Ok(Opened {
+        table,
+        first: Some(rows?).filter(|rows| !rows.is_empty()).map(Chunk::from),
+        note,
+        warnings: Vec::from_iter(warning),
+    })
 }

@@ -6,6 +6,7 @@ mod numbers;
 mod runs;
 mod schema;
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -21,14 +22,14 @@ use self::runs::Runs;
 pub(crate) use self::schema::Place;
 use crate::IoError;
 use crate::error::{Result, refuse};
-use crate::layout::{Context, Finder, Layout};
+use crate::layout::{Context, Finder, Layout, unused_nest};
 
 /// About this many points make a batch.
 pub(crate) const BATCH_POINTS: usize = 1 << 15;
 /// About what a point takes in memory.
 pub(crate) const POINT_BYTES: usize = 28;
 
-/// How a table's batches are read. Alerts hold two sets of points, and all other tables one.
+/// How a table's batches are read. Alerts hold several sets of points, and all other tables one.
 pub(crate) struct Plan(Vec<Part>);
 
 /// A layout, and where its columns are in a batch.
@@ -45,21 +46,32 @@ struct Column {
 
 impl Plan {
     pub(crate) fn new(schema: &Schema, context: &Context) -> Result<Self> {
-        let part = |columns: schema::Columns| {
+        let (sets, left_out) = schema::sets(schema::columns(schema), &context.options);
+        let mut parts = Vec::<Part>::new();
+        for columns in sets {
             let (headers, places): (Vec<_>, _) = columns.into_iter().unzip();
-            Ok(Part { layout: Finder::new(&headers, context).layout()?, places })
-        };
-        let all = schema::columns(schema);
-        let names_nest = [&context.options.time_column, &context.options.value_column]
-            .into_iter()
-            .flatten()
-            .any(|name| name.contains('.'));
-        let sets = schema::of_alerts(&all).filter(|_| !names_nest).unwrap_or_else(|| vec![all]);
-        let mut parts = sets.into_iter().map(part).collect::<Result<Vec<_>>>()?;
-        if let [own, history] = &mut parts[..] {
+            let mut context = Cow::Borrowed(context);
+            // What an object keeps, the alert's own point gives.
+            if !parts.is_empty() {
+                let options = &mut context.to_mut().options;
+                options.keep_columns.clear();
+                if options.ra_column.is_some() {
+                    options.ra_column = Some("none".into());
+                }
+            }
+            parts.push(Part { layout: Finder::new(&headers, &context).layout()?, places });
+        }
+        if let [own, histories @ ..] = &mut parts[..] {
+            own.layout.warnings.extend(left_out.as_ref().map(unused_nest));
+            own.layout.is_one_of_several = !histories.is_empty();
+            let times: Vec<&str> =
+                histories.iter().map(|part| &*part.layout.names[part.layout.time()]).collect();
             own.layout
                 .notes
-                .push(format!("with the history in {}", history.layout.names[history.layout.time()]));
+                .extend((!times.is_empty()).then(|| format!("with the history in {}", times.join(" and "))));
+        }
+        if parts.len() > 1 {
+            parts.iter_mut().for_each(|part| part.layout.repeats_history = true);
         }
         Ok(Self(parts))
     }
@@ -70,8 +82,14 @@ impl Plan {
 
     /// The columns that are read.
     pub(crate) fn needed(&self) -> Vec<&Place> {
-        let columns =
-            |part: &Part| part.layout.numbers().into_iter().map(|role| role.0).chain(part.layout.texts());
+        let columns = |part: &Part| {
+            part.layout
+                .numbers()
+                .into_iter()
+                .map(|role| role.0)
+                .chain(part.layout.texts())
+                .chain(part.layout.firsts())
+        };
         self.0.iter().flat_map(|part| columns(part).map(|column| &part.places[column])).collect()
     }
 
@@ -130,7 +148,7 @@ impl Part {
         let mut numbers: Vec<Option<(Float64Array, Column)>> = (0..width).map(|_| None).collect();
         for (index, notation) in layout.numbers() {
             let mut column = self.column(batch, index, first_row)?;
-            let mut values = to_numbers(&column.values, notation).map_err(named(index))?;
+            let mut values = to_numbers(&column.values, &notation).map_err(named(index))?;
             // A number that stands beside lists holds for all their points.
             if let (None, Some(times)) = (&column.rows, &times) {
                 let mut repeated = vec![f64::NAN; times.iter().map(|points| points.end).max().unwrap_or(0)];
@@ -144,14 +162,18 @@ impl Part {
         }
         let label = |index| Ok((index, self.column(batch, index, first_row)?));
         let labels = layout.texts().into_iter().map(label).collect::<Result<Vec<_>>>()?;
-        let mut rows = Runs::new(layout, &numbers, &labels, times.is_none())?;
+        let firsts = layout.firsts().into_iter().map(label).collect::<Result<Vec<_>>>()?;
+        let mut rows = Runs::new(layout, &numbers, [&labels, &firsts], times.is_none())?;
 
         let Some(times) = times else {
             rows.add(0, batch.num_rows(), |_, _| 0)?;
             return rows.grouper.finish();
         };
-        let lists =
-            numbers.iter().flatten().map(|(_, column)| column).chain(labels.iter().map(|(_, column)| column));
+        let lists = numbers
+            .iter()
+            .flatten()
+            .map(|(_, column)| column)
+            .chain(labels.iter().chain(&firsts).map(|(_, column)| column));
         let lists: Vec<&[Range<usize>]> = lists.filter_map(|column| column.rows.as_deref()).collect();
         let times =
             numbers.get(layout.time()).and_then(|time| time.as_ref()?.1.rows.as_ref()).unwrap_or(&times);
@@ -166,7 +188,7 @@ impl Part {
                 refuse!("the lists of a row have different lengths: its times are {}", time.len());
             }
             // An alert's history is often empty, and makes no band.
-            if length > 0 || !layout.profile.repeats_history {
+            if length > 0 || !layout.repeats_history {
                 rows.add(row, length, |column, row| {
                     column.rows.as_ref().map_or(row, |rows| rows[row].start)
                 })?;

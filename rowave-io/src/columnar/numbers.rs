@@ -16,7 +16,7 @@ use crate::notation::Notation;
 use crate::number;
 
 /// Nulls become NaN, and dates become modified Julian dates.
-pub(crate) fn to_numbers(array: &dyn Array, notation: Notation) -> Result<Float64Array> {
+pub(crate) fn to_numbers(array: &dyn Array, notation: &Notation) -> Result<Float64Array> {
     fn each<T: ArrowPrimitiveType>(array: &dyn Array, number: impl Fn(T::Native) -> f64) -> Vec<f64> {
         array.as_primitive::<T>().values().iter().map(|&value| number(value)).collect()
     }
@@ -51,7 +51,7 @@ pub(crate) fn to_numbers(array: &dyn Array, notation: Notation) -> Result<Float6
                 let values = to_numbers(values, notation)?;
                 (0..array.len()).map(|row| places.get(row).map_or(f64::NAN, |at| values.value(at))).collect()
             }
-            (.., Some((ticks, per_second))) if notation == Notation::Time => {
+            (.., Some((ticks, per_second))) if *notation == Notation::Time => {
                 ticks.iter().map(|&ticks| number::mjd(ticks as f64 / per_second as f64)).collect()
             }
             _ => refuse!("it holds {other}, which is not a number"),
@@ -67,7 +67,7 @@ pub(crate) fn to_numbers(array: &dyn Array, notation: Notation) -> Result<Float6
     Ok(numbers.into())
 }
 
-fn parsed(array: &dyn Array, notation: Notation) -> Result<Vec<f64>> {
+fn parsed(array: &dyn Array, notation: &Notation) -> Result<Vec<f64>> {
     let (label, nulls, mut text) = (label(array)?, array.logical_nulls(), String::new());
     let cell = |row| {
         if nulls.as_ref().is_some_and(|nulls| nulls.is_null(row)) {

@@ -15,6 +15,8 @@ pub(super) struct Runs<'a> {
     numbers: &'a [Option<(Float64Array, Column)>],
     /// The columns of text: each one's place, where its value changes, and how to write it.
     labels: Vec<(usize, &'a Column, Vec<u8>, Label<'a>)>,
+    /// Those of which each stretch wants only its first text.
+    firsts: Vec<(usize, &'a Column, Label<'a>)>,
     texts: Vec<String>,
 }
 
@@ -22,9 +24,13 @@ impl<'a> Runs<'a> {
     pub(super) fn new(
         layout: &'a Layout,
         numbers: &'a [Option<(Float64Array, Column)>],
-        labels: &'a [(usize, Column)],
+        [labels, firsts]: [&'a [(usize, Column)]; 2],
         is_long: bool,
     ) -> Result<Self> {
+        let firsts = firsts
+            .iter()
+            .map(|(index, column)| Ok((*index, column, label(&column.values)?)))
+            .collect::<Result<_>>()?;
         let label = |(index, column): &'a (usize, Column)| {
             Ok((*index, column, changes(&column.values), label(&column.values)?))
         };
@@ -34,6 +40,7 @@ impl<'a> Runs<'a> {
             grouper: Grouper::new(layout)?,
             numbers,
             labels,
+            firsts,
             texts: vec![String::new(); numbers.len()],
         })
     }
@@ -60,6 +67,21 @@ impl<'a> Runs<'a> {
                     } else if varies && end > done + 1 {
                         end = memchr::memchr(1, &changes[at + 1..at + end - done])
                             .map_or(end, |same| done + same + 1);
+                    }
+                }
+            }
+            for (index, column, write) in &self.firsts {
+                let (text, start) = (&mut self.texts[*index], start(column, row));
+                let places = if self.is_long || column.rows.is_some() {
+                    start + done..start + end
+                } else {
+                    start..start + 1
+                };
+                text.clear();
+                for at in places.take_while(|&at| !is_null(column) && at < column.values.len()) {
+                    write(at, text);
+                    if !text.is_empty() {
+                        break;
                     }
                 }
             }

@@ -3,10 +3,12 @@
 use arrow_schema::{DataType, Field, Schema};
 use serde_json::Value;
 
+use crate::ReadOptions;
 use crate::layout::{Header, Storage, astropy};
 
-/// An alert's own point, and the history that it repeats.
-const ALERTS: [(&str, &str); 2] = [("candidate", "prv_candidates"), ("diaSource", "prvDiaSources")];
+/// An alert's own point, and the histories that it repeats.
+const ALERTS: [&[&str]; 2] =
+    [&["candidate", "prv_candidates"], &["diaSource", "prvDiaSources", "prvDiaForcedSources"]];
 
 /// Where a column lies.
 #[derive(Clone, Debug)]
@@ -41,7 +43,7 @@ fn columns_of(field: &Field) -> Columns {
             prefix: if is_list && child.is_some() { field.name().len() + 1 } else { 0 },
             storage: storage(values),
             unit: own.metadata().get("unit").cloned().unwrap_or_default(),
-            is_index: false,
+            ..Header::default()
         };
         let place =
             Place::Stored { field: field.name().clone(), child: child.map(|child| child.name().clone()) };
@@ -49,7 +51,14 @@ fn columns_of(field: &Field) -> Columns {
     };
     match (field.data_type(), element(field.data_type())) {
         (DataType::Struct(children), inner @ None) | (_, inner @ Some(DataType::Struct(children))) => {
-            children.iter().filter_map(|child| column(Some(child), inner.is_some())).collect()
+            let mut all: Columns =
+                children.iter().filter_map(|child| column(Some(child), inner.is_some())).collect();
+            // Children may repeat their nest's name, as in `lc.lc_mjd`.
+            let repeated = format!("{0}.{0}_", field.name());
+            if all.iter().all(|(header, _)| header.nest.is_some() && header.name.starts_with(&repeated)) {
+                all.iter_mut().for_each(|(header, _)| header.prefix = repeated.len());
+            }
+            all
         }
         _ => Vec::from_iter(column(None, false)),
     }
@@ -61,6 +70,7 @@ fn storage(data_type: &DataType) -> Storage {
         DataType::Float64 => Storage::Double,
         DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => Storage::Text,
         DataType::Dictionary(_, values) => storage(values),
+        whole if whole.is_integer() => Storage::Whole,
         _ => Storage::Other,
     }
 }
@@ -97,22 +107,46 @@ pub(super) fn columns(schema: &Schema) -> Columns {
     headers.into_iter().zip(places).collect()
 }
 
-/// If the rows are alerts: the columns of their own points, and those of their histories.
-pub(super) fn of_alerts(all: &Columns) -> Option<Vec<Columns>> {
-    let is_in = |place: &Place, parent: &str| matches!(place, Place::Stored { field, child: Some(_) } if field == parent);
-    let has = |parent: &str| all.iter().any(|(_, place)| is_in(place, parent));
-    let (own, history) = ALERTS.into_iter().find(|(own, _)| has(own))?;
-    let with = |parent: &str| {
-        let is_plain = |place: &Place| !matches!(place, Place::Stored { child: Some(_), .. });
-        let is_id = |header: &Header| header.name == "diaSource.diaObjectId";
-        let chosen = all.iter().filter(|(header, place)| {
-            is_in(place, parent) || is_id(header) || (is_plain(place) && header.nest.is_none())
-        });
-        let lifted = |(header, place): &(Header, Place)| {
-            let prefix = if is_in(place, own) { own.len() + 1 } else { header.prefix };
-            (Header { prefix, ..header.clone() }, place.clone())
-        };
-        chosen.map(lifted).collect()
+fn parent(place: &Place) -> Option<&str> {
+    match place {
+        Place::Stored { field, child: Some(_) } => Some(field),
+        _ => None,
+    }
+}
+
+/// The columns of one `part` of an alert, with those that hold for the whole alert.
+fn of_part(all: &Columns, part: &str) -> Columns {
+    const SHARED: [&str; 3] = ["diaSource.diaObjectId", "diaObject.ra", "diaObject.dec"];
+    let is_wanted = |(header, place): &&(Header, Place)| {
+        parent(place).map_or(header.nest.is_none(), |own| own == part || SHARED.contains(&&*header.name))
     };
-    Some([own, history].into_iter().filter(|parent| has(parent)).map(with).collect())
+    let lifted = |(header, place): &(Header, Place)| {
+        (Header { prefix: parent(place).map_or(0, |own| own.len() + 1), ..header.clone() }, place.clone())
+    };
+    all.iter().filter(is_wanted).map(lifted).collect()
+}
+
+/// The sets of columns that are read: the nest that an option names, or each part of an alert, or else all. The second
+/// is the time of a nest that an alert's parts leave out.
+pub(super) fn sets(all: Columns, options: &ReadOptions) -> (Vec<Columns>, Option<Header>) {
+    let named = [&options.time_column, &options.value_column].into_iter().flatten().find_map(|name| {
+        all.iter()
+            .find_map(|(header, place)| parent(place).filter(|_| header.name.eq_ignore_ascii_case(name)))
+    });
+    let has = |part: &str| all.iter().any(|(_, place)| parent(place) == Some(part));
+    let is_single =
+        |part: &str| all.iter().any(|(header, place)| parent(place) == Some(part) && header.nest.is_none());
+    match (ALERTS.into_iter().find(|parts| is_single(parts[0])), named) {
+        (Some(_), Some(part)) => (vec![of_part(&all, part)], None),
+        (Some(parts), None) => {
+            let is_left_out = |(header, place): &&(Header, Place)| {
+                ["jd", "midpointMjdTai"].contains(&header.leaf())
+                    && header.nest.is_some()
+                    && parent(place).is_some_and(|own| !parts.contains(&own) && !own.contains("Nondetection"))
+            };
+            let left_out = all.iter().find(is_left_out).map(|(header, _)| header.clone());
+            (parts.iter().filter(|part| has(part)).map(|part| of_part(&all, part)).collect(), left_out)
+        }
+        (None, _) => (vec![all], None),
+    }
 }

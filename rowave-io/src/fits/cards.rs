@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::io::{self, Read};
 
 use crate::error::{IoError, Result, refuse};
+use crate::layout::is_position_keyword;
 use crate::limits::MAX_PREAMBLE;
 use crate::number::number;
 use crate::text::bytes::Stream;
@@ -28,7 +29,9 @@ impl Cards {
                 match (card[..8].trim_ascii(), &card[8..10]) {
                     (b"END", _) => return Ok(Some(Self(cards))),
                     (keyword, b"= ") => {
-                        drop(cards.insert(String::from_utf8_lossy(keyword).into(), Self::value(&card[10..])))
+                        let keyword = String::from_utf8_lossy(keyword).into_owned();
+                        let angle = Self::in_degrees(&card[10..]).filter(|_| is_position_keyword(&keyword));
+                        cards.insert(keyword, angle.unwrap_or_else(|| Self::value(&card[10..])));
                     }
                     _ => (),
                 }
@@ -47,8 +50,25 @@ impl Cards {
         text.split(end).next().unwrap_or_default().trim().into()
     }
 
+    /// A number whose comment says that it counts hours or radians.
+    fn in_degrees(text: &[u8]) -> Option<String> {
+        let comment = String::from_utf8_lossy(text).split_once('/')?.1.to_lowercase();
+        let has =
+            |units: &[&str]| comment.split(|c: char| !c.is_alphabetic()).any(|word| units.contains(&word));
+        let unit = match has(&["deg", "degree", "degrees"]) {
+            false if has(&["h", "hr", "hrs", "hour", "hours"]) => 15.0,
+            false if has(&["rad", "radian", "radians"]) => 1.0_f64.to_degrees(),
+            _ => return None,
+        };
+        Self::value(text).parse().ok().map(|angle: f64| (angle * unit).to_string())
+    }
+
     pub(super) fn text(&self, keyword: &str) -> Option<&str> {
         self.0.get(keyword).map(String::as_str)
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.0.iter()
     }
 
     pub(super) fn count(&self, keyword: &str, default: Option<u64>) -> Result<u64> {
@@ -77,4 +97,10 @@ impl Cards {
             .saturating_mul(self.count("GCOUNT", Some(1))?);
         Ok(elements.saturating_mul(self.count("BITPIX", None)? / 8).div_ceil(BLOCK).saturating_mul(BLOCK))
     }
+}
+
+#[test]
+fn a_comment_gives_an_angles_unit() {
+    assert_eq!(Cards::in_degrees(b" 12.5 / [hours] right ascension").as_deref(), Some("187.5"));
+    assert_eq!(Cards::in_degrees(b" 12.5 / [deg] at 0 h"), None);
 }

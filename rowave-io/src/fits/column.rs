@@ -3,7 +3,7 @@
 use super::cards::Cards;
 use crate::binary::{Decoder, Element};
 use crate::error::{Result, excerpt, refuse};
-use crate::layout::Header;
+use crate::layout::{Header, Storage};
 use crate::number::number;
 use crate::record::Record;
 
@@ -133,9 +133,13 @@ impl Column {
         bytes: std::ops::Range<usize>,
     ) -> Result<Self> {
         let text = |keyword: &str| cards.text(&format!("{keyword}{index}")).unwrap_or_default();
-        let header =
+        let mut header =
             Header { storage: element.storage(), unit: text("TUNIT").into(), ..Header::plain(text("TTYPE")) };
         let (scale, zero) = (cards.real(&format!("TSCAL{index}"))?, cards.real(&format!("TZERO{index}"))?);
+        // Whole numbers that are scaled stand for others.
+        if header.storage == Storage::Whole && scale.is_some_and(|scale| scale != 1.0) {
+            header.storage = Storage::Other;
+        }
         let decoder =
             Decoder { scale: scale.unwrap_or(1.0), zero: zero.unwrap_or(0.0), ..Decoder::new(element) };
         Ok(Self { header, decoder, form, offset: bytes.start, size: bytes.len() })

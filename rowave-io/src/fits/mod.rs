@@ -41,6 +41,7 @@ fn next_table(stream: &mut Stream, context: &mut Context) -> Result<Result<(Tabl
     let mut refusal = None;
     while let Some(cards) = Cards::read(stream)? {
         cards.text("TELESCOP").into_iter().for_each(|name| context.telescope = name.to_lowercase());
+        cards.all().for_each(|(name, value)| context.offer(name, value));
         match Shape::of(&cards)
             .and_then(|shape| shape.map(|shape| Table::new(shape, &cards, context)).transpose())
         {
@@ -85,7 +86,15 @@ impl FitsSource {
         drop(table);
         if let (Some(objects), Some(table)) = (&source.objects, Arc::get_mut(&mut source.table)) {
             match objects {
-                Objects::Listed(..) => table.layout.notes.push("ids taken from the HEAD file instead".into()),
+                Objects::Listed(all, _) => {
+                    table.layout.notes.push("ids taken from the HEAD file instead".into());
+                    let is_wanted = source.context.options.ra_column.is_none();
+                    table.positions = all
+                        .iter()
+                        .filter(|_| is_wanted)
+                        .filter_map(|object| Some((object.id.clone(), object.position?)))
+                        .collect();
+                }
                 Objects::Counted(_) => table.layout.warnings.push(snana::NO_HEAD.into()),
             }
         }

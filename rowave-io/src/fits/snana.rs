@@ -3,7 +3,10 @@
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::path::Path;
+
+use rowave_curve::Position;
 
 use super::cards::Cards;
 use super::table::{Shape, Table};
@@ -19,10 +22,17 @@ pub(super) const NO_HEAD: &str =
 
 /// Gives each row of a PHOT table its object.
 pub(super) enum Objects {
-    /// Each one's first row, from 0, the row after its last, and its id, in order. And the number of the next row.
-    Listed(VecDeque<(u64, u64, String)>, u64),
+    /// In order, and the number of the next row.
+    Listed(VecDeque<Listed>, u64),
     /// The number of the current one.
     Counted(u64),
+}
+
+pub(super) struct Listed {
+    /// Counted from 0.
+    rows: Range<u64>,
+    pub id: String,
+    pub position: Option<Position>,
 }
 
 fn whole(cell: &[u8]) -> u64 {
@@ -58,11 +68,25 @@ impl Objects {
                 Element::Integer(_) => whole(id.cell(&row)).to_string(),
                 _ => String::from_utf8_lossy(id.cell(&row)).trim_matches([' ', '\0']).into(),
             };
-            objects.push((whole(first.cell(&row)).saturating_sub(1), whole(last.cell(&row)), name));
+            let angle = |names: &[&str]| {
+                let column = names.iter().find_map(|name| find(name))?;
+                match column.decoder.element {
+                    Element::Double => Some(f64::from_be_bytes(*column.cell(&row).first_chunk()?)),
+                    Element::Single => Some(f32::from_be_bytes(*column.cell(&row).first_chunk()?).into()),
+                    _ => None,
+                }
+            };
+            let position =
+                angle(&["RA"]).zip(angle(&["DEC", "DECL"])).and_then(|(ra, dec)| Position::new(ra, dec));
+            objects.push(Listed {
+                rows: whole(first.cell(&row)).saturating_sub(1)..whole(last.cell(&row)),
+                id: name,
+                position,
+            });
         }
-        objects.retain(|object| object.0 < object.1);
-        objects.sort();
-        if objects.windows(2).any(|pair| pair[1].0 < pair[0].1) {
+        objects.retain(|object| !object.rows.is_empty());
+        objects.sort_by_key(|object| object.rows.start);
+        if objects.windows(2).any(|pair| pair[1].rows.start < pair[0].rows.end) {
             refuse!("the rows of two objects overlap");
         }
         Ok(Self::Listed(objects.into(), 0))
@@ -77,10 +101,13 @@ impl Objects {
             let id = match self {
                 Self::Listed(objects, next) => {
                     *next += 1;
-                    while objects.front().is_some_and(|object| object.1 < *next) {
+                    while objects.front().is_some_and(|object| object.rows.end < *next) {
                         objects.pop_front();
                     }
-                    objects.front().filter(|object| object.0 < *next).map(|object| object.2.as_str())
+                    objects
+                        .front()
+                        .filter(|object| object.rows.start < *next)
+                        .map(|object| object.id.as_str())
                 }
                 Self::Counted(number) => {
                     *number += u64::from(is_separator);
@@ -102,7 +129,7 @@ impl Objects {
     /// An error if objects are listed beyond the last row.
     pub(super) fn finish(&self) -> Result<()> {
         match self {
-            Self::Listed(objects, rows) if objects.back().is_some_and(|object| object.1 > *rows) => {
+            Self::Listed(objects, rows) if objects.back().is_some_and(|object| object.rows.end > *rows) => {
                 refuse!("its HEAD file lists rows beyond its {rows}, so the two are no pair")
             }
             _ => Ok(()),

@@ -1,10 +1,11 @@
 //! A table's columns, and its rows as curves.
 
+use std::collections::HashMap;
 use std::io;
 
 use rowave_engine::Rows;
 
-use rowave_curve::TimeUnit;
+use rowave_curve::{Position, TimeUnit};
 
 use super::cards::Cards;
 use super::column::{Column, Form};
@@ -58,6 +59,8 @@ impl Shape {
 pub(super) struct Table {
     pub layout: Layout,
     pub shape: Shape,
+    /// Those of objects whose ids come from elsewhere.
+    pub positions: HashMap<String, Position>,
 }
 
 /// Some rows, with what they need from elsewhere.
@@ -85,10 +88,10 @@ impl Table {
                 .filter(|_| time.unit.is_empty() && !layout.is_time_unit_given)
                 .unwrap_or(layout.time_unit);
             let units = of_header.zip(time.time_unit());
-            layout.time_zero =
+            layout.time_zero +=
                 zero * units.map_or(1.0, |(of_header, of_column)| of_header.seconds() / of_column.seconds());
         }
-        Ok(Self { layout, shape })
+        Ok(Self { layout, shape, positions: HashMap::new() })
     }
 
     /// The columns that are read and whose arrays lie in the heap.
@@ -107,6 +110,9 @@ impl Table {
             layout.file_id = id.clone().unwrap_or_default();
             let mut own = self.parse_run(&layout, rows.by_ref().take(*count), &mut arrays)?;
             own.without_id = 0;
+            own.pieces
+                .iter_mut()
+                .for_each(|piece| piece.position = self.positions.get(&piece.id).copied().or(piece.position));
             all.absorb(own)?;
         }
         Ok(all)

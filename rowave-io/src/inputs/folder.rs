@@ -5,8 +5,8 @@ use std::path::Path;
 use rowave_engine::ReadReport;
 use walkdir::{DirEntry, WalkDir};
 
-use super::hats;
 use super::input::Input;
+use super::{hats, pairs};
 use crate::IoError;
 
 /// In a folder, files with these extensions are passed over unopened.
@@ -90,6 +90,7 @@ pub(super) fn search(folder: &Path, files: &mut Vec<Input>, listing: &mut ReadRe
             }
         } else if !entry.file_type().is_file()
             || NOT_DATA.contains(&extension.as_str())
+            || pairs::is_about_pairs(entry.path())
             || NOT_DATA_NAMES.iter().any(|start| name.starts_with(start))
         {
             listing.files_passed_over += 1;

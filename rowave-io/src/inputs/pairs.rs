@@ -34,3 +34,14 @@ pub(super) fn join(files: &mut Vec<Input>) {
         });
     }
 }
+
+/// Whether it is one of the files that SNANA writes beside its light curves: `X.LIST`, `X.README`, `X.IGNORE`,
+/// the table `X.DUMP` with its like, and spectra.
+pub(super) fn is_about_pairs(path: &Path) -> bool {
+    let path = if path.extension().is_some_and(|end| end == "gz") { &path.with_extension("") } else { path };
+    let is_beside =
+        |end| ["LIST", "README", "IGNORE", "DUMP", "SL", "DCR", "NOISE", "SPEC", "TRAINSALT"].contains(&end);
+    (path.extension().and_then(|end| end.to_str()).is_some_and(is_beside)
+        && path.with_extension("LIST").is_file())
+        || partner(path, "spec", "head").is_some()
+}

@@ -26,10 +26,14 @@ impl Layout {
         let mut flags: Vec<_> = self.channels.iter().flat_map(|channel| &channel.flags).collect();
         flags.sort_by_key(|flag| flag.column);
         flags.dedup();
-        let flags: Vec<String> =
-            flags.iter().map(|flag| format!("{}{}", self.names[flag.column], flag.rule.describe())).collect();
+        let flags: Vec<String> = flags
+            .iter()
+            .map(|flag| &**flag)
+            .chain(&self.label_flags)
+            .map(|flag| format!("{}{}", self.names[flag.column], flag.rule.describe()))
+            .collect();
         let roles = [
-            ("survey", Some(self.profile.name.into()).filter(|_| !self.profile.name.is_empty())),
+            ("survey", Some(self.profile.name.clone()).filter(|_| !self.profile.name.is_empty())),
             ("id", list(self.id.clone()).or(Some("the file's name".into()))),
             ("band", one(self.band)),
             ("field", one(self.field)),
@@ -43,11 +47,19 @@ impl Layout {
                     self.channels
                         .iter()
                         .map(|channel| channel.limit)
+                        .chain(
+                            self.channels
+                                .iter()
+                                .flat_map(|channel| &channel.limit_marks)
+                                .map(|mark| Some(mark.column)),
+                        )
                         .chain([self.limit, self.depth, self.tag])
                         .flatten()
                         .collect(),
                 ),
             ),
+            ("position", list(self.position.iter().flatten().map(|axis| axis.column).collect())),
+            ("kept", list(self.kept.clone())),
             ("masks", list(self.masks.iter().map(|mask| mask.1).collect())),
             ("flags", Some(flags.join(" + ")).filter(|_| !flags.is_empty())),
         ];
@@ -62,13 +74,23 @@ impl Layout {
             ValueKind::Flux => format!(
                 "fluxes rescaled from {} to a zero point of {}",
                 name(column),
-                self.profile.common_zero_point
+                self.profile.common_zero_point()
             ),
             ValueKind::Magnitude => format!("{} added to the magnitudes", name(column)),
         };
         let changes = [
             (self.time_unit != Default::default()).then(|| format!("times in {}", self.time_unit.name())),
-            (self.time_zero != 0.0).then(|| "TIMEZERO added to the times".into()),
+            (self.time_zero != 0.0).then(|| {
+                format!(
+                    "{} added to the times",
+                    self.profile.time_zero.map_or("TIMEZERO".into(), |zero| zero.to_string())
+                )
+            }),
+            self.clock_start.map(|_| "times of day taken as those of one night".into()),
+            self.difference
+                .and_then(|own| own.forced)
+                .map(|[flux, _]| format!("{} where a row has it", name(flux))),
+            self.profile.empty_bins.then(|| "empty bins kept".into()),
             self.channels
                 .iter()
                 .any(|channel| channel.scales != [1.0; 2])
@@ -83,7 +105,7 @@ impl Layout {
                 .map(|column| format!("the reference's {} added", name(column))),
             self.channels[0].error_of.map(|_| "errors of fluxes made errors of magnitudes".into()),
             self.profile.usual_error.map(|error| format!("a missing error taken as {error}")),
-            self.profile.repeats_history.then(|| "each exposure kept once".into()),
+            self.repeats_history.then(|| "each exposure kept once".into()),
         ];
         changes.into_iter().flatten().chain(self.notes.iter().cloned())
     }

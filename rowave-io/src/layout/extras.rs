@@ -1,22 +1,21 @@
-//! Finds the columns that qualify a value: its segment, limit, zero point, sign and flags.
+//! Finds the columns that qualify a value: its segment, limit, zero point, sign and masks.
 
 use rowave_curve::ValueKind;
 
 use super::columns::{Columns, Scope};
 use super::names::{self, normalise};
-use super::{Difference, Finder, Flag, Layout};
+use super::{Difference, Finder, Layout};
 use crate::error::Result;
-use crate::notation::Rule;
 
 impl Finder<'_> {
     pub(super) fn add_extras(&self, layout: &mut Layout, scope: Scope) -> Result<()> {
-        let (Columns { keys, headers, profile, .. }, options) = (&self.columns, self.options);
+        let (Columns { keys, headers, .. }, options) = (&self.columns, self.options);
         let spare = |names: &[&str], layout: &Layout| {
             self.columns.first_of(names, &|column| scope(column) && !layout.uses(column))
         };
         let (value, is_flux) = (layout.channels[0].value, layout.kind == ValueKind::Flux);
 
-        let usual = spare(&[profile.segment, names::SEGMENT].concat(), layout);
+        let usual = spare(names::SEGMENT, layout);
         layout.segment = self.columns.chosen(&options.segment_column, "segment", scope, || Ok(usual))?;
 
         let usual = spare(names::LIMIT, layout);
@@ -49,21 +48,26 @@ impl Finder<'_> {
         layout.zero_point =
             self.columns.chosen(&options.zero_point_column, "zero point", scope, || Ok(usual))?;
 
-        let sign = spare(&["isdiffpos"], layout).filter(|_| !names::is_total(&keys[value]));
+        let listed =
+            |role: &str| self.columns.preferred(role, &|column| scope(column) && column != value).flatten();
+        // Forced fluxes have their own sign, which is not that of an alert beside them.
+        let sign = listed("sign")
+            .or(spare(&["isdiffpos"], layout))
+            .filter(|_| !names::is_total(key) && !key.starts_with("force"));
         if sign.is_some() || layout.has_only_limits {
             let reference = spare(&["magnr"], layout).filter(|_| !is_flux && sign.is_some());
             let distance = spare(&["distnr"], layout).filter(|_| reference.is_some());
-            layout.difference = Some(Difference { sign, reference, distance });
+            let with_error = |flux: usize| {
+                Some([
+                    flux,
+                    names::errors_of(&keys[flux]).find_map(|name| self.columns.first_of(&[&name], scope))?,
+                ])
+            };
+            let forced = listed("forced_flux").and_then(with_error).filter(|_| !is_flux);
+            layout.difference = Some(Difference { sign, reference, distance, forced });
         }
 
-        for place in 0..layout.channels.len() {
-            let names = layout.id.iter().chain(&layout.band).filter_map(|&column| self.mask_of(column));
-            let mut flags: Vec<Flag> = names.map(|column| Flag { column, rule: Rule::Set }).collect();
-            flags.extend(self.flags(&layout.channels[place].band, &|column| {
-                scope(column) && !layout.uses(column) || is_flag(layout, column)
-            })?);
-            layout.channels[place].flags = flags;
-        }
+        self.add_rules(layout, scope)?;
         if keys.iter().any(|key| key.ends_with("mask")) {
             layout.masks = layout
                 .numbers()
@@ -71,59 +75,14 @@ impl Finder<'_> {
                 .filter_map(|(column, _)| Some((column, self.mask_of(column)?)))
                 .collect();
         }
-        if options.flag_column.is_none() && !options.keep_flagged && layout.channels[0].flags.is_empty() {
-            let doubtful = spare(names::DOUBTFUL_FLAGS, layout).map(|column| &layout.names[column]);
-            layout.warnings.extend(doubtful.map(|name| {
-                format!("`{name}` is not used. If it marks bad rows, pass --flag-column {name}; if not, --flag-column none")
-            }));
-        }
         Ok(())
     }
 
-    /// The columns that the user names, or else the survey's, and any that is plainly called good or bad.
-    fn flags(&self, band: &str, scope: Scope) -> Result<Vec<Flag>> {
-        let own = self
-            .columns
-            .profile
-            .flags
-            .iter()
-            .map(|&(name, rule)| (name.replace('*', &band.to_lowercase()), rule));
-        let plain = names::FLAGS.iter().map(|&(name, rule)| (name.to_owned(), rule));
-        let known: Vec<(String, Rule)> = own.chain(plain).collect();
-        match self.options.flag_column.as_deref() {
-            Some("none") => Ok(Vec::new()),
-            Some(list) => {
-                let flag = |name: &str| {
-                    let column = self.columns.named(name.trim(), "flag", scope)?;
-                    let rule =
-                        known.iter().find(|(own, _)| *own == self.columns.keys[column]).map(|known| known.1);
-                    // Naming a column of bits asks for all of them.
-                    Ok(Flag {
-                        column,
-                        rule: rule.filter(|rule| !matches!(rule, Rule::Bits(_))).unwrap_or(Rule::Set),
-                    })
-                };
-                list.split(',').map(flag).collect()
-            }
-            None if self.options.keep_flagged => Ok(Vec::new()),
-            None => {
-                let flag = |(name, rule): &(String, Rule)| {
-                    Some(Flag { column: self.columns.first_of(&[name], scope)?, rule: *rule })
-                };
-                Ok(known.iter().filter_map(flag).collect())
-            }
-        }
-    }
-
     /// The mask that astropy writes for a column, as `flux.mask`.
-    fn mask_of(&self, column: usize) -> Option<usize> {
+    pub(super) fn mask_of(&self, column: usize) -> Option<usize> {
         let headers = &self.columns.headers;
         let name = headers[column].leaf();
         let names = [name, name.strip_suffix(".jd1").unwrap_or(name)].map(|stem| normalise(stem) + "mask");
         self.columns.first_of(&[&names[0], &names[1]], &|other| headers[other].nest == headers[column].nest)
     }
-}
-
-fn is_flag(layout: &Layout, column: usize) -> bool {
-    layout.channels.iter().flat_map(|channel| &channel.flags).any(|flag| flag.column == column)
 }

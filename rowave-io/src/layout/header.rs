@@ -15,6 +15,8 @@ pub(crate) struct Header {
     pub prefix: usize,
     pub storage: Storage,
     pub unit: String,
+    /// What a profile says that its numbers are to be multiplied by.
+    pub factor: Option<f64>,
     /// It is the index of a pandas frame.
     pub is_index: bool,
 }
@@ -24,6 +26,7 @@ pub(crate) struct Header {
 pub(crate) enum Storage {
     Single,
     Double,
+    Whole,
     Text,
     #[default]
     Other,
@@ -34,7 +37,7 @@ impl Header {
         Self { name: name.into(), ..Self::default() }
     }
 
-    pub(super) fn leaf(&self) -> &str {
+    pub(crate) fn leaf(&self) -> &str {
         &self.name[self.prefix..]
     }
 
@@ -70,8 +73,18 @@ impl Header {
         TimeUnit::named(self.unit().trim_matches([')', ']'])).or_else(last_word)
     }
 
+    /// The degrees in its unit, if that is one of angles.
+    pub(crate) fn degrees(&self) -> Option<f64> {
+        match self.unit().trim_matches([')', ']', ' ']) {
+            "deg" | "degree" | "degrees" | "°" => Some(1.0),
+            "h" | "hr" | "hour" | "hours" | "hourangle" => Some(15.0),
+            "rad" | "radian" | "radians" => Some(1.0_f64.to_degrees()),
+            _ => None,
+        }
+    }
+
     /// What its unit says that it holds.
-    pub(super) fn kind(&self) -> Option<ValueKind> {
+    pub(crate) fn kind(&self) -> Option<ValueKind> {
         const FLUXES: &str =
             "e electron electrons ct cts count counts adu dn ph photon photons erg w nmgy mgy";
         let unit = self.unit();
@@ -99,5 +112,22 @@ pub(crate) struct Context {
     pub folders: Vec<(String, String)>,
     /// A FITS file's `TELESCOP`, in lower case.
     pub telescope: String,
+    /// The keywords of its header that give the position or are asked for, with their values.
+    pub keywords: Vec<(String, String)>,
+    /// What its first rows suggest that the values are.
+    pub guessed_kind: Option<ValueKind>,
     pub options: ReadOptions,
+}
+
+impl Context {
+    /// Takes a keyword of the header, if it could be read. A later one comes first.
+    pub(crate) fn offer(&mut self, name: &str, value: &str) {
+        let options = &self.options;
+        let mut named = options.keep_columns.iter().chain(&options.ra_column).chain(&options.dec_column);
+        if !value.is_empty()
+            && (super::is_position_keyword(name) || named.any(|own| own.eq_ignore_ascii_case(name)))
+        {
+            self.keywords.insert(0, (name.into(), value.into()));
+        }
+    }
 }

@@ -41,6 +41,8 @@ pub(super) const FLUX: Tiers = &[
         "fluxjy",
     ],
     &["counts", "rate", "fnu"],
+    &["netrate"],
+    &["countrate"],
 ];
 
 /// Values that could be either.
@@ -48,7 +50,7 @@ pub(super) const VALUE: Tiers = &[&["value", "values", "val", "y"]];
 
 /// Errors that do not say of what. They are taken when none is named after the value.
 pub(super) const ERROR: Tiers =
-    &[&["err", "error", "errors", "uncertainty", "unc"], &["sigma", "sig", "e", "dy"]];
+    &[&["err", "error", "errors", "uncertainty", "unc"], &["sigma", "sig", "e", "dy", "staterr"]];
 
 pub(super) const ID: Tiers = &[
     &["diaobjectid"],
@@ -82,8 +84,17 @@ pub(super) const BAND: Tiers = &[
 pub(super) const FIELD: Tiers = &[&["field", "fieldid"]];
 
 /// The first that is present is taken, since a table may well have several.
-pub(super) const SEGMENT: &[&str] =
-    &["segment", "sector", "quarter", "campaign", "camera", "telescope", "instrument"];
+pub(super) const SEGMENT: &[&str] = &[
+    "segment",
+    "sector",
+    "quarter",
+    "campaign",
+    "camera",
+    "telescope",
+    "instrument",
+    "facility",
+    "observatory",
+];
 
 /// Columns that mark a limit, or give it in the values' own units.
 pub(super) const LIMIT: &[&str] =
@@ -104,7 +115,7 @@ pub(super) const ZERO_POINT: &[&str] = &["zp", "zpdiff", "zeropoint", "zpt", "ze
 pub(super) const RAW_FLUX: &[&str] = &["flux", "fluxes", "counts", "forcediffimflux", "value"];
 
 /// Flags whose names leave no doubt.
-pub(super) const FLAGS: &[(&str, Rule)] = &[
+pub(crate) const FLAGS: [(&str, Rule); 7] = [
     ("bad", Rule::Set),
     ("isbad", Rule::Set),
     ("flagged", Rule::Set),
@@ -113,9 +124,6 @@ pub(super) const FLAGS: &[(&str, Rule)] = &[
     ("good", Rule::Unset),
     ("isgood", Rule::Unset),
 ];
-
-/// Flags of which each survey has its own idea.
-pub(super) const DOUBTFUL_FLAGS: &[&str] = &["flag", "flags", "quality", "qualityflag", "mask"];
 
 /// Bands whose values stand side by side, as in `rmag` or `MagB`.
 pub(super) const BANDS: &[&str] = &[
@@ -141,6 +149,10 @@ pub(super) fn band_of_time(key: &str) -> Option<&str> {
     ["time", "mjd", "hjd", "jd"].iter().find_map(|word| band_of(key, word)).filter(|_| !includes(TIME, key))
 }
 
+pub(crate) fn is_time_or_date(key: &str) -> bool {
+    includes(TIME, key) || key.contains("date") || ["night", "year"].contains(&key)
+}
+
 /// Whether a value of difference photometry has had the reference added already.
 pub(super) fn is_total(key: &str) -> bool {
     ["corr", "dc", "tot", "science"].iter().any(|word| key.contains(word))
@@ -155,7 +167,7 @@ pub(super) fn may_be_id(key: &str) -> bool {
 
 /// Lower case, letters and digits only, without a unit in brackets or an epoch, as in `HJD-2450000`, and without
 /// Fink's prefix, as in `i:jd`.
-pub(super) fn normalise(name: &str) -> String {
+pub(crate) fn normalise(name: &str) -> String {
     let name = if name.as_bytes().get(1) == Some(&b':') { &name[2..] } else { name };
     let unit = name.char_indices().skip(1).find(|(_, c)| matches!(c, '(' | '['));
     let bare = unit.map_or(name, |(start, _)| &name[..start]);

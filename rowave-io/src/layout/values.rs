@@ -4,7 +4,7 @@ use rowave_curve::ValueKind;
 
 use super::columns::{Columns, Scope};
 use super::names::{self, Tiers, band_of};
-use super::{Channel, Finder};
+use super::{Channel, Finder, Storage};
 use crate::IoError;
 use crate::error::{Result, refuse};
 
@@ -45,8 +45,17 @@ impl Finder<'_> {
             let common = if kind == Some(ValueKind::Magnitude) { Some(1.0) } else { own };
             let of_error =
                 error.filter(|_| error_of.is_none()).and_then(|error| headers[error].multiple()).or(own);
-            let scales = [own, of_error]
+            let mut scales = [own, of_error]
                 .map(|multiple| multiple.zip(common).map_or(1.0, |(multiple, common)| multiple / common));
+            // An error has its value's factor, unless it has its own.
+            let factor = headers[value].factor.unwrap_or(1.0);
+            scales[0] *= factor;
+            scales[1] *= error.and_then(|error| headers[error].factor).unwrap_or(if error_of.is_none() {
+                factor
+            } else {
+                1.0
+            });
+            let is_whole = error.is_some_and(|error| headers[error].storage == Storage::Whole);
             let limit = self
                 .columns
                 .first_of(&[&format!("l{}", keys[value])], scope)
@@ -61,6 +70,8 @@ impl Finder<'_> {
                 error: error.filter(|_| depth.is_none()),
                 error_of,
                 flags: Vec::new(),
+                limit_marks: Vec::new(),
+                has_plain_errors: scales[1] == 1.0 && !is_whole,
             })
         };
         let mut channels: Vec<Channel> = columns.iter().map(channel).collect::<Result<_>>()?;
@@ -88,6 +99,10 @@ impl Finder<'_> {
     /// The value columns, and their kind if anything says what it is.
     fn value_columns(&self, scope: Scope) -> Result<(Vec<usize>, Option<ValueKind>)> {
         let (Columns { keys, headers, profile, .. }, wanted) = (&self.columns, self.options.values);
+        let said_of = |column: usize| {
+            let is_listed = self.columns.preferred("value", &|other| other == column).flatten().is_some();
+            headers[column].kind().or_else(|| kind_of(&keys[column])).or(profile.values.filter(|_| is_listed))
+        };
         if let Some(name) = &self.options.value_column {
             let elsewhere =
                 self.columns.named(name, "value", &|_| true).ok().filter(|&column| !scope(column));
@@ -95,24 +110,28 @@ impl Finder<'_> {
                 return Err(self.apertures(column));
             }
             let column = self.columns.named(name, "value", scope)?;
-            return Ok((vec![column], wanted.or(headers[column].kind()).or_else(|| kind_of(&keys[column]))));
+            return Ok((vec![column], wanted.or(said_of(column))));
         }
-        let is_usable = |column: usize| scope(column) && !profile.false_values.contains(&&*keys[column]);
+        let suits = |column: usize| {
+            scope(column) && wanted.zip(said_of(column)).is_none_or(|(wanted, own)| wanted == own)
+        };
+        if let Some(Some(column)) = self.columns.preferred("value", &suits) {
+            return Ok((vec![column], wanted.or(said_of(column))));
+        }
         let of_kind = |kind: ValueKind| {
             let other = if kind == ValueKind::Flux { ValueKind::Magnitude } else { ValueKind::Flux };
-            match self
-                .named_like(kind, &|column| is_usable(column) && headers[column].kind() != Some(other))?
-            {
-                none if none.is_empty() => self
-                    .named_like(other, &|column| is_usable(column) && headers[column].kind() == Some(kind)),
+            match self.named_like(kind, &|column| scope(column) && headers[column].kind() != Some(other))? {
+                none if none.is_empty() => {
+                    self.named_like(other, &|column| scope(column) && headers[column].kind() == Some(kind))
+                }
                 found => Ok(found),
             }
         };
-        if let Some(kind) = wanted.or(profile.prefers) {
+        if let Some(kind) = wanted.or(profile.values) {
             let found = of_kind(kind)?;
             // The user's word on the kind comes before a unit.
             let found =
-                if found.is_empty() && wanted.is_some() { self.named_like(kind, &is_usable)? } else { found };
+                if found.is_empty() && wanted.is_some() { self.named_like(kind, scope)? } else { found };
             if !found.is_empty() {
                 return Ok((found, Some(kind)));
             }
@@ -129,8 +148,7 @@ impl Finder<'_> {
                 _ => (),
             }
         }
-        let column =
-            self.columns.usual(names::VALUE, "value", scope)?.or_else(|| self.known_by_unit(&is_usable));
+        let column = self.columns.usual(names::VALUE, "value", scope)?.or_else(|| self.known_by_unit(scope));
         Ok((Vec::from_iter(column), wanted.or_else(|| headers[column?].kind())))
     }
 
@@ -184,10 +202,15 @@ impl Finder<'_> {
     /// The band in a value column's name, if any, in the name's own letter case.
     fn band_name(&self, column: usize) -> String {
         let key = &self.columns.keys[column];
-        let letters = self.columns.headers[column].leaf().chars().filter(|c| c.is_alphanumeric());
-        let length = band_of(key, "mag").or(band_of(key, "flux")).map_or(0, str::len);
-        let start = if key.starts_with("mag") || key.starts_with("flux") { key.len() - length } else { 0 };
-        letters.skip(start).take(length).collect()
+        let letters: String =
+            self.columns.headers[column].leaf().chars().filter(char::is_ascii_alphanumeric).collect();
+        let Some(band) = band_of(key, "mag").or(band_of(key, "flux")) else { return String::new() };
+        let lower = letters.to_ascii_lowercase();
+        let word = ["mag", "flux"]
+            .into_iter()
+            .find(|word| key.starts_with(word) && lower.starts_with(word))
+            .map_or(0, str::len);
+        lower[word..].find(band).map_or(band, |start| &letters[word + start..][..band.len()]).into()
     }
 
     /// The error's column, and that of the flux if a magnitude has only its flux's error.
@@ -214,7 +237,7 @@ impl Finder<'_> {
         let flux = key.replace("mag", "flux");
         let may_borrow = error.is_none()
             && self.options.error_column.is_none()
-            && self.columns.profile.has_errors_in_flux
+            && self.columns.profile.errors_in_flux
             && kind == Some(ValueKind::Magnitude);
         Ok(match may_borrow.then(|| first_of(&flux).zip(self.columns.first_of(&[&flux], scope))).flatten() {
             Some((error, flux)) => (Some(error), Some(flux)),
@@ -223,9 +246,13 @@ impl Finder<'_> {
     }
 }
 
-fn kind_of(key: &str) -> Option<ValueKind> {
-    let is = |word: &str, tiers: Tiers| key.contains(word) || names::includes(tiers, key);
-    match (is("mag", names::MAGNITUDE), is("flux", names::FLUX)) {
+pub(super) fn kind_of(key: &str) -> Option<ValueKind> {
+    let is =
+        |word: &str, tiers: Tiers| key.replace("image", "").contains(word) || names::includes(tiers, key);
+    match (
+        is("mag", names::MAGNITUDE),
+        is("flux", names::FLUX) || key.ends_with("jy") || key.ends_with("rate"),
+    ) {
         (true, false) => Some(ValueKind::Magnitude),
         (false, true) => Some(ValueKind::Flux),
         _ => None,

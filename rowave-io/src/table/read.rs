@@ -209,7 +209,7 @@ fn converted(array: &ArrayRef, kind: ColumnType) -> Result<ArrayRef> {
         }
         return Ok(Arc::new(all.finish()));
     }
-    let numbers = to_numbers(array, Notation::Number)?;
+    let numbers = to_numbers(array, &Notation::Number)?;
     let known = numbers.values().iter().map(|&number| Some(number).filter(|number| !number.is_nan()));
     Ok(match kind {
         ColumnType::Integer => Arc::new(known.map(|x| x.map(|x| x as i64)).collect::<Int64Array>()),

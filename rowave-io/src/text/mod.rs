@@ -5,6 +5,7 @@ mod cells;
 mod decimal;
 mod headerless;
 mod plain;
+pub(crate) mod qdp;
 mod rows;
 mod side_files;
 pub(crate) mod snana;

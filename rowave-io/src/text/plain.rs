@@ -19,6 +19,8 @@ pub(super) enum Role {
     Unused,
     Number(u8),
     Text(u8),
+    /// Text of which a curve wants only the first that it has. It has its place among the texts.
+    First(u8),
 }
 
 /// The role of each column, unless there are too many in use to count.
@@ -29,6 +31,9 @@ pub(super) fn roles(layout: &Layout) -> Option<Vec<Role>> {
     }
     for (place, column) in layout.texts().into_iter().enumerate() {
         roles[column] = Role::Text(place.try_into().ok()?);
+    }
+    for (column, place) in layout.firsts().into_iter().zip(layout.texts().len()..) {
+        roles[column] = Role::First(place.try_into().ok()?);
     }
     Some(roles)
 }
@@ -61,7 +66,7 @@ impl<'a> Block<'a> {
             delimiter,
             roles,
             numbers: vec![empty; layout.numbers().len()],
-            names: vec![b""; layout.texts().len()],
+            names: vec![b""; layout.texts().len() + layout.firsts().len()],
             runs: Vec::new(),
             run_names: Vec::new(),
             rows: 0,
@@ -88,7 +93,7 @@ impl<'a> Block<'a> {
         for (run, &(first, place)) in self.runs.iter().enumerate() {
             let rows = first..self.runs.get(run + 1).map_or(self.rows, |next| next.0);
             let name = |column: usize| match self.roles[column] {
-                Role::Text(at) => self.run_names[run * self.names.len() + usize::from(at)],
+                Role::Text(at) | Role::First(at) => self.run_names[run * self.names.len() + usize::from(at)],
                 _ => b"",
             };
             let numbers = |column: usize| match self.roles[column] {
@@ -156,6 +161,12 @@ impl<'a> Block<'a> {
                         *name = cell;
                     }
                     at += name.len();
+                }
+                Role::First(place) => {
+                    let (name, cell) =
+                        (names.get_mut(usize::from(place))?, bare_cell(text.get(at..)?, delimiter)?);
+                    *is_new |= may_be_missing(name) && cell != *name;
+                    (*name, at) = (cell, at + cell.len());
                 }
                 Role::Unused => at += bare_cell(text.get(at..)?, delimiter)?.len(),
             }
@@ -231,4 +242,10 @@ fn bare_cell(text: &[u8], delimiter: Delimiter) -> Option<&[u8]> {
         (Some(first), Some(last)) => (is_bare(first) && is_bare(last)).then_some(cell),
         _ => (delimiter != Delimiter::Blanks).then_some(cell),
     }
+}
+
+/// Whether a cell could mark that there is no value, as `nan`, `--` and `-999` do, so that the next may be the first.
+#[inline(always)]
+fn may_be_missing(cell: &[u8]) -> bool {
+    !cell.last().is_some_and(u8::is_ascii_digit) || cell.starts_with(b"-99")
 }

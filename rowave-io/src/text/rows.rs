@@ -13,6 +13,7 @@ use crate::layout::Layout;
 use crate::notation::Notation;
 use crate::number::time;
 use crate::number::trim;
+use crate::profile::Mark;
 use crate::record::Record;
 use rowave_engine::Rows;
 
@@ -105,10 +106,18 @@ impl Dialect {
         for (cell, _) in cells.iter_mut().zip(&self.nulls).filter(|(cell, null)| ***cell == ***null) {
             *cell = Cow::default();
         }
+        for mark in &self.layout.profile.missing {
+            let Mark::Word(word) = mark else { continue };
+            self.numbers.iter().for_each(|role| {
+                if cells[role.0].eq_ignore_ascii_case(word.as_bytes()) {
+                    cells[role.0] = Cow::default();
+                }
+            });
+        }
         if self.numbers.iter().any(|role| cells[role.0].starts_with(b"[")) {
             return self.parse_arrays(&cells, grouper);
         }
-        for &(column, notation) in &self.numbers {
+        for &(column, ref notation) in &self.numbers {
             let cell = &cells[column];
             numbers[column] = match notation.parse(cell, self.decimal_mark) {
                 Some(number) => number,

@@ -1,7 +1,5 @@
 //! Works out a text table's header, delimiter and decimal mark from its first lines.
 
-use rowave_curve::ValueKind;
-
 use super::cells::{Cells, DELIMITERS, Delimiter, comment};
 use super::headerless;
 use super::rows::Dialect;
@@ -9,9 +7,9 @@ use super::units;
 use crate::IoError;
 use crate::error::Result;
 use crate::grouper::decode;
-use crate::layout::{Context, Finder, Header, Layout};
+use crate::layout::{Context, Finder, Header, Layout, Storage, is_time_or_date};
 use crate::number::trim;
-use crate::number::{is_data, number};
+use crate::number::{clock, is_data, number};
 
 /// The rows that are looked at, to tell the decimal mark and the columns of a table without a header.
 const SAMPLE: usize = 24;
@@ -74,7 +72,7 @@ pub(super) fn sniff(text: &[u8], is_all: bool, context: &Context) -> Result<Snif
         return match headers.iter().max_by_key(|header| header.essentials) {
             _ if !is_all => Ok(Sniffed::NeedsMore),
             Some(header) if header.essentials == 2 => {
-                let mut dialect = Dialect::new(layout(header, text, context)?, header.delimiter);
+                let mut dialect = Dialect::new(layout(header, text, &[], context)?, header.delimiter);
                 let end = Line { text: b"", start: text.len(), number: 0, is_comment: false };
                 let start = read_under_header(&mut dialect, header, text, end);
                 // Prose that happens to speak of time and magnitudes is no table.
@@ -104,7 +102,8 @@ pub(super) fn sniff(text: &[u8], is_all: bool, context: &Context) -> Result<Snif
     }
     let (mut dialect, start) = match choose(&headers, &sample) {
         Some((header, delimiter)) => {
-            let mut dialect = Dialect::new(layout(header, &text[..first.start], context)?, delimiter);
+            let rows: Vec<Cells> = sample.iter().map(|row| delimiter.split(row)).collect();
+            let mut dialect = Dialect::new(layout(header, &text[..first.start], &rows, context)?, delimiter);
             let start = read_under_header(&mut dialect, header, text, first);
             (dialect, start)
         }
@@ -127,16 +126,33 @@ pub(super) fn sniff(text: &[u8], is_all: bool, context: &Context) -> Result<Snif
     };
     let rows: Vec<Cells> = sample.iter().map(|row| dialect.split(row)).collect();
     dialect.decimal_mark = decimal_mark(&rows, &dialect);
-    assume_kind(&mut dialect.layout, &rows, dialect.decimal_mark);
     Ok(Sniffed::Table(Box::new(dialect), start))
 }
 
-/// The layout of a header, with the units that the text around it gives.
-fn layout(header: &Candidate, before_rows: &[u8], context: &Context) -> Result<Layout> {
+/// The layout of a header, with the units that the text around it gives, and with what the first `rows` show.
+fn layout(header: &Candidate, before_rows: &[u8], rows: &[Cells], context: &Context) -> Result<Layout> {
     let (mut names, (above, below)) = (header.names.clone(), before_rows.split_at(header.line.start));
     units::from_ecsv(&mut names, above);
     units::from_next_lines(&mut names, below, header.delimiter);
-    Finder::new(&names, context).layout()
+    let column = |place: usize| rows.iter().filter_map(move |row| row.get(place));
+    for (place, header) in names.iter_mut().enumerate() {
+        // These may stand in a column of any numbers.
+        let is_mark = |cell: &[u8]| [&b"0"[..], b"1", b"99"].contains(&cell);
+        if column(place).all(|cell| cell.iter().all(u8::is_ascii_digit))
+            && column(place).any(|cell| !cell.is_empty() && !is_mark(cell))
+        {
+            header.storage = Storage::Whole;
+        }
+    }
+    let mut layout = Finder::new(&names, context).layout()?;
+    // Beside a date, times of day are only half of the time.
+    if (0..names.len()).all(|place| place == layout.time() || !is_time_or_date(&layout.keys[place])) {
+        layout.clock_start = column(layout.time()).next().and_then(|cell| clock(cell));
+    }
+    if layout.clock_start.is_some() && layout.profile.name.is_empty() {
+        layout.warnings.push("the times have no date, and were taken as those of one night. Name a fuller time with --time-column".into());
+    }
+    Ok(layout)
 }
 
 /// The lines that hold more than delimiters and rules.
@@ -296,16 +312,4 @@ fn decimal_mark(rows: &[Cells], dialect: &Dialect) -> u8 {
         |cell: &[u8]| cell.iter().rposition(|&byte| byte == b',').is_none_or(|at| cell.len() - at == 4);
     let is_doubtful = dialect.delimiter == Delimiter::Byte(b',') && cells().all(|cell| is_thousands(cell));
     if !needs(b'.') && !is_doubtful && (needs(b',') || is_usual) { b',' } else { b'.' }
-}
-
-/// Values of no stated kind are magnitudes, unless no star could have them.
-fn assume_kind(layout: &mut Layout, rows: &[Cells], decimal_mark: u8) {
-    let values = || rows.iter().filter_map(|row| number(row.get(layout.channels[0].value)?, decimal_mark));
-    let is_magnitude =
-        |value: f64| (1e-6..40.0).contains(&value.abs()) || (99.0..100.0).contains(&value.abs());
-    if layout.kind_is_assumed
-        && 2 * values().filter(|&value| value.is_finite() && !is_magnitude(value)).count() > values().count()
-    {
-        layout.kind = ValueKind::Flux;
-    }
 }

@@ -34,6 +34,7 @@ fn next_table(
     context: &Context,
     warnings: &mut Vec<String>,
 ) -> Result<Result<Table>> {
+    let context = &mut context.clone();
     let (mut fields, mut in_field, mut binary, mut refusal) = (Vec::<Field>::new(), false, None, None);
     loop {
         let has_come_to_rows = match document.next()? {
@@ -46,6 +47,10 @@ fn next_table(
                         fields.push(Field::new(attribute));
                         in_field = true;
                     }
+                    "PARAM" => attribute("name")
+                        .zip(attribute("value"))
+                        .into_iter()
+                        .for_each(|(name, value)| context.offer(&name, &value)),
                     "VALUES" if in_field => fields
                         .last_mut()
                         .zip(attribute("null"))

@@ -111,7 +111,7 @@ fn folders_named_like_columns_are_columns() {
 #[test]
 fn doubtful_readings_are_warned_of() {
     for (content, expected) in [
-        ("gaia_id,time,mag\n1,2,3\n", Some("--id-column 1")),
+        ("gaia_id,time,mag\n1,2,3\n1,3,3\n2,2,3\n2,3,3\n", Some("--id-column gaia_id")),
         ("# dflux sigma_f epoch\n15 10 580.1\n", Some("by position")),
         ("date,mag\n20200131,15\n", Some("look like dates")),
         ("expid,time,mag\n1,2,3\n", None),
