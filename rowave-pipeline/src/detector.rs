@@ -11,7 +11,7 @@ use rowave_engine::Engine;
 use crate::error::Result;
 use crate::measure::{Depth, Measurer};
 use crate::results::Kept;
-use crate::settings::{Method, Recipe};
+use crate::settings::{KEPT, Method, Recipe};
 use crate::{
     Detection, DetectorBuilder, MeasurementStore, ObjectFit, ObjectMeasurement, Options, Preset, Screen,
     Settings,
@@ -33,7 +33,9 @@ impl DetectorBuilder {
     pub fn build(self) -> Result<Detector> {
         let measurer = Measurer::new(self.resolve()?)?;
         measurer.settings.check_columns()?;
-        measurer.settings.chosen_columns(&measurer.recipe.screen.columns)?;
+        let (mut settings, screen) = (measurer.settings.clone(), &measurer.recipe.screen);
+        settings.set(KEPT, screen.kept.join("\n"));
+        settings.chosen_columns(&screen.columns)?;
         Ok(Detector { measurer })
     }
 }

@@ -30,12 +30,20 @@ impl Data {
     /// Gives `work` an engine over them.
     pub fn stream<T>(self, job: &Job, work: impl FnOnce(&Engine) -> Result<T, Error>) -> Result<T, Error> {
         let read = job.options.read_options()?;
-        let inputs = match self {
+        match self {
+            Self::SetAside { scratch } => {
+                job.stream(SetAside::new(scratch, Files::new(&Inputs::default(), &read).options()), work)
+            }
+            other => job.stream(Files::new(&other.into_inputs()?, &read), work),
+        }
+    }
+
+    pub fn into_inputs(self) -> Result<Inputs, Error> {
+        Ok(match self {
             Self::Paths(paths) => Inputs::find(&paths)?,
             Self::Listed { files } => Inputs::from_listed(files),
-            Self::SetAside { scratch } => {
-                return job
-                    .stream(SetAside::new(scratch, Files::new(&Inputs::default(), &read).options()), work);
+            Self::SetAside { .. } => {
+                return Err(Error::Setting("a sample has been read already, and has no columns".into()));
             }
             Self::Table(PyArrowType(stream)) => {
                 let schema = stream.schema();
@@ -45,7 +53,6 @@ impl Data {
                     stream.collect::<Result<Vec<RecordBatch>, _>>().map_err(IoError::from)?,
                 )
             }
-        };
-        job.stream(Files::new(&inputs, &read), work)
+        })
     }
 }

@@ -160,13 +160,6 @@ impl Job {
                 .map(|failure| format!("skipped {failure}"))
                 .chain(report.left_out.iter().map(ToString::to_string))
                 .chain(report.warnings.keys().cloned())
-                .chain(
-                    report
-                        .columns
-                        .keys()
-                        .filter(|columns| columns.contains("(assumed"))
-                        .map(|columns| format!("the columns were read as {columns}")),
-                )
                 .collect()),
         }
     }

@@ -94,6 +94,12 @@ fn train(
     })
 }
 
+/// How some data are read, as a profile.
+#[pyfunction]
+fn inspect(py: Python, job: Job, data: Data) -> PyResult<String> {
+    job.run(py, |job| Ok(rowave_pipeline::io::inspect(&data.into_inputs()?, &job.options.read_options()?)?))
+}
+
 /// The labels and the classes.
 #[pyfunction]
 fn read_labels(path: PathBuf) -> PyResult<(Labels, Labels)> {
@@ -119,7 +125,7 @@ mod _native {
     #[pymodule_export]
     use super::single::{fit_curve, fit_object};
     #[pymodule_export]
-    use super::{read_labels, screen, search, simulate, train, with_keywords};
+    use super::{inspect, read_labels, screen, search, simulate, train, with_keywords};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

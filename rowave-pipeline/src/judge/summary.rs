@@ -48,9 +48,13 @@ impl Summary {
         self.curves - self.skipped.values().sum::<u64>()
     }
 
-    /// What is doubtful about the candidates of a run with this `screen`.
+    /// What is doubtful about a run with this `screen`.
     pub fn warnings(&self, screen: &Screen) -> Vec<String> {
-        self.without_field.warning(screen).into_iter().collect()
+        /// So many objects of one point each are no accident.
+        const MANY: u64 = 10;
+        let are_points = self.objects >= MANY && self.points > 0 && self.points <= self.curves;
+        let of_ids = are_points.then(|| "no curve has more than about one point, so the id may name a measurement. Name the object's with --id-column, or pass --id-column none".into());
+        self.without_field.warning(screen).into_iter().chain(of_ids).collect()
     }
 
     pub(crate) fn absorb(&mut self, more: Self) {

@@ -1,6 +1,6 @@
 //! What the first stage finds.
 
-use rowave_curve::{Direction, Dropped, LightCurve, Object};
+use rowave_curve::{Direction, Dropped, LightCurve, Object, Position};
 use rowave_em::{Fit, FitError};
 use rowave_shapes::Phase;
 use serde::{Deserialize, Serialize};
@@ -202,6 +202,9 @@ pub struct BandMeasurement {
     pub(crate) field: String,
     /// The file that the object is named after, if any.
     pub(crate) file: String,
+    pub(crate) ra: Option<f64>,
+    pub(crate) dec: Option<f64>,
+    pub(crate) kept: Vec<String>,
     pub(crate) status: Status,
     pub(crate) n_obs: u64,
     pub(crate) n_limits: u64,
@@ -227,6 +230,9 @@ impl BandMeasurement {
             band,
             field,
             file,
+            ra: None,
+            dec: None,
+            kept: Vec::new(),
             status: Status::Ok,
             n_obs,
             n_limits,
@@ -247,6 +253,9 @@ impl BandMeasurement {
             band: band.into(),
             field: object.field().into(),
             file: object.file().into(),
+            ra: object.position().map(Position::ra),
+            dec: object.position().map(Position::dec),
+            kept: object.kept().into(),
             n_obs: curve.len() as u64,
             n_limits: curve.limits().len() as u64,
             dropped: curve.dropped(),
@@ -267,6 +276,16 @@ impl BandMeasurement {
     /// The field, which may be empty.
     pub fn field(&self) -> &str {
         &self.field
+    }
+
+    /// Where its object is, if the input says.
+    pub fn position(&self) -> Option<Position> {
+        Position::new(self.ra?, self.dec?)
+    }
+
+    /// Its object's cells in the columns that [are kept](crate::Settings::kept). One that is empty or lacking has no value.
+    pub fn kept(&self) -> &[String] {
+        &self.kept
     }
 
     /// Whether it was fitted.
@@ -377,6 +396,7 @@ impl BandMeasurement {
             event: None,
             brief: Vec::new(),
             coefficients: self.coefficients.clone(),
+            kept: self.kept.clone(),
             ..*self
         }
     }

@@ -33,6 +33,8 @@ pub(crate) enum Content {
     /// The features at these places, as far as there are any.
     Features(usize, usize),
     Coefficients,
+    /// The input's columns that are copied, as text.
+    Kept,
     /// In parts alone, the brief events as text. The part's own reader and writer see to it.
     Brief,
 }
@@ -85,10 +87,13 @@ pub(crate) const COLUMNS: &[(&str, ColumnType, Content)] = &[
     ("t_start", Float, OfEvent(|m| of_event(m, |event| event.t_start), |m, cell| put(&mut event(m).t_start, cell.float()))),
     ("t_end", Float, OfEvent(|m| of_event(m, |event| event.t_end), |m, cell| put(&mut event(m).t_end, cell.float()))),
     ("equivalent_duration", Float, OfEvent(|m| float(m.equivalent_duration()), |m, cell| put(&mut event(m).equivalent_duration, cell.float()))),
+    ("ra", Float, Field(|m| float(m.ra), |m, cell| put(&mut m.ra, cell.float()))),
+    ("dec", Float, Field(|m| float(m.dec), |m, cell| put(&mut m.dec, cell.float()))),
     ("event_log10_p", Float, Internal(|m| of_event(m, |event| event.log10_p), |m, cell| put(&mut event(m).log10_p, cell.float()))),
     ("class_", Float, ClassFeatures),
     ("brief_events", Text, Brief),
     ("beta_", Float, Coefficients),
+    ("input_", Text, Kept),
 ];
 
 /// The event, which is there once any of its cells is.

@@ -62,6 +62,13 @@ impl Column {
         {
             return cell(measurement);
         }
+        if let Content::Kept = self.content {
+            return measurement
+                .kept
+                .get(self.place)
+                .filter(|cell| !cell.is_empty())
+                .map_or(Cell::Null, |cell| Cell::Text(cell));
+        }
         let fitted = measurement.explanation();
         let listed = |values: Option<&Vec<f64>>| values?.get(self.place).copied();
         let number = match self.content {
@@ -69,6 +76,7 @@ impl Column {
             | Content::OfEvent(..)
             | Content::Internal(..)
             | Content::Verdict(_)
+            | Content::Kept
             | Content::Brief => None,
             Content::Fitted => fitted.and_then(|own| *own.numbers.get(self.place)?),
             Content::Probabilities => listed(fitted.map(|own| &own.probabilities)),
@@ -101,6 +109,7 @@ impl Column {
                 return restore(measurement, cell);
             }
             Content::Verdict(_) | Content::Brief => (),
+            Content::Kept => set(&mut measurement.kept, self.place, cell.text()?.into(), String::new()),
             Content::Fitted => set(&mut explanation(measurement).numbers, self.place, number(), None),
             Content::Probabilities => {
                 set(&mut explanation(measurement).probabilities, self.place, number()?, f64::NAN)
@@ -133,7 +142,7 @@ impl Settings {
 
     /// Makes sure that no feature, parameter of a shape or class takes the name of another column.
     pub(crate) fn check_columns(&self) -> Result<()> {
-        let columns = self.columns_where(|content| !matches!(content, Content::Coefficients));
+        let columns = self.columns_where(|content| !matches!(content, Content::Coefficients | Content::Kept));
         let clashes = |(place, column): &(usize, &Column)| {
             column.name.starts_with("beta_")
                 || columns[..*place].iter().any(|earlier| earlier.name == column.name)
@@ -146,7 +155,7 @@ impl Settings {
         }
     }
 
-    fn columns_where(&self, is_wanted: impl Fn(&Content) -> bool) -> Vec<Column> {
+    fn columns_where(&self, is_wanted: fn(&Content) -> bool) -> Vec<Column> {
         let mut columns = Vec::new();
         for &(name, kind, content) in COLUMNS.iter().filter(|column| is_wanted(&column.2)) {
             let column = |(place, name): (usize, String)| Column { name, kind, content, place };
@@ -167,6 +176,22 @@ impl Settings {
                 }
                 Content::Features(first, end) => columns
                     .extend(self.features().map(String::from).enumerate().take(end).skip(first).map(column)),
+                Content::Kept => {
+                    // Results and parts must give it one name, though they differ in their columns.
+                    let mut taken: Vec<String> = self
+                        .columns_where(|content| !matches!(content, Content::Kept))
+                        .into_iter()
+                        .map(|own| own.name)
+                        .collect();
+                    for (place, own) in self.kept().enumerate() {
+                        let mut own = own.to_owned();
+                        while taken.iter().any(|other| other.eq_ignore_ascii_case(&own)) {
+                            own.insert_str(0, name);
+                        }
+                        taken.push(own.clone());
+                        columns.push(column((place, own)));
+                    }
+                }
                 Content::Coefficients => columns.extend(
                     (0..self.coefficients()).map(|place| (place, format!("{name}{place}"))).map(column),
                 ),

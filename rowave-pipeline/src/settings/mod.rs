@@ -32,6 +32,6 @@ pub(crate) use self::recipe::{Explained, Recipe};
 #[cfg(feature = "parquet")]
 pub(crate) use self::record::READING;
 pub use self::record::Settings;
-pub(crate) use self::record::{CLASSES, FITS, flag_of};
+pub(crate) use self::record::{CLASSES, FITS, KEPT, flag_of};
 pub(crate) use self::screen::CHOSEN;
 pub use self::screen::Screen;

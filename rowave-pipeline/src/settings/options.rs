@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rowave_classify::{TrainedModel, Trainer};
-use rowave_io::{IoError, ReadOptions};
+use rowave_io::{IoError, Profile, ReadOptions};
 
 use super::{DetectorBuilder, Given, Plugins, Recipe, Screen, Settings};
 use crate::error::{Error, Result, by_name};
@@ -107,7 +107,8 @@ impl Options {
 
     /// `screen`, with what they set of the global stage.
     fn change(&self, screen: Screen) -> Result<Screen> {
-        let screen = screen.with_flags(&ScreenFlags::parse(&self.0)?)?;
+        let mut screen = screen.with_flags(&ScreenFlags::parse(&self.0)?)?;
+        screen.kept = ReadingFlags::parse(&self.0)?.keep_column.unwrap_or_default().0;
         let RowFlags { per, columns } = RowFlags::parse(&self.0)?;
         let screen = ColumnFlags::parse(&self.0)?.rows.into_iter().fold(screen, Screen::rows);
         Ok(per.into_iter().fold(screen.columns(columns.unwrap_or_default()), Screen::per))
@@ -124,7 +125,7 @@ impl Options {
     /// Which columns to read.
     ///
     /// # Errors
-    /// If an option of reading has a wrong value.
+    /// If an option of reading has a wrong value, or the profile is wrong.
     pub fn read_options(&self) -> Result<ReadOptions> {
         let (flags, mut read) = (ReadingFlags::parse(&self.0)?, ReadOptions::default());
         read.values = flags.values;
@@ -139,6 +140,10 @@ impl Options {
         read.limit_column = flags.limit_column;
         read.flag_column = flags.flag_column.map(|columns| columns.join(","));
         read.zero_point_column = flags.zero_point_column;
+        read.ra_column = flags.ra_column;
+        read.dec_column = flags.dec_column;
+        read.keep_columns = flags.keep_column.unwrap_or_default().0;
+        read.profile = flags.profile.map(Profile::load).transpose()?;
         read.as_of = flags.as_of;
         read.time_unit = flags.time_unit;
         read.encoding = flags.encoding;
@@ -155,6 +160,7 @@ impl Options {
             .model
             .into_iter()
             .chain(method.basis_file)
+            .chain(ReadingFlags::parse(&self.0)?.profile)
             .chain(cadence.cadence_from.unwrap_or_default())
             .chain(EfficiencyFlags::parse(&self.0)?.results.unwrap_or_default())
             .collect())

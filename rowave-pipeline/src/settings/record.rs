@@ -9,6 +9,8 @@ pub(crate) const READING: &str = "read.";
 /// The names of the classes, and the columns of the shapes' parameters. Parts of format 1 have neither.
 pub(crate) const CLASSES: &str = "classes";
 pub(crate) const FITS: &str = "fits";
+/// The input's columns that are copied into the results, one on each line.
+pub(crate) const KEPT: &str = "read.keep_column";
 const KEEP_FLAGGED: &str = "read.keep_flagged";
 
 /// The flag that decides a setting, for messages.
@@ -44,6 +46,11 @@ impl Settings {
     /// The names of the classes, each of which has a column of its probability.
     pub fn classes(&self) -> impl Iterator<Item = &str> {
         self.list(CLASSES)
+    }
+
+    /// The names of the input's columns that are [kept](crate::BandMeasurement::kept).
+    pub fn kept(&self) -> impl Iterator<Item = &str> {
+        self.get(KEPT).unwrap_or_default().split_terminator('\n')
     }
 
     pub(crate) fn list(&self, name: &str) -> impl Iterator<Item = &str> + use<'_> {

@@ -39,6 +39,8 @@ pub struct Screen {
     pub(crate) rows: Rows,
     /// Names and groups. Without any, all are written.
     pub(crate) columns: Vec<String>,
+    /// The input's columns that will be kept, so that `columns` can be checked before any is read.
+    pub(crate) kept: Vec<String>,
     /// The names of the settings that were chosen. A model brings the others.
     chosen: BTreeSet<&'static str>,
     /// The procedures that can be named beside the built-in ones.
@@ -57,6 +59,7 @@ impl Default for Screen {
             per: Per::Band,
             rows: Rows::All,
             columns: Vec::new(),
+            kept: Vec::new(),
             chosen: BTreeSet::new(),
             plugins: Vec::new(),
         }

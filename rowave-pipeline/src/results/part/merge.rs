@@ -12,12 +12,12 @@ use super::format::{columns_of, continues, failures_of, read, settings_of, tests
 use crate::error::{Error, Result};
 use crate::judge::Tests;
 use crate::results::blocks::blocks_at_once;
-use crate::settings::{CHOSEN, CLASSES, FITS, READING, ROWS, flag_of};
+use crate::settings::{CHOSEN, CLASSES, FITS, KEPT, READING, ROWS, flag_of};
 use crate::{ObjectMeasurement, Settings, StopFlag};
 
-/// These options of reading choose the rows, so parts must agree in them. The others only say where things are in
+/// These options of reading choose the rows or the columns, so parts must agree in them. The others only say where things are in
 /// the files, which may differ between shards.
-const CHOOSE_ROWS: [&str; 1] = ["read.keep_flagged"];
+const MUST_AGREE: [&str; 2] = ["read.keep_flagged", KEPT];
 
 pub(crate) struct Parts {
     files: Vec<TableReader>,
@@ -184,8 +184,10 @@ fn shared_settings(parts: &[TableReader]) -> Result<(Settings, Vec<String>)> {
             own.differences(&settings).find(|(name, ..)| !name.starts_with(READING))
         {
             let cause = format!(
-                "its settings differ from those of {}: {name} is {here} here and {there} there",
-                first.path().display()
+                "its settings differ from those of {}: {name} is {} here and {} there",
+                first.path().display(),
+                here.replace('\n', ", "),
+                there.replace('\n', ", ")
             );
             return Err(IoError::invalid(part.path(), cause).into());
         }
@@ -199,7 +201,7 @@ fn shared_settings(parts: &[TableReader]) -> Result<(Settings, Vec<String>)> {
                 flag_of(name)
             );
             let error = IoError::invalid(part.path(), cause);
-            if CHOOSE_ROWS.contains(&name) {
+            if MUST_AGREE.contains(&name) {
                 return Err(error.into());
             }
             warnings.entry(name.to_owned()).or_insert(error.to_string());

@@ -8,7 +8,7 @@ use rowave_em::{Algorithm, Instructions, Solver, Trend};
 use rowave_screen::Test;
 
 use super::flag::{Flag, SettingError, flags};
-use super::value::{Part, Unbounded, Value, choices, single};
+use super::value::{Part, Repeated, Unbounded, Value, choices, single};
 use crate::settings::{Bands, EventFit};
 use crate::{Per, Preset, Rows};
 
@@ -37,6 +37,14 @@ flags! {
         flag_column: Vec<String> = "COLUMN",
         /// Each row's zero point, which rescales a flux or is added to a magnitude
         zero_point_column: String = "COLUMN",
+        /// The right ascension: degrees, or sexagesimal hours
+        ra_column: String = "COLUMN",
+        /// The declination
+        dec_column: String = "COLUMN",
+        /// Copy each object's first value in this column, or this FITS keyword, into the results; can be repeated
+        keep_column: Repeated = "COLUMN",
+        /// The survey's conventions, in TOML; `rowave inspect` prints one to start from
+        profile: PathBuf = "FILE",
         /// Use only the rows up to this time: a number, or an ISO date
         as_of: String = "TIME",
         /// What the times count, for classes and equivalent durations [default: what the file says, or else days]

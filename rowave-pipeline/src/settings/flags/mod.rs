@@ -27,6 +27,7 @@ pub enum Task {
     FitObject,
     Inject,
     Efficiency,
+    Inspect,
 }
 
 const SIMULATION: [&[Flag]; 6] = [
@@ -56,6 +57,7 @@ impl Task {
         ("fit_object", Self::FitObject),
         ("inject", Self::Inject),
         ("efficiency", Self::Efficiency),
+        ("inspect", Self::Inspect),
     ];
 
     /// The flags that it takes. Those without a [heading](Flag::heading) are not for the command line.
@@ -68,7 +70,7 @@ impl Task {
                 &[&DETECTOR, &[screen, ColumnFlags::FLAGS, RowFlags::FLAGS, reading]]
             }
             Self::Fit => &[&DETECTOR, &[screen, ColumnFlags::FLAGS, reading]],
-            Self::Convert => &[&[reading]],
+            Self::Convert | Self::Inspect => &[&[reading]],
             Self::Plot | Self::FitObject => &[&DETECTOR, &[reading]],
             Self::Simulate => &[&[CountFlags::FLAGS], &SIMULATION, &[reading]],
             Self::Train => &[&[TrainingFlags::FLAGS], &DETECTOR, &[screen], &SIMULATION, &[reading]],

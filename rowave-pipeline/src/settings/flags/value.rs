@@ -88,6 +88,22 @@ impl Value for Vec<String> {
     }
 }
 
+/// Names that may hold commas.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Repeated(pub Vec<String>);
+
+impl Value for Repeated {
+    const ARITY: Arity = Arity::Repeated;
+
+    fn parse(texts: &[String]) -> Result<Self, String> {
+        if texts.iter().any(|text| text.is_empty() || text.contains('\n')) {
+            return Err("a name must be one line, and not empty".into());
+        }
+        let is_new = |(place, text): &(usize, &String)| !texts[..*place].contains(text);
+        Ok(Self(texts.iter().enumerate().filter(is_new).map(|(_, text)| text.clone()).collect()))
+    }
+}
+
 impl Value for Vec<PathBuf> {
     const ARITY: Arity = Arity::Repeated;
 
