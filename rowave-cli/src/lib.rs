@@ -16,7 +16,8 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use rowave_pipeline::io::IoError;
 
 use crate::commands::{
-    completions, convert, demo, detect, efficiency, fit, inject, plot, screen, simulate, study, train,
+    completions, convert, demo, detect, efficiency, fit, inject, inspect, plot, screen, simulate, study,
+    train,
 };
 use crate::terminal::{Terminal, say};
 
@@ -54,6 +55,7 @@ enum Command {
     Detect(detect::Detect),
     Fit(fit::Fit),
     Screen(screen::Screen),
+    Inspect(inspect::Inspect),
     Convert(convert::Convert),
     Plot(plot::Plot),
     Simulate(simulate::Simulate),
@@ -99,6 +101,7 @@ fn dispatch(matches: &ArgMatches, plugins: &Plugins) -> anyhow::Result<Outcome> 
         Command::Demo(command) => command.run(options, &terminal),
         Command::Fit(command) => command.run(options, &terminal),
         Command::Screen(command) => command.run(options, &terminal),
+        Command::Inspect(command) => command.run(options),
         Command::Convert(command) => command.run(options, &terminal),
         Command::Plot(command) => command.run(options, &terminal),
         Command::Study(command) => command.run(options, &terminal),

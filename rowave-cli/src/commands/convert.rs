@@ -57,13 +57,16 @@ impl Convert {
         earlier.into_iter().try_for_each(|path| require_nothing_lost(path, &mut scanned, columns.kind))?;
 
         let settings = serde_json::json!({ "columns": scanned.report().columns }).to_string();
-        let (mut writer, mut others) = (CurveWriter::with_columns(&out, columns, &settings)?, (0, None));
+        let (mut writer, mut others) =
+            (CurveWriter::keeping(&out, columns, &read.keep_columns, &settings)?, (0, None));
         for batch in scanned.batches()? {
-            for named in batch?.into_iter().flat_map(Object::into_curves) {
-                if named.curve().kind() == columns.kind {
-                    writer.write(&named)?;
-                } else if named.curve().len() + named.curve().limits().len() > 0 {
-                    others = (others.0 + 1, others.1.or_else(|| Some(named.id().to_owned())));
+            for object in batch? {
+                for band in object.bands() {
+                    if band.curve().kind() == columns.kind {
+                        writer.write_band(&object, band)?;
+                    } else if band.curve().len() + band.curve().limits().len() > 0 {
+                        others = (others.0 + 1, others.1.or_else(|| Some(object.id().to_owned())));
+                    }
                 }
             }
         }
@@ -96,6 +99,7 @@ impl Convert {
             for object in batch? {
                 summary.objects += 1;
                 columns.fields |= !object.field().is_empty();
+                columns.positions |= object.position().is_some();
                 for curve in object.bands().iter().map(Band::curve) {
                     columns.kind = if summary.points == 0 { curve.kind() } else { columns.kind };
                     columns.segments |= curve.segments().is_some();

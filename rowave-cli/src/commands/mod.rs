@@ -7,6 +7,7 @@ pub mod detect;
 pub mod efficiency;
 pub mod fit;
 pub mod inject;
+pub mod inspect;
 pub mod plot;
 pub mod screen;
 mod search;

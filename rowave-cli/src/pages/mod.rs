@@ -4,6 +4,7 @@ mod claims;
 mod efficiency;
 mod overview;
 mod report;
+mod sky;
 mod study;
 
 pub use self::efficiency::{efficiency_lines, efficiency_page};

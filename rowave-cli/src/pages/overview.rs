@@ -1,11 +1,11 @@
-//! The top of a report: the counts, the feature plane and the candidates' dates.
+//! The top of a report: the counts, the feature plane, and the candidates' dates and places.
 
 use std::collections::BTreeMap;
 
 use indicatif::HumanCount;
 use rowave_pipeline::{Detection, Detector, Summary};
 
-use super::table;
+use super::{sky, table};
 use crate::plots::{Axis, BLUE, Figure, GREY, Mark, PALETTE, RED};
 
 /// The most points of one kind in a plot.
@@ -39,6 +39,8 @@ pub(super) struct Overview {
     axes: [(String, usize); 2],
     /// The rejected, the vetoed and the candidates.
     plane: [Thinned; 3],
+    /// The positions of the other objects, and of the candidates.
+    sky: [Thinned; 2],
     /// For each field, the peaks of the vetoed and of the candidates.
     dates: BTreeMap<String, [Thinned; 2]>,
 }
@@ -53,7 +55,7 @@ impl Overview {
             let place = settings.features().position(|own| own == name).unwrap_or(0);
             (name, place)
         });
-        Self { axes, plane: Default::default(), dates: BTreeMap::new() }
+        Self { axes, plane: Default::default(), sky: Default::default(), dates: BTreeMap::new() }
     }
 
     /// Adds an object that passed the screen.
@@ -66,6 +68,10 @@ impl Overview {
             measurement.features().and_then(|all| all.get(self.axes[axis].1)).copied().unwrap_or(f64::NAN)
         };
         self.plane[stage].add((feature(0), feature(1)));
+        measurement
+            .position()
+            .into_iter()
+            .for_each(|at| self.sky[usize::from(detection.is_candidate())].add((at.ra(), at.dec())));
         if stage > 0 && (self.dates.len() < FIELDS.0 || self.dates.contains_key(measurement.field())) {
             let point = (measurement.t_peak().unwrap_or(f64::NAN), measurement.p_event().unwrap_or(0.0));
             self.dates.entry(measurement.field().into()).or_default()[stage - 1].add(point);
@@ -89,6 +95,10 @@ impl Overview {
                 figure.with(format!("{name}{share}"), mark, colour, thinned.points.iter().copied())
             },
         )
+    }
+
+    pub(super) fn sky(&self) -> Option<Figure> {
+        sky::figure(&self.sky[0].points, &self.sky[1].points)
     }
 
     /// A row for each of the busiest fields. A bad night shows as a column.

@@ -10,7 +10,7 @@ use rowave_pipeline::engine::Engine;
 use rowave_pipeline::{BandMeasurement, Detection, Detector, Object, Summary};
 
 use super::overview::{Overview, funnel};
-use super::{escape, page, significant, table};
+use super::{escape, page, significant, sky, table};
 use crate::plots::{close_views, portrait};
 
 const CANDIDATES: usize = 500;
@@ -65,11 +65,18 @@ impl Report {
         }
         let places: HashMap<&str, usize> =
             self.top.iter().enumerate().map(|(place, top)| (top.measurement().id(), place)).collect();
+        let options = engine.source().options();
+        let kept: Vec<&str> = options
+            .iter()
+            .filter(|(name, _)| name == "keep_column")
+            .flat_map(|(_, all)| all.lines())
+            .collect();
         let draw = |object: Object| {
             let place = *places.get(object.id())?;
             Some((
                 place,
-                card(place + 1, &self.top[place], &object, detector).map_err(|error| error.to_string()),
+                card(place + 1, &self.top[place], &object, detector, &kept)
+                    .map_err(|error| error.to_string()),
             ))
         };
         let mut cards = engine.run("report", draw)?.records()?;
@@ -101,9 +108,15 @@ impl Report {
         }
         let (plane, dates) =
             (self.overview.plane().render((560, 380))?, self.overview.dates().render((560, 380))?);
+        let sky = self
+            .overview
+            .sky()
+            .map(|sky| sky.render((560, 380)))
+            .transpose()?
+            .map_or(String::new(), |sky| format!("<div>{sky}</div>"));
         writeln!(
             body,
-            "<h2>The search</h2>\n{}\n<div class=\"grid\"><div>{plane}</div><div>{dates}</div></div>",
+            "<h2>The search</h2>\n{}\n<div class=\"grid\"><div>{plane}</div><div>{dates}</div>{sky}</div>",
             funnel(summary)
         )?;
         let settings = detector.settings();
@@ -139,6 +152,7 @@ impl Report {
     }
 
     fn table(&self) -> String {
+        let has_positions = self.top.iter().any(|top| top.measurement().position().is_some());
         let row = |(place, detection): (usize, &Detection)| {
             let (measurement, rank) = (detection.measurement(), place + 1);
             let number =
@@ -163,6 +177,17 @@ impl Report {
                 number(measurement.amplitude(), 3),
                 number(measurement.duration(), 3),
             ]
+            .into_iter()
+            .chain(
+                has_positions
+                    .then(|| {
+                        measurement.position().map_or_else(Default::default, |at| {
+                            [format!("{:.5}", at.ra()), format!("{:.5}", at.dec())]
+                        })
+                    })
+                    .into_iter()
+                    .flatten(),
+            )
         };
         let header = [
             "rank",
@@ -179,11 +204,19 @@ impl Report {
             "amplitude",
             "duration",
         ];
+        let header = [&header[..], if has_positions { &["ra", "dec"] } else { &[] }].concat();
         table("sortable", &header, self.top.iter().enumerate().map(row))
     }
 }
 
-fn card(rank: usize, detection: &Detection, object: &Object, detector: &Detector) -> Result<String> {
+/// `kept` names the cells that the object keeps.
+fn card(
+    rank: usize,
+    detection: &Detection,
+    object: &Object,
+    detector: &Detector,
+    kept: &[&str],
+) -> Result<String> {
     let measurement = detection.measurement();
     // A band that was searched alone is shown alone.
     let is_shown =
@@ -198,8 +231,12 @@ fn card(rank: usize, detection: &Detection, object: &Object, detector: &Detector
     classes.sort_by(|a, b| b.1.total_cmp(&a.1));
     let classes: Vec<String> =
         classes.iter().map(|(name, probability)| format!("{name} {:.0}%", 100.0 * probability)).collect();
+    let cells = kept.iter().zip(object.kept()).filter(|(_, cell)| !cell.is_empty());
+    let cells = cells.map(|(name, cell)| format!("{}: {}.", escape(&short(name)), escape(&short(cell))));
+    let about: Vec<String> = object.position().map(sky::follow_up).into_iter().chain(cells).collect();
+    let about = if about.is_empty() { String::new() } else { format!("<br>{}", about.join(" ")) };
     Ok(format!(
-        "<figure id=\"curve-{rank}\">{}{}<figcaption><strong>{}.</strong> It passed the screen with log10_q = {:.1}, and has p_event = {:.3}. {}</figcaption></figure>\n",
+        "<figure id=\"curve-{rank}\">{}{}<figcaption><strong>{}.</strong> It passed the screen with log10_q = {:.1}, and has p_event = {:.3}. {}{about}</figcaption></figure>\n",
         portrait(&format!("{rank}. {}", short(object.id())), &fit)?,
         close_views(&fit, CLOSE_VIEWS)?.0,
         escape(&classes.join(", ")),

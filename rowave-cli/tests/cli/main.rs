@@ -12,6 +12,8 @@ mod objects;
 mod overwriting;
 mod pictures;
 mod plugins;
+mod positions;
+mod profiles;
 mod promises;
 mod rows;
 mod scale;

@@ -46,6 +46,6 @@ fn columns_come_by_name_and_group_in_the_order_given() {
         desk.ok(&format!("detect curves.csv --columns {columns}")).stdout.lines().next().unwrap().to_owned()
     };
     assert_eq!(header("llr,id,classes,id"), "llr,id,class,p_lens,p_supernova,p_flare,p_outburst,p_other");
-    assert_eq!(header("brief").split(',').count(), 11);
+    assert_eq!(header("brief").split(',').count(), 13);
     desk.fails("detect curves.csv --columns id,pevent", "`pevent`, which is no group");
 }
