@@ -19,7 +19,7 @@ mod spill;
 mod times;
 mod work;
 
-pub use aside::{SetAside, set_aside};
+pub use aside::{SetAside, set_aside, set_aside_in_groups};
 pub use conformance::check_source;
 pub use engine::{Engine, Scanned};
 pub use error::{IoError, excerpt};
