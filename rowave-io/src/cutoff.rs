@@ -14,7 +14,8 @@ pub(crate) struct Cutoff {
 }
 
 impl Cutoff {
-    pub(crate) fn parse(text: &str) -> Result<Self> {
+    /// A number that is no Julian date or MJD counts from `mjd_zero`, if the times once did.
+    pub(crate) fn parse(text: &str, mjd_zero: Option<f64>) -> Result<Self> {
         let Some(given) = time(text.as_bytes(), b'.').filter(|time| time.is_finite()) else {
             refuse!("--as-of needs a number or an ISO date, not `{text}`");
         };
@@ -25,6 +26,10 @@ impl Cutoff {
         } else {
             given
         };
+        /// In days. The sum is rounded otherwise than the time of the row that is meant.
+        const ROUNDING: f64 = 1e-9;
+        let given =
+            mjd_zero.filter(|_| !is_date && given < 15_000.0).map_or(given, |zero| zero + given + ROUNDING);
         let julian = match given {
             2.4e6..2.5e6 => Some(given),
             _ => (is_date || is_modified(given)).then_some(given + MJD_ZERO),

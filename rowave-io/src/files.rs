@@ -143,12 +143,15 @@ impl FileReader {
     }
 
     pub(crate) fn open(input: &Input, options: &ReadOptions) -> Result<Self> {
-        let context = Context {
+        #[cfg_attr(not(feature = "parquet"), expect(unused_mut))]
+        let mut context = Context {
             file_id: input.id.clone(),
             folders: input.folders.clone(),
             options: options.with_profile_applied(),
             ..Context::default()
         };
+        #[cfg(feature = "parquet")]
+        input.table.iter().for_each(|table| table.describe(&mut context));
         let file = Cell::new(None);
         let opened = open_probed(&context, &|context| {
             open_table(input, context).map(|(table, own)| {
@@ -158,7 +161,7 @@ impl FileReader {
         })?;
         let (layout, has_ids) = (opened.table.layout(), opened.table.names_objects());
         let common = Common {
-            cutoff: options.as_of.as_deref().map(Cutoff::parse).transpose()?,
+            cutoff: options.as_of.as_deref().map(|text| Cutoff::parse(text, context.mjd_zero)).transpose()?,
             file: if has_ids { String::new() } else { input.namesake() },
             warnings: layout
                 .iter()

@@ -43,7 +43,6 @@ pub use files::{Files, read_objects};
 pub use inputs::{Inputs, ListedFile, distinct_ids, is_same_file};
 pub use inspect::inspect;
 pub use options::ReadOptions;
-pub use probe::guess_warning;
 pub use profile::Profile;
 pub use released::{Scan, read_curves};
 pub use results::read_columns;

@@ -17,6 +17,21 @@ pub(crate) struct Table {
     pub batches: Vec<RecordBatch>,
 }
 
+impl Table {
+    /// Adds what a header would say. The Python package puts that into the schema's metadata.
+    pub(crate) fn describe(&self, context: &mut Context) {
+        context.is_in_memory = true;
+        for (key, value) in self.schema.metadata() {
+            match key.strip_prefix("rowave.keyword.") {
+                Some("TELESCOP") => context.telescope = value.to_lowercase(),
+                Some(name) => context.offer(name, value),
+                None if key == "rowave.mjd_zero" => context.mjd_zero = value.parse().ok(),
+                None => (),
+            }
+        }
+    }
+}
+
 /// Hands out slices of a table's batches, which share their memory.
 pub(crate) struct MemorySource {
     plan: Arc<Plan>,

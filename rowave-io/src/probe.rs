@@ -4,7 +4,7 @@
 use std::collections::HashSet;
 
 use rowave_curve::ValueKind;
-use rowave_engine::{Chunk, Rows};
+use rowave_engine::{Chunk, Piece, Rows};
 
 use crate::error::Result;
 use crate::format::Format;
@@ -25,16 +25,30 @@ pub(crate) fn open_probed(context: &Context, open: Open) -> Result<Opened> {
     let guess =
         Some(ValueKind::guess(values())).filter(|_| layout.kind_is_assumed && values().next().is_some());
     let is_one_curve = rows.pieces.iter().all(|piece| piece.time.is_sorted_by(|a, b| a < b));
+    let is_unnamed = |column: usize| ["", "indexlevel0"].contains(&&*layout.keys[column]);
     // What counts the rows of one curve is an index.
     let suspects = layout
         .id_suspects
         .iter()
-        .filter(|&&column| !(is_one_curve && ["", "indexlevel0"].contains(&&*layout.keys[column])));
-    let id = suspects
+        .filter(|&&column| !(is_one_curve && is_unnamed(column) && !context.is_in_memory));
+    let trials: Vec<Trial> = suspects
         .take(SUSPECTS)
-        .find(|&&column| !opened.table.names_objects() && may_tell_objects_apart(context, open, column));
-    if guess == Some(ValueKind::Flux) {
-        opened = open_with_best_time(&Context { guessed_kind: guess, ..context.clone() }, open)?;
+        .filter(|_| !opened.table.names_objects())
+        .filter_map(|&column| Trial::of(context, open, column))
+        .collect();
+    let index = trials.iter().find(|trial| {
+        layout.indexes.contains(&trial.column)
+            && trial.is_grouped(&rows)
+            && (trial.objects > 1 || context.is_in_memory || !is_unnamed(trial.column))
+    });
+    let id = trials
+        .iter()
+        .find(|trial| index.is_none() && trial.may_tell_objects_apart())
+        .map(|trial| &trial.column);
+    if guess == Some(ValueKind::Flux) || index.is_some() {
+        let mut settled = Context { guessed_kind: guess, ..context.clone() };
+        index.into_iter().for_each(|index| settled.options.id_column = Some((index.column + 1).to_string()));
+        opened = open_with_best_time(&settled, open)?;
     } else {
         opened.first = Some(rows).filter(|rows| !rows.is_empty()).map(Chunk::from);
     }
@@ -52,8 +66,7 @@ pub(crate) fn open_probed(context: &Context, open: Open) -> Result<Opened> {
 }
 
 /// What is to be said where the kind of `what` has been [guessed](ValueKind::guess).
-#[doc(hidden)]
-pub fn guess_warning(what: &str, kind: ValueKind) -> String {
+fn guess_warning(what: &str, kind: ValueKind) -> String {
     let (kinds, other) = if kind == ValueKind::Flux { ("fluxes", "mag") } else { ("magnitudes", "flux") };
     format!(
         "nothing says what {what} holds, so {kinds} were assumed from its values. If that is wrong, events are upside down: \
@@ -62,20 +75,51 @@ pub fn guess_warning(what: &str, kind: ValueKind) -> String {
     )
 }
 
-/// It does not if it is constant, or has a value for each row. The start of a long table cannot show either.
-fn may_tell_objects_apart(context: &Context, open: Open, column: usize) -> bool {
-    let mut trial = context.clone();
-    trial.options.id_column = Some((column + 1).to_string());
-    let Ok(mut opened) = open_with_best_time(&trial, open) else { return false };
-    let Ok(Rows { pieces, .. }) = opened.first_rows() else { return false };
-    let ids: HashSet<&str> = pieces.iter().map(|piece| &*piece.id).collect();
-    let rows: u64 = pieces
-        .iter()
-        .map(|piece| (piece.time.len() + piece.limits.len()) as u64 + piece.dropped.total())
-        .sum();
-    let channels = opened.table.layout().map_or(1, |layout| layout.channels.len());
-    let numbers: Option<Vec<u64>> = pieces.iter().map(|piece| piece.id.parse().ok()).collect();
-    let counts_rows = numbers.is_some_and(|all| ids.len() > 1 && all.is_sorted());
-    let is_long = opened.table.next_chunk().is_ok_and(|chunk| chunk.is_some());
-    if 2 * (ids.len() * channels) as u64 > rows { is_long && !counts_rows } else { is_long || ids.len() > 1 }
+/// The first rows, with a column taken for the id.
+struct Trial {
+    column: usize,
+    pieces: Vec<Piece>,
+    objects: usize,
+    rows_per_object: f64,
+    /// More rows follow.
+    is_long: bool,
+}
+
+impl Trial {
+    fn of(context: &Context, open: Open, column: usize) -> Option<Self> {
+        let mut trial = context.clone();
+        trial.options.id_column = Some((column + 1).to_string());
+        let mut opened = open_with_best_time(&trial, open).ok()?;
+        let pieces = opened.first_rows().ok()?.pieces;
+        let objects = pieces.iter().map(|piece| &*piece.id).collect::<HashSet<_>>().len();
+        let cells: u64 = pieces
+            .iter()
+            .map(|piece| (piece.time.len() + piece.limits.len()) as u64 + piece.dropped.total())
+            .sum();
+        let rows_per_object = cells as f64 / (objects * opened.table.layout()?.channels.len()) as f64;
+        let is_long = opened.table.next_chunk().is_ok_and(|chunk| chunk.is_some());
+        Some(Self { column, pieces, objects, rows_per_object, is_long })
+    }
+
+    /// It does not if it is constant, or has a value for each row. The start of a long table cannot show either.
+    fn may_tell_objects_apart(&self) -> bool {
+        let numbers: Option<Vec<u64>> = self.pieces.iter().map(|piece| piece.id.parse().ok()).collect();
+        if self.rows_per_object >= 2.0 {
+            self.is_long || self.objects > 1
+        } else {
+            self.is_long && !numbers.is_some_and(|all| all.is_sorted())
+        }
+    }
+
+    /// Whether each value's rows stand together, as an id's do. Those of frames that were concatenated never do.
+    fn is_grouped(&self, as_one: &Rows) -> bool {
+        /// Fewer might be the exposures of one visit.
+        const FEWEST_ROWS: f64 = 8.0;
+        let keeps_order = |whole: &Piece| {
+            let times =
+                self.pieces.iter().filter(|piece| piece.band == whole.band).flat_map(|piece| &piece.time);
+            times.map(|time| time.to_bits()).eq(whole.time.iter().map(|time| time.to_bits()))
+        };
+        self.rows_per_object >= FEWEST_ROWS && as_one.pieces.iter().all(keeps_order)
+    }
 }

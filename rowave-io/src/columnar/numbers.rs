@@ -6,7 +6,7 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::*;
 use arrow_array::{Array, ArrowPrimitiveType, Float64Array};
 use arrow_buffer::ArrowNativeType;
-use arrow_schema::DataType;
+use arrow_schema::{DataType, TimeUnit};
 
 use super::arrays::{Indirect, dates, with_integers};
 use super::labels::label;
@@ -15,7 +15,7 @@ use crate::error::{Result, excerpt, refuse};
 use crate::notation::Notation;
 use crate::number;
 
-/// Nulls become NaN, and dates become modified Julian dates.
+/// Nulls become NaN, dates become modified Julian dates, and durations days.
 pub(crate) fn to_numbers(array: &dyn Array, notation: &Notation) -> Result<Float64Array> {
     fn each<T: ArrowPrimitiveType>(array: &dyn Array, number: impl Fn(T::Native) -> f64) -> Vec<f64> {
         array.as_primitive::<T>().values().iter().map(|&value| number(value)).collect()
@@ -35,6 +35,12 @@ pub(crate) fn to_numbers(array: &dyn Array, notation: &Notation) -> Result<Float
         DataType::Decimal32(_, scale) => scaled(whole::<Decimal32Type>(array), scale),
         DataType::Decimal64(_, scale) => scaled(whole::<Decimal64Type>(array), scale),
         DataType::Decimal128(_, scale) => scaled(each::<Decimal128Type>(array, |x| x as f64), scale),
+        DataType::Duration(unit) if *notation == Notation::Time => match unit {
+            TimeUnit::Second => each::<DurationSecondType>(array, |ticks| ticks as f64 / 86_400.0),
+            TimeUnit::Millisecond => each::<DurationMillisecondType>(array, |ticks| ticks as f64 / 86_400e3),
+            TimeUnit::Microsecond => each::<DurationMicrosecondType>(array, |ticks| ticks as f64 / 86_400e6),
+            TimeUnit::Nanosecond => each::<DurationNanosecondType>(array, |ticks| ticks as f64 / 86_400e9),
+        },
         DataType::Boolean => array.as_boolean().values().iter().map(f64::from).collect(),
         DataType::Null => vec![f64::NAN; array.len()],
         other if other.is_string() || matches!(other, DataType::Binary | DataType::Decimal256(..)) => {

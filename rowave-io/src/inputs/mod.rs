@@ -74,10 +74,23 @@ impl Inputs {
         schema: arrow_schema::SchemaRef,
         batches: Vec<arrow_array::RecordBatch>,
     ) -> Self {
-        let mut input = Input::new(name.into(), None);
-        input.bytes = batches.iter().map(|batch| batch.get_array_memory_size() as u64).sum();
-        input.table = Some(crate::memory::Table { schema, batches }.into());
-        Self { files: vec![input], ..Self::default() }
+        Self::from_tables([(name.into(), schema, batches)])
+    }
+
+    /// Several such tables. The name of one that has no ids is its object's.
+    #[doc(hidden)]
+    #[cfg(feature = "parquet")]
+    pub fn from_tables(
+        tables: impl IntoIterator<Item = (String, arrow_schema::SchemaRef, Vec<arrow_array::RecordBatch>)>,
+    ) -> Self {
+        let input = |(name, schema, batches): (String, _, Vec<arrow_array::RecordBatch>)| {
+            let mut input = Input::new(name.clone().into(), None);
+            (input.id, input.folders) = (name, Vec::new());
+            input.bytes = batches.iter().map(|batch| batch.get_array_memory_size() as u64).sum();
+            input.table = Some(crate::memory::Table { schema, batches }.into());
+            input
+        };
+        Self { files: tables.into_iter().map(input).collect(), ..Self::default() }
     }
 
     /// Whether the file at `path` is among them, under any name.

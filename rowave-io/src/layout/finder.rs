@@ -70,6 +70,7 @@ impl<'a> Finder<'a> {
             profile: profile.clone(),
             warnings: self.warn_of_nests(&id, time),
             id_suspects: Vec::new(),
+            indexes: Vec::new(),
             position: None,
             kept: Vec::new(),
             clock_start: None,
@@ -110,6 +111,12 @@ impl<'a> Finder<'a> {
         self.add_extras(&mut layout, &in_reach)?;
         self.add_position(&mut layout, &in_reach)?;
         layout.id_suspects = self.id_suspects(&layout);
+        layout.indexes = layout
+            .id_suspects
+            .iter()
+            .copied()
+            .filter(|&column| headers[column].is_index && !names::is_of_exposures(&layout.keys[column]))
+            .collect();
         self.warn_of_unused(&mut layout, &in_reach);
         self.add_kept(&mut layout, &in_reach)?;
         self.check_names(Some(&layout))?;

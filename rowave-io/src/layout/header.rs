@@ -51,9 +51,11 @@ impl Header {
     pub(super) fn multiple(&self) -> Option<f64> {
         let unit = self.unit();
         let unit = unit.trim_matches([')', ']', ' ']);
+        // As in astropy's `mag(AB)`.
+        let unit = unit.split('(').next().unwrap_or(unit);
         match unit.strip_suffix("jy").or(unit.strip_suffix("mag"))? {
             "" => Some(1.0),
-            "m" => Some(1e-3),
+            "m" | "milli" => Some(1e-3),
             "u" | "µ" | "μ" | "micro" => Some(1e-6),
             "n" => Some(1e-9),
             _ => None,
@@ -85,8 +87,7 @@ impl Header {
 
     /// What its unit says that it holds.
     pub(crate) fn kind(&self) -> Option<ValueKind> {
-        const FLUXES: &str =
-            "e electron electrons ct cts count counts adu dn ph photon photons erg w nmgy mgy";
+        const FLUXES: &str = "e electron electrons ct cts count counts adu dn ph photon photons erg w nmgy mgy ppm ppt percent";
         let unit = self.unit();
         let words = || unit.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
         let is_flux = |word: &str| {
@@ -98,7 +99,7 @@ impl Header {
         if words().any(|word| word.ends_with("mag") || word.starts_with("magnitude") || word == "mags") {
             Some(ValueKind::Magnitude)
         } else {
-            words().any(is_flux).then_some(ValueKind::Flux)
+            (words().any(is_flux) || unit == "%").then_some(ValueKind::Flux)
         }
     }
 }
@@ -116,6 +117,9 @@ pub(crate) struct Context {
     pub keywords: Vec<(String, String)>,
     /// What its first rows suggest that the values are.
     pub guessed_kind: Option<ValueKind>,
+    /// Its times are MJDs, and were given in days from this one.
+    pub mjd_zero: Option<f64>,
+    pub is_in_memory: bool,
     pub options: ReadOptions,
 }
 

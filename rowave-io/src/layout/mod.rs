@@ -77,6 +77,8 @@ pub(crate) struct Layout {
     pub file_id: String,
     /// Without an id: the columns whose names might be those of one.
     pub id_suspects: Vec<usize>,
+    /// Those among them that are a pandas index, and are not named for exposures or nights.
+    pub indexes: Vec<usize>,
     /// The number from which ids have lost digits, if they are stored as floats.
     pub coarse_ids: Option<f64>,
     pub band: Option<usize>,

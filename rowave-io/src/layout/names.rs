@@ -165,6 +165,13 @@ pub(super) fn may_be_id(key: &str) -> bool {
         || stem.is_some_and(|stem| !OTHER_IDS.split_whitespace().any(|other| other == stem))
 }
 
+/// Whether a column groups exposures, and not objects.
+pub(super) fn is_of_exposures(key: &str) -> bool {
+    let stem = key.strip_suffix("id").unwrap_or(key);
+    is_time_or_date(stem)
+        || OTHER_IDS.split_whitespace().chain(["season", "epoch", "run", "orbit"]).any(|other| other == stem)
+}
+
 /// Lower case, letters and digits only, without a unit in brackets or an epoch, as in `HJD-2450000`, and without
 /// Fink's prefix, as in `i:jd`.
 pub(crate) fn normalise(name: &str) -> String {
