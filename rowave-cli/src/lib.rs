@@ -27,6 +27,10 @@ pub use mimalloc::MiMalloc as Allocator;
 pub use rowave_pipeline as pipeline;
 pub use rowave_pipeline::Plugins;
 
+/// For the Python package, and outside the promise of compatibility.
+#[doc(hidden)]
+pub use crate::pages::{Report, efficiency_page};
+
 const AFTER_HELP: &str = "\
 Examples:
   rowave demo

@@ -22,8 +22,12 @@ pub enum Data {
     /// The rows of objects that lay in several partitions.
     SetAside {
         scratch: Vec<PathBuf>,
+        group: Option<usize>,
     },
-    Table(PyArrowType<RecordBatchStreamReader>),
+    /// Each with its name.
+    Tables {
+        tables: Vec<(String, PyArrowType<RecordBatchStreamReader>)>,
+    },
 }
 
 impl Data {
@@ -31,8 +35,9 @@ impl Data {
     pub fn stream<T>(self, job: &Job, work: impl FnOnce(&Engine) -> Result<T, Error>) -> Result<T, Error> {
         let read = job.options.read_options()?;
         match self {
-            Self::SetAside { scratch } => {
-                job.stream(SetAside::new(scratch, Files::new(&Inputs::default(), &read).options()), work)
+            Self::SetAside { scratch, group } => {
+                let all = SetAside::new(scratch, Files::new(&Inputs::default(), &read).options());
+                job.stream(group.into_iter().fold(all, SetAside::group), work)
             }
             other => job.stream(Files::new(&other.into_inputs()?, &read), work),
         }
@@ -45,13 +50,11 @@ impl Data {
             Self::SetAside { .. } => {
                 return Err(Error::Setting("a sample has been read already, and has no columns".into()));
             }
-            Self::Table(PyArrowType(stream)) => {
-                let schema = stream.schema();
-                Inputs::from_batches(
-                    "table",
-                    schema,
-                    stream.collect::<Result<Vec<RecordBatch>, _>>().map_err(IoError::from)?,
-                )
+            Self::Tables { tables } => {
+                let table = |(name, PyArrowType(stream)): (String, PyArrowType<RecordBatchStreamReader>)| {
+                    Ok((name, stream.schema(), stream.collect::<Result<Vec<RecordBatch>, _>>()?))
+                };
+                Inputs::from_tables(tables.into_iter().map(table).collect::<Result<Vec<_>, IoError>>()?)
             }
         })
     }

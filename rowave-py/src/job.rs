@@ -19,6 +19,9 @@ use crate::messages::with_keywords;
 
 const SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 
+/// Work stops between objects. One that takes longer is left to end by itself, and nothing is done with it.
+const TIME_TO_STOP: Duration = Duration::from_millis(300);
+
 pub type Batches = Vec<PyArrowType<RecordBatch>>;
 /// What Python should warn of.
 pub type Notes = Vec<String>;
@@ -33,6 +36,11 @@ pub fn exception(error: Error) -> PyErr {
         Error::Io(error) if error.kind() != ErrorKind::InvalidData => PyOSError::new_err(message),
         _ => PyValueError::new_err(message),
     }
+}
+
+/// A page that could not be made.
+pub fn undrawn(error: impl std::fmt::Display) -> Error {
+    Error::Setting(format!("{error:#}"))
 }
 
 /// One call's settings. Python gives them as the task's name, the number of threads (0 for all), whether
@@ -90,8 +98,18 @@ impl<'py> FromPyObject<'_, 'py> for Job {
 
 /// Why `function` does not take the keyword `name`.
 fn misplaced(name: &str, function: &str, task: Task) -> String {
-    const FUNCTIONS: [&str; 9] =
-        ["detect", "fit", "screen", "simulate", "train", "fit_curve", "fit_object", "inject", "efficiency"];
+    const FUNCTIONS: [&str; 10] = [
+        "inspect",
+        "detect",
+        "fit",
+        "screen",
+        "simulate",
+        "train",
+        "fit_curve",
+        "fit_object",
+        "inject",
+        "efficiency",
+    ];
     let takes = |(other, task): &&(&str, Task)| FUNCTIONS.contains(other) && task.flag(name).is_some();
     let owners: Vec<String> = Task::ALL.iter().filter(takes).map(|(other, _)| format!("{other}()")).collect();
     let advice = match owners.is_empty() {
@@ -104,36 +122,38 @@ fn misplaced(name: &str, function: &str, task: Task) -> String {
 impl Job {
     /// The work gets a pool of its own, so a process that forks later inherits no threads. Python handles
     /// signals only on its main thread, so this one waits and watches for them.
-    pub fn run<T: Send>(
-        &self,
+    pub fn run<T: Send + 'static>(
+        self,
         py: Python,
-        work: impl FnOnce(&Self) -> Result<T, Error> + Send,
+        work: impl FnOnce(&Self) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).panic_handler(drop).build();
         let pool = pool.map_err(|error| PyOSError::new_err(error.to_string()))?;
-        py.detach(|| {
-            let (sender, receiver) = mpsc::channel();
-            pool.in_place_scope(|scope| {
-                scope.spawn(move |_| drop(sender.send(work(self))));
-                loop {
-                    match receiver.recv_timeout(SIGNAL_CHECKS) {
-                        Ok(outcome) => {
-                            return match self.estimators.failure.get() {
-                                Some(failure) => {
-                                    Err(PyValueError::new_err(format!("the classifier failed: {failure}")))
-                                }
-                                None => outcome.map_err(exception),
-                            };
-                        }
-                        Err(RecvTimeoutError::Timeout) => {
-                            Python::attach(|py| py.check_signals()).inspect_err(|_| self.stop.raise())?
-                        }
-                        Err(RecvTimeoutError::Disconnected) => {
-                            return Err(PyRuntimeError::new_err("the work ended without a result"));
-                        }
+        let (stop, estimators, (sender, receiver)) =
+            (self.stop.clone(), self.estimators.clone(), mpsc::channel());
+        pool.spawn(move || drop(sender.send(work(&self))));
+        py.detach(move || {
+            loop {
+                match receiver.recv_timeout(SIGNAL_CHECKS) {
+                    Ok(outcome) => {
+                        return match estimators.failure.get() {
+                            Some(failure) => {
+                                Err(PyValueError::new_err(format!("the classifier failed: {failure}")))
+                            }
+                            None => outcome.map_err(exception),
+                        };
+                    }
+                    Err(RecvTimeoutError::Timeout) => {
+                        Python::attach(|py| py.check_signals()).inspect_err(|_| {
+                            stop.raise();
+                            drop(receiver.recv_timeout(TIME_TO_STOP));
+                        })?
+                    }
+                    Err(RecvTimeoutError::Disconnected) => {
+                        return Err(PyRuntimeError::new_err("the work ended without a result"));
                     }
                 }
-            })
+            }
         })
     }
 
@@ -153,6 +173,9 @@ impl Job {
         match report.failures.first() {
             Some(failure) if !self.skips_unreadable || (report.files_read == 0 && !is_shard) => {
                 Err(failure.clone().into())
+            }
+            None if report.files_read == 0 && !is_shard => {
+                Err(Error::Setting("no input holds a table that could be read".into()))
             }
             _ => Ok(report
                 .failures

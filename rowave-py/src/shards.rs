@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use pyo3::prelude::*;
 use rowave_pipeline::io::{Destination, Inputs, ListedFile};
 use rowave_pipeline::screen::Adjustment;
-use rowave_pipeline::{Error, FieldCandidates, MeasurementStore, Output, Screen};
+use rowave_pipeline::{Error, FieldCandidates, MeasurementStore, Output, Screen, engine};
 
 use crate::data::Data;
 use crate::job::{Job, Notes, exception};
@@ -28,7 +28,7 @@ pub fn merge_fields(all: Vec<String>) -> PyResult<String> {
 /// What is doubtful about the candidates of a whole run.
 #[pyfunction]
 pub fn field_warnings(py: Python, job: Job, fields: String) -> PyResult<Notes> {
-    job.run(py, |job| Ok(Notes::from_iter(parse(&fields)?.warning(job.options.detector()?.screen()))))
+    job.run(py, move |job| Ok(Notes::from_iter(parse(&fields)?.warning(job.options.detector()?.screen()))))
 }
 
 /// The data files under some paths, without those of `results` that are an earlier run's. If any other of those is
@@ -40,25 +40,30 @@ pub fn list_inputs(
     paths: Vec<PathBuf>,
     results: Vec<PathBuf>,
 ) -> PyResult<Vec<ListedFile>> {
-    job.run(py, |_| {
+    job.run(py, move |_| {
         let mut inputs = Inputs::find(&paths)?;
         results.iter().try_for_each(|path| Output::Results.make_room(path, &mut inputs))?;
         Ok(inputs.listed().collect())
     })
 }
 
-/// Copies the rows of each of these ids to the scratch file at its place.
+/// Copies the rows of these ids to a scratch file. With `groups`, each goes to the group of its number.
 #[pyfunction]
 pub fn set_aside(
     py: Python,
     job: Job,
     data: Data,
-    places: HashMap<String, usize>,
-    files: Vec<PathBuf>,
+    ids: HashMap<String, usize>,
+    file: PathBuf,
+    groups: Option<usize>,
 ) -> PyResult<()> {
-    job.run(py, |job| {
+    job.run(py, move |job| {
         data.stream(job, |engine| {
-            Ok(rowave_pipeline::engine::set_aside(engine.source(), &files, |id| places.get(id).copied())?)
+            let (source, choose) = (engine.source(), |id: &str| ids.get(id).copied());
+            Ok(match groups {
+                Some(groups) => engine::set_aside_in_groups(source, &file, groups, choose),
+                None => engine::set_aside(source, &[file], choose),
+            }?)
         })
     })
 }
@@ -66,7 +71,7 @@ pub fn set_aside(
 /// For each rank, the p-value beyond which the procedure adjusts everything to 1.
 #[pyfunction]
 pub fn horizons(py: Python, job: Job, ranks: Vec<u64>, total: u64) -> PyResult<Vec<f64>> {
-    job.run(py, |job| {
+    job.run(py, move |job| {
         let detector = job.options.detector()?;
         Ok(ranks
             .iter()
@@ -78,13 +83,14 @@ pub fn horizons(py: Python, job: Job, ranks: Vec<u64>, total: u64) -> PyResult<V
 /// The adjusted values of the smallest of `total` p-values, in their order.
 #[pyfunction]
 pub fn adjust(py: Python, job: Job, log10_p: &[u8], total: u64) -> PyResult<Vec<u8>> {
-    job.run(py, |job| {
+    let log10_p = floats(log10_p);
+    job.run(py, move |job| {
         let adjustment = Adjustment::of_smallest(
             job.options.detector()?.screen().multiple_testing(),
-            floats(log10_p),
+            log10_p.clone(),
             total,
         );
-        Ok(bytes(&floats(log10_p).into_iter().map(|p| adjustment.log10_q(p)).collect::<Vec<_>>()))
+        Ok(bytes(&log10_p.into_iter().map(|p| adjustment.log10_q(p)).collect::<Vec<_>>()))
     })
 }
 
@@ -109,7 +115,7 @@ pub fn candidates_by_field(
     part: PathBuf,
     adjusted: (Vec<u8>, Vec<u8>),
 ) -> PyResult<String> {
-    job.run(py, |job| {
+    job.run(py, move |job| {
         let (mut measured, screen) =
             open(job, &part, (&adjusted.0, &adjusted.1), FieldCandidates::default())?;
         Ok(serde_json::json!(measured.field_candidates(&screen)?).to_string())
@@ -127,7 +133,7 @@ pub fn screen_shard(
     fields: String,
     out: PathBuf,
 ) -> PyResult<[u64; 7]> {
-    job.run(py, |job| {
+    job.run(py, move |job| {
         let (mut measured, screen) = open(job, &part, (&adjusted.0, &adjusted.1), parse(&fields)?)?;
         let summary = measured.write_objects(&screen, &Destination::file(out)?, drop)?;
         Ok([

@@ -1,15 +1,11 @@
-//! One curve, or one object.
+//! One object.
 
-use std::collections::HashMap;
-
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
-use rowave_pipeline::curve::{Observations, ValueKind};
-use rowave_pipeline::{BandMeasurement, Error, FittedShape, NamedCurve, Object, Trace};
+use rowave_pipeline::{BandMeasurement, Error, FittedShape, Object, Trace};
 
 use crate::data::Data;
-use crate::job::{Job, exception};
+use crate::job::Job;
 
 pub fn floats(bytes: &[u8]) -> Vec<f64> {
     bytes.as_chunks().0.iter().map(|&number| f64::from_ne_bytes(number)).collect()
@@ -17,77 +13,6 @@ pub fn floats(bytes: &[u8]) -> Vec<f64> {
 
 pub fn bytes(floats: &[f64]) -> Vec<u8> {
     floats.iter().flat_map(|number| number.to_ne_bytes()).collect()
-}
-
-/// The numbers and the arrays of one curve's fit, by name.
-#[pyfunction]
-pub fn fit_curve<'py>(
-    py: Python<'py>,
-    job: Job,
-    time: &[u8],
-    value: &[u8],
-    error: Option<&[u8]>,
-) -> PyResult<Bound<'py, PyDict>> {
-    const MODEL_POINTS: u32 = 2048;
-    let detector = job.options.detector().and_then(|detector| {
-        detector.to_builder().all_features(true).coefficients(true).fit_candidates_only(true).build()
-    });
-    let (detector, read) = (detector.map_err(exception)?, job.options.read_options().map_err(exception)?);
-    let rows = Observations::new(read.values.unwrap_or(ValueKind::Magnitude), floats(time), floats(value));
-    let rows = error.into_iter().map(floats).fold(rows, Observations::errors);
-    let named =
-        NamedCurve::new("", rows.into_curve().map_err(|error| PyValueError::new_err(error.to_string()))?);
-
-    let curve = named.curve();
-    let (fit, measured) = job.run(py, |_| {
-        Ok((detector.regression().fit(curve), detector.measure_object(&named.clone().into())))
-    })?;
-    let (best, measurement) = (measured.leader(detector.screen()), &measured.bands()[0]);
-    let best = best.as_ref().unwrap_or(measurement);
-    let fit = fit.map_err(|error| PyValueError::new_err(error.to_string()))?;
-    let result = PyDict::new(py);
-    for (name, number) in [
-        ("llr", Some(fit.llr())),
-        ("lpr", Some(fit.lpr())),
-        ("sigma", Some(fit.full().sigma())),
-        ("log10_p", measurement.statistics().map(|statistics| statistics.log10_p)),
-        ("p_event", best.p_event()),
-        ("t_peak", best.t_peak()),
-        ("amplitude", best.amplitude()),
-        ("duration", best.duration()),
-    ] {
-        result.set_item(name, number)?;
-    }
-    result.set_item("notes", detector.warnings())?;
-    let settings = detector.settings();
-    result.set_item(
-        "features",
-        settings.features().zip(measurement.features().unwrap_or_default()).collect::<HashMap<_, _>>(),
-    )?;
-    result.set_item("direction", best.direction().map(|direction| direction.name()))?;
-    result.set_item("n_dropped", curve.dropped().total())?;
-    result.set_item("values", curve.kind().name())?;
-
-    let grid: Vec<f64> = (0..MODEL_POINTS)
-        .map(|i| curve.time()[0] + curve.span() * f64::from(i) / f64::from(MODEL_POINTS - 1))
-        .collect();
-    let trend = |times: &[f64]| times.iter().map(|&time| fit.trend_at(time)).collect::<Vec<_>>();
-    let full = |times: &[f64]| times.iter().map(|&time| fit.full_at(time)).collect::<Vec<_>>();
-    result.set_item("error", curve.error().map(|errors| PyBytes::new(py, &bytes(errors))))?;
-    for (name, array) in [
-        ("time", curve.time()),
-        ("value", curve.value()),
-        ("coefficients", measurement.coefficients()),
-        ("weights", &fit.full().weights()),
-        ("trend", &trend(curve.time())),
-        ("fitted", &full(curve.time())),
-        ("grid_time", &grid),
-        ("grid_trend", &trend(&grid)),
-        ("grid_fitted", &full(&grid)),
-    ] {
-        result.set_item(name, PyBytes::new(py, &bytes(array)))?;
-    }
-    Ok(result)
 }
 
 /// The fits of the object of this id, or of the only one, by name.
@@ -98,7 +23,7 @@ pub fn fit_object<'py>(
     data: Data,
     id: Option<String>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (object, fit, notes) = job.run(py, |job| {
+    let (object, fit, notes) = job.run(py, move |job| {
         let detector = job.options.detector()?;
         let mut scanned = data.stream(job, |engine| {
             Ok(engine.run("", |object: Object| {

@@ -166,3 +166,16 @@ def test_each_event_gets_its_row_where_stars_lie_in_several_partitions(flare_sta
     found = rowave.dask.detect(frame, tmp_path / "out", per="event").to_table().sort_by(order)
     assert found.num_rows > 12
     assert found.equals(rowave.detect(flare_stars, per="event").sort_by(order))
+
+
+def test_relative_files_positions_and_kept_columns_reach_the_workers(survey, client, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("basis.txt", np.cos(np.outer(np.arange(256) + 0.5, np.arange(24)) * np.pi / 256) / 11)
+    (tmp_path / "own.toml").write_text("[columns]\nra = 'alpha'\ndec = 'delta'")
+    table = survey[0].slice(0, 3000).to_pandas().assign(alpha=10.5, delta=-3.0, z=lambda own: own.id + "z")
+    options = {"basis_file": "basis.txt", "profile": "own.toml", "keep_column": ["z"]}
+    results = rowave.dask.detect(dd.from_pandas(table, npartitions=3), "out", **options)
+    assert same(results, rowave.detect(table, **options))
+    found = results.to_table().to_pandas()
+    assert (found.z == found.id + "z").all()
+    assert set(zip(found.ra, found.dec, strict=True)) == {(10.5, -3.0)}

@@ -130,8 +130,8 @@ def test_messages_name_keywords():
         rowave.detect({"epoch": [1.0], "mag": [2.0]})
     with pytest.raises(ValueError, match='values="mag" or values="flux"'):
         rowave.detect({"time": [1.0], "mag": [2.0], "flux": [2.0]})
-    with pytest.warns(UserWarning, match="pass id_column=1"):
-        rowave.detect({"gaia_id": [1], "time": [1.0], "mag": [2.0]})
+    with pytest.warns(UserWarning, match='pass id_column="gaia_id"'):
+        rowave.detect({"gaia_id": [1, 1, 2, 2], "time": [1.0, 2.0] * 2, "mag": [2.0] * 4})
 
 
 def test_screen_takes_the_keywords_that_fit_had(survey):

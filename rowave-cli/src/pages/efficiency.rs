@@ -151,6 +151,8 @@ fn einstein_times(found: &Efficiency) -> Figure {
         .with("", Mark::Dashes, BLUE, ends)
 }
 
+/// # Errors
+/// If a plot cannot be drawn.
 pub fn efficiency_page(found: &Efficiency) -> Result<String> {
     let lines = efficiency_lines(found).into_iter().map(|(label, line)| [label.into(), escape(&line)]);
     let [timescale, amplitude, baseline, kinds] = found.tables() else {

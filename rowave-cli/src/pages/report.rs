@@ -18,6 +18,7 @@ const CANDIDATES: usize = 500;
 const CLOSE_VIEWS: usize = 8;
 const LONGEST_NAME: usize = 60;
 
+/// The candidates of a run, gathered for the page in which they are vetted.
 pub struct Report {
     /// The best candidates, best first.
     top: Vec<Detection>,
@@ -39,6 +40,7 @@ fn phase(measurement: &BandMeasurement) -> &str {
 }
 
 impl Report {
+    /// Without any object yet.
     pub fn new(detector: &Detector) -> Self {
         Self { top: Vec::new(), overview: Overview::new(detector) }
     }
@@ -59,6 +61,9 @@ impl Report {
     }
 
     /// Reads the inputs again, and draws each of the best candidates. Returns their cards, in order.
+    ///
+    /// # Errors
+    /// If the inputs cannot be read again, or a plot cannot be drawn.
     pub fn cards(&self, engine: &Engine, detector: &Detector) -> Result<Vec<String>> {
         if self.top.is_empty() {
             return Ok(Vec::new());
@@ -84,6 +89,10 @@ impl Report {
         cards.into_iter().map(|(_, card)| card.map_err(anyhow::Error::msg)).collect()
     }
 
+    /// The page.
+    ///
+    /// # Errors
+    /// If a plot cannot be drawn.
     pub fn render(
         &self,
         detector: &Detector,

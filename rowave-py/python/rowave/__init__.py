@@ -18,7 +18,8 @@ from ._injection import Efficiency, efficiency, inject
 from ._model import Model
 from ._native import VERSION
 from ._object import BandTrace, Event, ObjectFit, ShapeFit, fit_object
-from ._survey import detect, fit, screen, simulate, train
+from ._page import Report
+from ._survey import detect, fit, inspect, report, screen, simulate, train
 
 __version__ = VERSION
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "Event",
     "Model",
     "ObjectFit",
+    "Report",
     "ShapeFit",
     "detect",
     "efficiency",
@@ -35,6 +37,8 @@ __all__ = [
     "fit_curve",
     "fit_object",
     "inject",
+    "inspect",
+    "report",
     "screen",
     "simulate",
     "train",

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
+from ._arrays import Floats
 from ._figures import new_figure
 from ._options import make_job, warn
-from ._tables import Floats, to_floats
+from ._tables import Tables, curve_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,18 +90,14 @@ def fit_curve(
 ) -> CurveFit:
     """Fits one curve, given as lists, NumPy or masked arrays, pandas series, or astropy columns or times.
 
-    Masked and missing points are left out, and dates become modified Julian dates. `values` says whether
-    smaller is brighter (``"mag"``) or larger is. By default it is ``"mag"``, unless `value` has an astropy
-    unit that is no magnitude. Raises ValueError for a curve that is too short, constant or all at one time.
+    They are read as the columns of a file are. Masked and missing points are left out, dates become modified
+    Julian dates, and durations days. `values` says whether smaller is brighter (``"mag"``) or larger is. By
+    default the unit or the name of `value` says, or else it is guessed with a warning. Raises ValueError for
+    a curve that is too short, constant or all at one time.
     """
-    unit = str(getattr(value, "unit", None) or "")
-    values = values or ("flux" if unit and "mag" not in unit else "mag")
-    found = _native.fit_curve(
-        make_job("fit_curve", {"values": values, "preset": preset, **options}),
-        to_floats(time, "time").tobytes(),
-        to_floats(value, "value").tobytes(),
-        None if error is None else to_floats(error, "error").tobytes(),
-    )
+    job = make_job("fit_curve", {"values": values, "preset": preset, **options})
+    table = Tables([("curve", curve_table(time, value, error).to_reader())])
+    found = _native.fit_curve(job, table, error is not None)
     warn(found.pop("notes"))
     found |= {name: np.frombuffer(item).copy() for name, item in found.items() if isinstance(item, bytes)}
     return CurveFit(**found)

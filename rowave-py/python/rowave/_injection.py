@@ -11,6 +11,8 @@ import pyarrow as pa
 from . import _native
 from ._figures import new_figure
 from ._options import make_job, warn
+from ._page import framed
+from ._paths import local_name
 from ._tables import to_source
 
 if TYPE_CHECKING:
@@ -29,6 +31,11 @@ class Efficiency:
     """Each event's truth, and what became of it."""
     tables: dict[str, pa.Table] = field(repr=False)
     """``by_timescale``, ``by_amplitude``, ``by_baseline``, ``by_kind`` and ``by_amplitude_and_timescale``."""
+    html: str = field(default="", repr=False)
+    """The command's page, which a notebook shows."""
+
+    def _repr_html_(self) -> str:
+        return framed(self.html)
 
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draws the efficiency against timescale, amplitude and baseline, with 95% intervals."""
@@ -83,11 +90,11 @@ def efficiency(
     """Injects as :func:`inject` does, and counts the events that the real search would find.
 
     The screen's threshold is that of `data` as they are, or of the files that ``results=`` names. With `out`,
-    the tables and ``summary.json`` are written into that folder too.
+    the page, the tables and ``summary.json`` are written into that folder too.
     """
     job = make_job("efficiency", {"events": events, "seed": seed, **options}, threads, skip_unreadable)
-    text, rows, tables, notes = _native.efficiency(
-        job, to_source(data), None if out is None else os.fspath(out)
+    text, rows, tables, page, notes = _native.efficiency(
+        job, to_source(data), None if out is None else local_name(out)
     )
     warn(notes)
     summary = json.loads(text)
@@ -99,4 +106,4 @@ def efficiency(
         )
 
     by_name = {name: table(columns, own) for name, columns, own in tables}
-    return Efficiency(summary["efficiency"], summary, pa.Table.from_batches(rows), by_name)
+    return Efficiency(summary["efficiency"], summary, pa.Table.from_batches(rows), by_name, page)

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _native
+from ._arrays import Floats
 from ._figures import new_figure
 from ._options import make_job, warn
-from ._tables import Floats, to_source
+from ._tables import to_source
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

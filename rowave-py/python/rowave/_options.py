@@ -8,14 +8,22 @@ from typing import Any
 import numpy as np
 
 from . import _native
+from ._arrays import days, has_own_zero, is_time
 from ._estimator import pickled
 from ._model import Model
+from ._paths import local_path
 
 Job = tuple[str, int, bool, dict[str, list[str]]]
 """The function, its threads (0 for all), whether unreadable files are skipped, and its options as text."""
 
 
-def _text(value: object) -> str:
+_FILES = ("model", "basis", "basis_file", "profile")
+
+
+def _text(value: Any) -> str:
+    if is_time(value):
+        # Files have such times as they are, and tables say from when they counted.
+        return repr(float(value.value if has_own_zero(value) else days(value)))
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
     return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
@@ -24,6 +32,8 @@ def _text(value: object) -> str:
 def _texts(name: str, value: Any) -> dict[str, list[str]]:
     """The options that one keyword stands for. Those that begin with an underscore are no flags."""
     is_named = isinstance(value, str | os.PathLike)
+    if is_named and name in _FILES:
+        value = local_path(value)
     if isinstance(value, Model):
         return {"model_json": [value.json], "_trusted": []}
     if name == "model" and not is_named:

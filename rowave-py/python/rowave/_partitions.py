@@ -9,8 +9,9 @@ import pyarrow.parquet
 from numpy.typing import NDArray
 
 from . import _native, _split
+from ._arrays import Floats
 from ._options import Job
-from ._tables import Floats, to_source
+from ._tables import to_source
 
 EDGES = np.linspace(-16.0, 0.0, 801)
 """The upper edges of the bins of log10 p in a partition's summary. The first bin has no lower edge."""
@@ -23,6 +24,8 @@ class Census(NamedTuple):
 
     histogram: NDArray[np.int64]
     curves: int
+    inputs: int
+    """Those that could be read."""
     notes: frozenset[str]
 
 
@@ -32,21 +35,21 @@ def _log10_p(part: Path) -> Floats:
     return np.asarray(table["log10_p"].drop_null().to_numpy(), dtype=np.float64)
 
 
-def census(part: Path, notes: Iterable[str] = ()) -> Census:
+def census(part: Path, inputs: int = 0, notes: Iterable[str] = ()) -> Census:
     histogram = np.bincount(np.searchsorted(EDGES, _log10_p(part)), minlength=len(EDGES))
-    return Census(histogram, pyarrow.parquet.read_metadata(part).num_rows, frozenset(notes))
+    return Census(histogram, pyarrow.parquet.read_metadata(part).num_rows, inputs, frozenset(notes))
 
 
-def fit(data: Any, job: Job, part: Path) -> Census:
+def fit(data: Any, names_rows: bool, job: Job, part: Path) -> Census:
     """Writes a partition's part, and beside it what tells which objects it has."""
-    _, notes = _native.search(job, to_source(data), str(part), False)
+    _, inputs, notes = _native.fit(job, to_source(data, names_rows), str(part))
     _split.note_ids(part)
-    return census(part, notes)
+    return census(part, inputs, notes)
 
 
 def merge(*censuses: Census) -> Census:
-    histograms, curves, notes = zip(*censuses, strict=True)
-    return Census(np.sum(histograms, axis=0), sum(curves), frozenset().union(*notes))
+    histograms, curves, inputs, notes = zip(*censuses, strict=True)
+    return Census(np.sum(histograms, axis=0), sum(curves), sum(inputs), frozenset().union(*notes))
 
 
 def smallest(part: Path, cutoff: float) -> Floats:
@@ -59,6 +62,10 @@ def adjust(job: Job, total: int, *shares: Floats) -> list[Adjusted]:
     adjusted = np.frombuffer(_native.adjust(job, np.concatenate(shares).tobytes(), total))
     dealt = np.split(adjusted, np.cumsum([len(share) for share in shares])[:-1])
     return [(log10_p.tobytes(), log10_q.tobytes()) for log10_p, log10_q in zip(shares, dealt, strict=True)]
+
+
+def share(adjusted: list[Adjusted], place: int) -> Adjusted:
+    return adjusted[place]
 
 
 def count_fields(job: Job, part: Path, adjusted: Adjusted) -> str:

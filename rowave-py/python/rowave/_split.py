@@ -5,7 +5,7 @@ Objects are told by hashes of their ids. One that shares its hash by chance is m
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -42,12 +42,29 @@ def find(parts: Sequence[Path], low: int, high: int, out: Path) -> list[int]:
     return [int(np.isin(share, repeated).sum()) for share in shares]
 
 
-def move(data: Any, job: Job, part: Path, found: Sequence[Path], scratch: Sequence[Path], rest: Path) -> None:
-    """Deals the rows of a partition's split objects into `scratch`, and writes its part without them."""
+def _are_among(hashes: Hashes, path: Path) -> NDArray[np.bool_]:
+    """The file may hold those of the whole survey, of which only a few are read."""
+    known = np.load(path, mmap_mode="r")
+    if not len(known):
+        return np.zeros(len(hashes), dtype=bool)
+    return np.asarray(known[known.searchsorted(hashes).clip(max=len(known) - 1)] == hashes)
+
+
+class Move(NamedTuple):
+    """What all partitions are moved by: the files of :func:`find`, and the number of groups."""
+
+    job: Job
+    names_rows: bool
+    found: Sequence[Path]
+    groups: int
+
+
+def move(data: Any, plan: Move, part: Path, scratch: Path, rest: Path) -> None:
+    """Deals the rows of split objects into the groups of `scratch`, and writes the part without them."""
     table = pyarrow.parquet.read_table(part)
     hashes = _hashes(table)
-    is_split = np.any([np.isin(hashes, np.load(path)) for path in found], axis=0)
-    places = (hashes[is_split] % np.uint64(len(scratch))).tolist()
-    ids = table["id"].filter(is_split).to_pylist()
-    _native.set_aside(job, to_source(data), dict(zip(ids, places, strict=True)), scratch)
+    is_split = np.any([_are_among(hashes, path) for path in plan.found], axis=0)
+    groups = (hashes[is_split] % np.uint64(plan.groups)).tolist()
+    ids = dict(zip(table["id"].filter(is_split).to_pylist(), groups, strict=True))
+    _native.set_aside(plan.job, to_source(data, plan.names_rows), ids, scratch, plan.groups)
     pyarrow.parquet.write_table(table.filter(~is_split), rest)

@@ -10,8 +10,10 @@ import pyarrow.parquet
 
 from . import _native
 from ._model import Model
-from ._options import make_job, warn
-from ._tables import as_paths, to_source, to_table
+from ._options import Job, make_job, warn
+from ._page import Report
+from ._paths import as_paths, local_name, local_path
+from ._tables import to_source, to_table
 
 
 def _table(batches: list[pa.RecordBatch], notes: list[str]) -> pa.Table:
@@ -19,22 +21,65 @@ def _table(batches: list[pa.RecordBatch], notes: list[str]) -> pa.Table:
     return pa.Table.from_batches(batches)
 
 
+def _search(job: Job, data: Any, has_report: bool, out: str | os.PathLike[str] | None) -> Report:
+    source = to_source(data)
+    if out is not None:
+        # A report that cannot be written should be known before hours of fitting.
+        out = local_path(out)
+        if out.suffix.lower() != ".html":
+            raise ValueError(f"{out}: the report's name must end in .html")
+        if not out.parent.is_dir():
+            raise FileNotFoundError(f"{out.parent}: there is no such folder")
+        _native.protect(job, source if isinstance(source, list) else [], out)
+    batches, page, notes = _native.detect(job, source, has_report)
+    warn(notes, stacklevel=4)
+    found = Report(page or "", pa.Table.from_batches(batches))
+    if out is not None:
+        found.save(out)
+    return found
+
+
 def detect(
     data: Any,
     preset: str | None = None,
     *,
+    report: str | os.PathLike[str] | None = None,
     threads: int | None = None,
     skip_unreadable: bool = False,
     **options: Any,
 ) -> pa.Table:
     """Fits, screens and classifies, and returns the table that ``rowave detect`` writes.
 
-    `data` is a path or several, or a pandas, nested-pandas, Polars, astropy or Arrow table, long or nested.
-    `preset` is ``"survey"`` (the default) or ``"paper"``. A file that cannot be read raises ValueError or
-    OSError, or with `skip_unreadable` gives a warning.
+    `data` is a path or several; a pandas, nested-pandas, Polars, astropy or Arrow table, long or nested; or a
+    list, a mapping or a ``LightCurveCollection`` of curves. `preset` is ``"survey"`` (the default) or
+    ``"paper"``. `report` names a file for the page of :func:`report`. A file that cannot be read raises
+    ValueError or OSError, or with `skip_unreadable` gives a warning.
     """
     job = make_job("detect", {"preset": preset, **options}, threads, skip_unreadable)
-    return _table(*_native.search(job, to_source(data), None, True))
+    return _search(job, data, report is not None, report).results
+
+
+def report(
+    data: Any,
+    preset: str | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    threads: int | None = None,
+    skip_unreadable: bool = False,
+    **options: Any,
+) -> Report:
+    """Searches as :func:`detect` does, and returns the results with the page in which to vet the best 500.
+
+    A notebook shows that page, and with `out` it is written to a file.
+    """
+    return _search(
+        make_job("detect", {"preset": preset, **options}, threads, skip_unreadable), data, True, out
+    )
+
+
+def inspect(data: Any, **options: Any) -> str:
+    """How `data` are read, as the text of a profile to change, save and pass as ``profile=``."""
+    return _native.inspect(make_job("inspect", options, 1), to_source(data))
 
 
 def fit(
@@ -50,7 +95,8 @@ def fit(
     Saved with ``pyarrow.parquet.write_table``, it is also a part for ``rowave screen``.
     """
     job = make_job("fit", {"preset": preset, **options}, threads, skip_unreadable)
-    return _table(*_native.search(job, to_source(data), None, False))
+    batches, _, notes = _native.fit(job, to_source(data), None)
+    return _table(batches, notes)
 
 
 def screen(parts: Any, *, threads: int | None = None, **options: Any) -> pa.Table:
@@ -67,7 +113,7 @@ def screen(parts: Any, *, threads: int | None = None, **options: Any) -> pa.Tabl
                 paths.append(os.path.join(folder, f"part-{index}.parquet"))
                 pyarrow.parquet.write_table(part, paths[-1])
             else:
-                paths.append(os.fspath(part))
+                paths.append(local_name(part))
         return _table(*_native.screen(make_job("screen", options, threads), paths))
 
 

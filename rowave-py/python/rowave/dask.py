@@ -3,8 +3,8 @@
 import heapq
 import itertools
 import os
-import shutil
-from collections.abc import Callable, Sequence
+import uuid
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,21 +14,23 @@ import pyarrow as pa
 import pyarrow.parquet
 
 try:
-    from dask.base import compute
-    from dask.delayed import Delayed, delayed
+    from ._graph import Graph, Node
 except ImportError as error:
     raise ImportError("rowave.dask needs Dask: pip install 'dask[dataframe,distributed]'") from error
 
 from . import _native, _partitions, _split
+from ._folder import Folder
 from ._options import Job, make_job, warn
-from ._tables import Listed, SetAside, as_paths, to_source
+from ._paths import as_paths, local_path
+from ._tables import Listed, SetAside, to_source
 
 __all__ = ["Results", "detect", "sample"]
 
-_FAN_IN = 32
+_Chosen = tuple[list[tuple[int, str]], int, list[str]]
+"""Keys with their ids, the number of inputs that could be read, and warnings."""
 _HASHES_PER_TASK = 20_000_000
 _MAX_GROUPS = 256
-"""The most tasks among which split objects are shared out. Each partition then keeps as many files open."""
+"""The most tasks among which split objects are shared out. Each reads from every partition's file."""
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,20 @@ class Results:
         return pa.concat_tables(pyarrow.parquet.read_table(path, filters=filters) for path in self.paths)
 
 
-def _partition(data: Any, files_per_partition: int, earlier: list[Path]) -> list[Any]:
+@dataclass(frozen=True)
+class _Survey:
+    """The partitions, as tasks of `graph` or as lists of files."""
+
+    graph: Graph
+    partitions: Sequence[Node | Listed]
+    names_rows: bool = False
+    """Whether its index is known not to start again in each partition."""
+
+
+def _partition(data: Any, files_per_partition: int, earlier: list[Path]) -> _Survey:
+    graph = Graph()
     if hasattr(data, "to_delayed"):
-        return list(data.to_delayed())
+        return _Survey(graph, graph.adopt(data.to_delayed()), getattr(data, "known_divisions", False))
     paths = as_paths(data)
     if paths is None:
         raise TypeError(f"expected an LSDB catalogue, a Dask frame or paths, not {type(data).__name__}")
@@ -64,13 +77,13 @@ def _partition(data: Any, files_per_partition: int, earlier: list[Path]) -> list
     listed = _native.list_inputs(make_job("detect", {}, 1), paths, earlier)
     files = [(os.path.abspath(path), name, is_optional) for path, name, is_optional in listed]
     starts = range(0, len(files), files_per_partition)
-    return [delayed(Listed(files[start : start + files_per_partition]), traverse=False) for start in starts]
+    return _Survey(graph, [Listed(files[start : start + files_per_partition]) for start in starts])
 
 
-def _reduce(combine: Callable[..., Any], items: Sequence[Delayed]) -> Delayed:
-    while len(items) > 1:
-        items = [delayed(combine)(*items[start : start + _FAN_IN]) for start in range(0, len(items), _FAN_IN)]
-    return items[0]
+def _require_inputs(inputs: int, notes: Iterable[str]) -> None:
+    if not inputs:
+        cause = min((note for note in notes if note.startswith("skipped")), default="all were passed over")
+        raise ValueError(f"no input holds a table that could be read: {_native.with_keywords(cause)}")
 
 
 def _cutoff(job: Job, census: _partitions.Census) -> float:
@@ -82,35 +95,69 @@ def _cutoff(job: Job, census: _partitions.Census) -> float:
 
 
 def _join_split_objects(
-    sources: list[Any], job: Job, parts: list[Path], census: _partitions.Census
+    survey: _Survey, job: Job, folder: Folder, parts: list[Path], census: _partitions.Census
 ) -> tuple[list[Path], _partitions.Census]:
     """Takes the objects that lie in several partitions out of their parts, and fits them whole."""
-    work, tasks = parts[0].parent, census.curves // _HASHES_PER_TASK + 1
+    graph, tasks = survey.graph, census.curves // _HASHES_PER_TASK + 1
     ranges = itertools.pairwise(2**64 * index // tasks for index in range(tasks + 1))
-    found, shared = [work / f"split-{index}.npy" for index in range(tasks)], delayed(parts, traverse=False)
+    found = [folder.scratch("split", index, ".npy") for index in range(tasks)]
     checks = [
-        delayed(_split.find)(shared, low, high - 1, path)
+        graph.add(_split.find, parts, low, high - 1, path)
         for (low, high), path in zip(ranges, found, strict=True)
     ]
-    split = np.flatnonzero(np.sum(compute(*checks), axis=0)).tolist()
+    split = np.flatnonzero(np.sum(graph.compute(*checks), axis=0)).tolist()
     if not split:
         return parts, census
 
-    groups = range(min((len(split) + 1) // 2, _MAX_GROUPS))
-    scratch = {index: [work / f"rows-{index}-{group}" for group in groups] for index in split}
-    kept = [work / f"rest-{index}.parquet" if index in scratch else part for index, part in enumerate(parts)]
-    move = delayed(_split.move)
-    compute(*(move(sources[index], job, parts[index], found, scratch[index], kept[index]) for index in split))
+    plan = _split.Move(job, survey.names_rows, found, min((len(split) + 1) // 2, _MAX_GROUPS))
+    rows = {index: folder.scratch("rows", index, "") for index in split}
+    kept = [folder.scratch("rest", index) if index in rows else part for index, part in enumerate(parts)]
+    graph.compute(
+        *(
+            graph.add(_split.move, survey.partitions[index], plan, parts[index], rows[index], kept[index])
+            for index in split
+        )
+    )
 
-    joined = [work / f"joined-{group}.parquet" for group in groups]
-    rows = [SetAside([str(files[group]) for files in scratch.values()]) for group in groups]
+    joined, files = (
+        [folder.scratch("joined", group) for group in range(plan.groups)],
+        list(map(str, rows.values())),
+    )
     fits = [
-        delayed(_partitions.fit)(delayed(own, traverse=False), job, part)
-        for own, part in zip(rows, joined, strict=True)
+        graph.add(_partitions.fit, SetAside(files, group), False, job, part)
+        for group, part in enumerate(joined)
     ]
-    recounts = [delayed(_partitions.census)(part) for part in kept]
-    whole = _reduce(_partitions.merge, recounts + fits).compute()
+    recounts = [graph.add(_partitions.census, part) for part in kept]
+    [whole] = graph.compute(graph.reduce(_partitions.merge, recounts + fits))
     return kept + joined, whole._replace(notes=whole.notes | census.notes)
+
+
+def _search(survey: _Survey, job: Job, plain: Job, folder: Folder) -> tuple[Results, list[str]]:
+    """The results and the warnings. `plain` is the job that says only what the results hold."""
+    graph, parts = survey.graph, [folder.scratch("part", index) for index in range(len(survey.partitions))]
+    fits = [
+        graph.add(_partitions.fit, own, survey.names_rows, job, part)
+        for own, part in zip(survey.partitions, parts, strict=True)
+    ]
+    [census] = graph.compute(graph.reduce(_partitions.merge, fits))
+    _require_inputs(census.inputs, census.notes)
+    parts, census = _join_split_objects(survey, job, folder, parts, census)
+
+    cutoff = _cutoff(job, census)
+    smallest = [graph.add(_partitions.smallest, part, cutoff) for part in parts]
+    adjusted = graph.add(_partitions.adjust, job, int(census.histogram.sum()), *smallest)
+    shards = [(part, graph.add(_partitions.share, adjusted, place)) for place, part in enumerate(parts)]
+    fields = graph.reduce(
+        _partitions.add_fields, [graph.add(_partitions.count_fields, plain, *shard) for shard in shards]
+    )
+    written = [folder.scratch("results", index) for index in range(len(parts))]
+    screens = [
+        graph.add(_partitions.screen, plain, *shard, fields, path)
+        for shard, path in zip(shards, written, strict=True)
+    ]
+    candidates, *totals = graph.compute(fields, *screens)
+    results = Results(folder.publish(written), *(sum(column) for column in zip(*totals, strict=True)))
+    return results, [*sorted(census.notes), *_native.field_warnings(job, candidates)]
 
 
 def detect(
@@ -127,47 +174,27 @@ def detect(
     """Like :func:`rowave.detect`, on the current Dask client, with one FDR and one field veto for all.
 
     `data` is an LSDB catalogue, a Dask frame, or files and folders. `out` is a folder that every worker can
-    write to, and gets a file for each partition. Earlier results in it are replaced only with `overwrite`.
+    write to, and gets a file for each partition. Earlier results in it are replaced only with `overwrite`,
+    and only once the new ones are whole. No other file is touched.
     `threads` is the number that each task uses. Objects with rows in several partitions are brought together,
     for which those partitions are computed twice.
     """
-    for name in ("model", "basis", "basis_file"):
-        if isinstance(options.get(name), str | os.PathLike):
-            options[name] = os.path.abspath(options[name])
     job = make_job("detect", {"preset": preset, **options}, threads, skip_unreadable)
     plain = make_job("screen", {name: options.get(name) for name in ("per", "rows", "columns")}, 1)
     _native.horizons(job, [], 0)  # A wrong option is refused here, not on every worker.
-    folder = Path(out).absolute()
-    earlier = list(folder.glob("results-*.parquet"))
-    sources = _partition(data, files_per_partition, earlier)
-    if not sources:
+    folder = Folder(local_path(out))
+    survey = _partition(data, files_per_partition, folder.earlier)
+    if not survey.partitions:
         raise ValueError("there is no partition to search")
-    if earlier and not overwrite:
-        raise FileExistsError(f"{folder} already holds results. Pass overwrite=True to replace them.")
-    work = folder / "_parts"
-    work.mkdir(parents=True, exist_ok=True)
-    parts = [work / f"part-{index:06}.parquet" for index in range(len(sources))]
-
-    fits = [delayed(_partitions.fit)(source, job, part) for source, part in zip(sources, parts, strict=True)]
-    census = _reduce(_partitions.merge, fits).compute()
-    parts, census = _join_split_objects(sources, job, parts, census)
-    warn(sorted(census.notes))
-    paths = [folder / f"results-{index:06}.parquet" for index in range(len(parts))]
-
-    cutoff = _cutoff(job, census)
-    shares = [delayed(_partitions.smallest)(part, cutoff) for part in parts]
-    adjusted = list(delayed(_partitions.adjust, nout=len(parts))(job, int(census.histogram.sum()), *shares))
-    counts = [delayed(_partitions.count_fields)(plain, *shard) for shard in zip(parts, adjusted, strict=True)]
-    fields = _reduce(_partitions.add_fields, counts)
-    shards = zip(parts, adjusted, paths, strict=True)
-    screens = [delayed(_partitions.screen)(plain, part, own, fields, path) for part, own, path in shards]
-    candidates, *totals = compute(fields, *screens)
-    warn(_native.field_warnings(job, candidates))
-
-    for stale in set(earlier) - set(paths):
-        stale.unlink()
-    shutil.rmtree(work)
-    return Results(paths, *(sum(column) for column in zip(*totals, strict=True)))
+    folder.claim(overwrite)
+    try:
+        results, notes = _search(survey, job, plain, folder)
+    except BaseException:
+        folder.tidy(of_all_runs=False)
+        raise
+    folder.tidy(of_all_runs=True)
+    warn(notes)
+    return results
 
 
 def sample(
@@ -186,25 +213,32 @@ def sample(
     ``results=``, or to :func:`rowave.train` with ``inject=True``. As long as they use no more than `objects`
     objects, they give what they would on the whole survey. `options` say how the data are read.
     """
-    job, sources = (
-        make_job("inject", {"seed": seed, **options}, 1, skip_unreadable),
-        _partition(data, files_per_partition, []),
-    )
-    if not sources or objects < 1:
+    job = make_job("inject", {"seed": seed, **options}, 1, skip_unreadable)
+    folder, survey = local_path(out), _partition(data, files_per_partition, [])
+    if not survey.partitions or objects < 1:
         raise ValueError("there is no object to gather")
-    folder = Path(out).absolute()
     folder.mkdir(parents=True, exist_ok=True)
+    graph, names_rows = survey.graph, survey.names_rows
 
-    def first(source: Any) -> list[tuple[int, str]]:
-        return _native.smallest_keys(job, to_source(source), objects)
+    def first(source: Any) -> _Chosen:
+        return _native.smallest_keys(job, to_source(source, names_rows), objects)
 
-    def merge(*lists: list[tuple[int, str]]) -> list[tuple[int, str]]:
-        return heapq.nsmallest(objects, set().union(*lists))
+    def merge(*shares: _Chosen) -> _Chosen:
+        keys, inputs, notes = zip(*shares, strict=True)
+        return heapq.nsmallest(objects, set().union(*keys)), sum(inputs), sorted(set().union(*notes))
 
-    def gather(source: Any, chosen: list[tuple[int, str]], file: Path) -> None:
-        _native.set_aside(job, to_source(source), {name: 0 for _, name in chosen}, [file])
+    def gather(source: Any, ids: dict[str, int], file: Path) -> None:
+        _native.set_aside(job, to_source(source, names_rows), ids, file, None)
 
-    chosen = delayed(_reduce(merge, [delayed(first)(source) for source in sources]).compute(), traverse=False)
-    files = [folder / f"sample-{index:06}" for index in range(len(sources))]
-    compute(*(delayed(gather)(source, chosen, file) for source, file in zip(sources, files, strict=True)))
+    [(chosen, inputs, notes)] = graph.compute(
+        graph.reduce(merge, [graph.add(first, own) for own in survey.partitions])
+    )
+    _require_inputs(inputs, notes)
+    warn(notes)
+    # The tasks of an interrupted sample must not write into this one.
+    mark, ids = uuid.uuid4().hex, {name: 0 for _, name in chosen}
+    files = [folder / f"sample-{mark}-{index:06}" for index in range(len(survey.partitions))]
+    graph.compute(
+        *(graph.add(gather, own, ids, file) for own, file in zip(survey.partitions, files, strict=True))
+    )
     return SetAside([str(file) for file in files])
