@@ -1,7 +1,8 @@
 """Whole jobs, from file to Parquet, beside the last release and light-curve: `benches/run jobs`.
 
-The sides are timed in turn on one thread, by processor time, and the median of the rounds is reported. light-curve is
-given the curves in memory, and only extracts features. The real sets are taken from `../shared/surveys` where that exists.
+The sides are timed in turn on one thread, by processor time, and the median of the rounds is reported.
+light-curve is given the curves in memory, and only extracts features. The real sets are taken from
+`../shared/surveys` where that exists.
 """
 
 import argparse
