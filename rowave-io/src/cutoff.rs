@@ -11,11 +11,16 @@ pub(crate) struct Cutoff {
     given: f64,
     julian: Option<f64>,
     is_date: bool,
+    /// It is known both in its own system and as a Julian date.
+    suits_all: bool,
 }
 
 impl Cutoff {
     /// A number that is no Julian date or MJD counts from `mjd_zero`, if the times once did.
     pub(crate) fn parse(text: &str, mjd_zero: Option<f64>) -> Result<Self> {
+        // The Python package gives a mission's time with the MJD from which it counts. Files have it without.
+        let (text, own_zero) =
+            text.split_once(" from ").map_or((text, None), |(text, zero)| (text, zero.parse().ok()));
         let Some(given) = time(text.as_bytes(), b'.').filter(|time| time.is_finite()) else {
             refuse!("--as-of needs a number or an ISO date, not `{text}`");
         };
@@ -28,13 +33,18 @@ impl Cutoff {
         };
         /// In days. The sum is rounded otherwise than the time of the row that is meant.
         const ROUNDING: f64 = 1e-9;
-        let given =
-            mjd_zero.filter(|_| !is_date && given < 15_000.0).map_or(given, |zero| zero + given + ROUNDING);
+        let modified = own_zero
+            .or(mjd_zero)
+            .filter(|_| !is_date && given < 15_000.0)
+            .map(|zero| zero + given + ROUNDING);
+        let given = modified.filter(|_| mjd_zero.is_some()).unwrap_or(given);
         let julian = match given {
             2.4e6..2.5e6 => Some(given),
-            _ => (is_date || is_modified(given)).then_some(given + MJD_ZERO),
+            _ => modified
+                .or((is_date || is_modified(given)).then_some(given))
+                .map(|modified| modified + MJD_ZERO),
         };
-        Ok(Self { given, julian, is_date })
+        Ok(Self { given, julian, is_date, suits_all: own_zero.is_some() })
     }
 
     /// Whether a row at `time` is read. Julian dates and MJDs are compared as what they are.
@@ -51,7 +61,10 @@ impl Cutoff {
     pub(crate) fn compare(self, times: &[f64]) -> Result<Option<String>> {
         let is_dated = |time: f64| is_modified(time) || (2.4e6..2.5e6).contains(&time);
         let mut times = times.iter().copied().filter(|time| time.is_finite()).peekable();
-        if times.peek().is_none() || times.any(|time| is_dated(time) == self.julian.is_some()) {
+        if self.suits_all
+            || times.peek().is_none()
+            || times.any(|time| is_dated(time) == self.julian.is_some())
+        {
             return Ok(None);
         }
         if self.is_date {

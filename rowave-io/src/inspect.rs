@@ -1,6 +1,6 @@
 //! Shows how a file is read.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use rowave_engine::{Reader, Rows};
@@ -24,6 +24,23 @@ pub fn inspect(inputs: &Inputs, options: &ReadOptions) -> Result<String> {
         }
     }
     outcome
+}
+
+/// What the first rows of a table settle, as the metadata that make other tables in memory be read alike, and what they
+/// give to be said.
+///
+/// # Errors
+/// If they cannot be read.
+#[doc(hidden)]
+pub fn settle(inputs: &Inputs, options: &ReadOptions) -> Result<(BTreeMap<String, String>, Vec<String>)> {
+    let Some(input) = inputs.files.first() else { return Ok(Default::default()) };
+    let mut reader = FileReader::open(input, options)?;
+    let Some(layout) = reader.layout().cloned() else { return Ok(Default::default()) };
+    let rows = reader.next_chunk()?.map_or(Ok(Rows::default()), |chunk| chunk.into_rows())?;
+    let id = layout.id.iter().map(|&column| layout.reference_to(column)).reduce(|a, b| a + "," + &b);
+    let notes =
+        [("rowave.id_column", id.unwrap_or("none".into())), ("rowave.guessed", layout.kind.name().into())];
+    Ok((notes.map(|(key, value)| (key.into(), value)).into(), rows.warnings))
 }
 
 fn of_file(input: &Input, options: &ReadOptions, files: usize) -> Result<String> {

@@ -41,7 +41,7 @@ mod votable;
 pub use curve_table::{CurveColumns, CurveWriter};
 pub use files::{Files, read_objects};
 pub use inputs::{Inputs, ListedFile, distinct_ids, is_same_file};
-pub use inspect::inspect;
+pub use inspect::{inspect, settle};
 pub use options::ReadOptions;
 pub use profile::Profile;
 pub use released::{Scan, read_curves};

@@ -21,11 +21,18 @@ impl Table {
     /// Adds what a header would say. The Python package puts that into the schema's metadata.
     pub(crate) fn describe(&self, context: &mut Context) {
         context.is_in_memory = true;
+        let kinds = [rowave_curve::ValueKind::Magnitude, rowave_curve::ValueKind::Flux];
         for (key, value) in self.schema.metadata() {
             match key.strip_prefix("rowave.keyword.") {
                 Some("TELESCOP") => context.telescope = value.to_lowercase(),
                 Some(name) => context.offer(name, value),
                 None if key == "rowave.mjd_zero" => context.mjd_zero = value.parse().ok(),
+                None if key == "rowave.id_column" => {
+                    _ = context.options.id_column.get_or_insert(value.clone())
+                }
+                None if key == "rowave.guessed" => {
+                    context.settled_kind = kinds.into_iter().find(|kind| kind.name() == value)
+                }
                 None => (),
             }
         }

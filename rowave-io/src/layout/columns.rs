@@ -160,9 +160,12 @@ impl Columns {
         })
     }
 
-    /// The table's own column comes before a folder's, and the innermost folder before the others.
+    /// The table's own column comes before its index or a folder's, and the innermost folder before the others.
     pub(super) fn only(&self, mut columns: Vec<usize>, role: &str) -> Result<usize> {
         columns.truncate(columns.partition_point(|&column| column < self.own).max(1));
+        if columns.iter().any(|&column| !self.headers[column].is_index) {
+            columns.retain(|&column| !self.headers[column].is_index);
+        }
         match columns[..] {
             [column] => Ok(column),
             _ => refuse!(

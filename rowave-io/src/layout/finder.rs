@@ -53,7 +53,10 @@ impl<'a> Finder<'a> {
         let per_row = |column: usize| headers[column].nest.is_none();
         let beside_time = |column: usize| headers[column].nest == headers[time].nest;
         let in_reach = |column: usize| beside_time(column) || per_row(column);
-        let values = self.values(time, &|column| column < *own && beside_time(column))?;
+        let mut values = self.values(time, &|column| column < *own && beside_time(column))?;
+        // In memory a unit is astropy's, which knows a magnitude by name.
+        let has_unit = self.context.is_in_memory && !headers[values.channels[0].value].unit.is_empty();
+        values.kind = values.kind.or(has_unit.then_some(ValueKind::Flux)).or(self.context.settled_kind);
 
         let usual_band = || self.columns.usual(names::BAND, "band", &in_reach);
         let band = self.columns.chosen(&options.band_column, "band", &in_reach, usual_band)?;
@@ -111,12 +114,12 @@ impl<'a> Finder<'a> {
         self.add_extras(&mut layout, &in_reach)?;
         self.add_position(&mut layout, &in_reach)?;
         layout.id_suspects = self.id_suspects(&layout);
-        layout.indexes = layout
-            .id_suspects
-            .iter()
-            .copied()
-            .filter(|&column| headers[column].is_index && !names::is_of_exposures(&layout.keys[column]))
-            .collect();
+        let is_by_index = layout.id.iter().all(|&column| {
+            self.may_be_index_of_objects(column) && !names::includes(names::ID, &self.columns.keys[column])
+        });
+        if is_by_index && options.id_column.is_none() && self.columns.preferred("id", &|_| true).is_none() {
+            layout.indexes = (0..*own).filter(|&column| self.may_be_index_of_objects(column)).collect();
+        }
         self.warn_of_unused(&mut layout, &in_reach);
         self.add_kept(&mut layout, &in_reach)?;
         self.check_names(Some(&layout))?;
@@ -128,6 +131,14 @@ impl<'a> Finder<'a> {
             );
         }
         Ok(layout)
+    }
+
+    fn may_be_index_of_objects(&self, column: usize) -> bool {
+        let key = &self.columns.keys[column];
+        self.columns.headers[column].is_index
+            && !(names::includes(names::TIME, key)
+                || names::includes(names::BAND, key)
+                || names::is_of_exposures(key))
     }
 
     fn id_suspects(&self, layout: &Layout) -> Vec<usize> {
@@ -243,12 +254,7 @@ impl<'a> Finder<'a> {
                         && (headers[column].storage == Storage::Text || (is_nested && !has_rows_of_bands))
                 };
                 let index = || {
-                    (0..headers.len())
-                        .filter(|&column| {
-                            !names::includes(names::TIME, &self.columns.keys[column])
-                                && !names::includes(names::BAND, &self.columns.keys[column])
-                        })
-                        .find(is_telling)
+                    (0..headers.len()).filter(|&column| self.may_be_index_of_objects(column)).find(is_telling)
                 };
                 match self
                     .columns

@@ -120,6 +120,8 @@ pub(crate) struct Context {
     /// Its times are MJDs, and were given in days from this one.
     pub mjd_zero: Option<f64>,
     pub is_in_memory: bool,
+    /// What was guessed for the whole of which this table is a partition.
+    pub settled_kind: Option<ValueKind>,
     pub options: ReadOptions,
 }
 

@@ -77,7 +77,7 @@ pub(crate) struct Layout {
     pub file_id: String,
     /// Without an id: the columns whose names might be those of one.
     pub id_suspects: Vec<usize>,
-    /// Those among them that are a pandas index, and are not named for exposures or nights.
+    /// Where no column is named like an id, the levels of a pandas index that might be it.
     pub indexes: Vec<usize>,
     /// The number from which ids have lost digits, if they are stored as floats.
     pub coarse_ids: Option<f64>,

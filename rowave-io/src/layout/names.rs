@@ -168,8 +168,10 @@ pub(super) fn may_be_id(key: &str) -> bool {
 /// Whether a column groups exposures, and not objects.
 pub(super) fn is_of_exposures(key: &str) -> bool {
     let stem = key.strip_suffix("id").unwrap_or(key);
+    const OF_ONE_OBJECT: &str = "season epoch run orbit month year observer site";
     is_time_or_date(stem)
-        || OTHER_IDS.split_whitespace().chain(["season", "epoch", "run", "orbit"]).any(|other| other == stem)
+        || SEGMENT.contains(&key)
+        || OTHER_IDS.split_whitespace().chain(OF_ONE_OBJECT.split(' ')).any(|other| other == stem)
 }
 
 /// Lower case, letters and digits only, without a unit in brackets or an epoch, as in `HJD-2450000`, and without

@@ -247,8 +247,9 @@ impl Finder<'_> {
 }
 
 pub(super) fn kind_of(key: &str) -> Option<ValueKind> {
-    let is =
-        |word: &str, tiers: Tiers| key.replace("image", "").contains(word) || names::includes(tiers, key);
+    let is = |word: &str, tiers: Tiers| {
+        key.replace("image", "").replace("magnif", "").contains(word) || names::includes(tiers, key)
+    };
     match (
         is("mag", names::MAGNITUDE),
         is("flux", names::FLUX) || key.ends_with("jy") || key.ends_with("rate"),
