@@ -11,6 +11,7 @@ mod messages;
 mod shards;
 mod single;
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
@@ -142,6 +143,14 @@ fn inspect(py: Python, job: Job, data: Data) -> PyResult<String> {
     })
 }
 
+/// The metadata under which all partitions are read as these first rows are, and the warnings.
+#[pyfunction]
+fn settle(py: Python, job: Job, data: Data) -> PyResult<(BTreeMap<String, String>, Notes)> {
+    job.run(py, move |job| {
+        Ok(rowave_pipeline::io::settle(&data.into_inputs()?, &job.options.read_options()?)?)
+    })
+}
+
 /// The labels and the classes.
 #[pyfunction]
 fn read_labels(path: PathBuf) -> PyResult<(Labels, Labels)> {
@@ -166,7 +175,7 @@ mod _native {
     };
     #[pymodule_export]
     use super::{
-        command, detect, fit, inspect, protect, read_labels, screen, simulate, train, with_keywords,
+        command, detect, fit, inspect, protect, read_labels, screen, settle, simulate, train, with_keywords,
     };
     #[pymodule_export]
     use super::{curve::fit_curve, single::fit_object};

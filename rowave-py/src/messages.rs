@@ -11,11 +11,26 @@ pub fn with_keywords(text: &str) -> String {
             piece.split_at(piece.find(|c: char| !c.is_ascii_lowercase() && c != '-').unwrap_or(piece.len()));
         let flag = Task::ALL.iter().find_map(|(_, task)| task.flag(&name.replace('-', "_")));
         changed += &match flag.filter(|_| changed.is_empty() || changed.ends_with([' ', '('])) {
+            Some(flag) if name.ends_with("-column") && is_advice(&changed) && rest.starts_with(' ') => {
+                column(flag, rest.trim_start())
+            }
             Some(flag) => keyword(flag, rest),
             None => format!("--{piece}"),
         };
     }
     changed
+}
+
+/// Whether a flag that follows this text comes with the name of a column.
+fn is_advice(before: &str) -> bool {
+    before.ends_with("pass ") || before.ends_with("if not, ")
+}
+
+/// The keyword with the column that `rest` names, up to the end of its clause.
+fn column(flag: &Flag, rest: &str) -> String {
+    let (name, after) = rest.split_at(rest.find([';', '\n']).unwrap_or(rest.len()));
+    let quote = if name.parse::<u64>().is_ok() { "" } else { "\"" };
+    format!("{}={quote}{name}{quote}{after}", flag.name())
 }
 
 /// The keyword, with the value that `rest` opens with if it has one, and then the rest.

@@ -6,6 +6,7 @@ import time
 import dask
 import dask.dataframe as dd
 import numpy as np
+import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 from dask.callbacks import Callback
@@ -42,7 +43,7 @@ def test_the_late_tasks_of_an_interrupted_run_reach_no_other(curves, tmp_path):
 
     with dask.config.set(scheduler="threads", num_workers=4):
         with pytest.raises(KeyboardInterrupt):
-            rowave.dask.detect(frame(late, interrupt), out)
+            rowave.dask.detect(frame(lambda: curves, late, interrupt), out)
         results = rowave.dask.detect(frame(lambda: curves[:3000], release_and_wait), out)
     assert results.to_table().equals(rowave.detect(curves))
     assert sorted(out.iterdir()) == results.paths
@@ -53,6 +54,8 @@ def test_only_rowaves_files_are_replaced(curves, tmp_path):
     (tmp_path / "_parts").mkdir()
     for path in own:
         curves.to_parquet(path)
+    own.append(tmp_path / "results-20251224.parquet")
+    pq.write_table(rowave.detect(curves), own[-1])
     for partitions in (4, 2):
         results = rowave.dask.detect(dd.from_pandas(curves, npartitions=partitions), tmp_path, overwrite=True)
     assert sorted(tmp_path.rglob("*.parquet")) == sorted(own + results.paths)
@@ -96,3 +99,22 @@ def test_tasks_and_scratch_files_grow_in_step_with_the_partitions(curves, tmp_pa
     few, many = measure(10), measure(40)
     assert many[1] <= 12
     assert all(many <= 1.1 * few)
+
+
+def test_all_partitions_are_read_as_the_whole_is(curves, tmp_path):
+    whole = curves.assign(designation=curves.index // 300).set_index("designation")[["time", "mag"]]
+    whole = whole.assign(value=whole.pop("mag") / np.where(whole.index < 10, 1, 17))
+    cuts = [whole[:0], whole[:3], whole[3:897], whole[897:3000], whole[3000:5997], whole[5997:]]
+    frame = dd.from_delayed([dask.delayed(cut) for cut in cuts], meta=cuts[0])
+    with pytest.warns(UserWarning, match="magnitudes were assumed"):
+        results = rowave.dask.detect(frame, tmp_path)
+    assert results.to_table().sort_by("id").equals(rowave.detect(whole, values="mag").sort_by("id"))
+
+
+def test_row_numbers_that_start_again_are_no_ids(tmp_path):
+    nested = pd.DataFrame({"time": [np.arange(9.0)] * 3, "flux": [np.ones(9)] * 3}, index=[0, 2, 3])
+    with (
+        dask.config.set({"dataframe.convert-string": False}),
+        pytest.warns(UserWarning, match="no id column"),
+    ):
+        rowave.dask.detect(dd.from_delayed([dask.delayed(nested)] * 2, meta=nested[:0]), tmp_path)

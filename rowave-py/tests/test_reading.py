@@ -10,8 +10,10 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from astropy.coordinates import SkyCoord
 from astropy.table import QTable, Table
 from astropy.time import Time, TimeDelta
+from astropy.utils.masked import Masked
 
 import rowave
 
@@ -50,7 +52,7 @@ def test_an_index_that_counts_rows_is_no_id():
         assert rowave.detect(data)["n_obs"].to_pylist() == [len(data)]
 
 
-@pytest.mark.parametrize("unit", [u.nanomaggy, u.Jy, u.electron / u.s, u.percent, u.ct])
+@pytest.mark.parametrize("unit", [u.nanomaggy, u.Jy, u.electron / u.s, u.percent, u.ct, u.s**-1, u.Lsun])
 def test_the_unit_of_a_flux_is_known(unit):
     assert rowave.fit_curve(DAYS, 17 * FLUX * unit).direction == "brighter"
     assert rowave.detect(QTable({"time": DAYS, "value": 17 * FLUX * unit}))["direction"].to_pylist() == [
@@ -153,3 +155,50 @@ def test_positions_kept_columns_and_profiles(command, tmp_path):
     assert results.select(["ra", "dec", "z"]).to_pylist() == [
         {"ra": pytest.approx(187.65), "dec": -0.5, "z": "0.25"}
     ]
+
+
+def test_an_index_that_may_be_no_id_gets_a_warning_or_is_not_used():
+    one = frame([0]).reset_index(drop=True)
+    with pytest.warns(UserWarning, match="follow one another in time"):
+        rowave.detect(pd.concat({"2018": one[:150], "2019": one[150:]}))
+    with pytest.warns(UserWarning, match='id_column="region,designation"'):
+        rowave.detect(pd.concat({("N", "x"): one, ("N", "y"): one}, names=["region", "designation", None]))
+    for index in (pd.Index(np.repeat(["AB", "CD"], 150), name="observer"), [f"{day}.fits" for day in DAYS]):
+        assert rowave.detect(one.set_axis(index), segment_column="none")["n_obs"].to_pylist() == [300]
+    assert ids_of(frame(["a", "b"]).reset_index(names="own").set_index("own", drop=False)) == ["a", "b"]
+    dated = one.rename(columns={"time": "t"}).set_axis(pd.date_range("2020", periods=300))
+    assert rowave.detect(dated).equals(rowave.detect(one))
+
+
+def test_curves_of_a_list_or_a_mapping_stay_apart():
+    assert ids_of([frame([0]), frame([0])]) == ["0", "1"]
+    assert ids_of({"x": frame(["a"]), "y": frame(["a"]).assign(name="a")}) == ["x", "y"]
+    assert ids_of({"x": (DAYS, FLUX * u.Jy), "y": frame([0])}) == ["x", "y"]
+    assert ids_of([kepler("1"), frame([0])]) == ["1", "curve 1"]
+
+
+def test_cells_may_hold_arrays():
+    flat, errors = frame(["a", "b"]), 0.01 + DAYS % 2 / 100
+    nested = {"id": ["a", "b"], "time": [DAYS] * 2, "flux": [FLUX] * 2, "flux_err": [errors] * 2}
+    assert rowave.detect(nested).equals(rowave.detect(flat.assign(flux_err=np.tile(errors, 2))))
+    masked = pd.DataFrame(nested | {"flux": [np.ma.array(FLUX, mask=DAYS < 30)] * 2})
+    assert rowave.detect(masked)["n_obs"].to_pylist() == [270, 270]
+
+
+def test_masks_units_of_errors_and_periods():
+    assert len(rowave.fit_curve(DAYS, list(Masked(FLUX * u.Jy, DAYS < 30))).time) == 270
+    assert rowave.fit_curve(DAYS, FLUX * u.kJy, np.full(300, 0.01) * u.MJy).error == pytest.approx(1e4)
+    assert rowave.fit_curve(pd.period_range("2020-01-01", periods=300), FLUX, values="flux").time[0] == 58849
+    aside = SkyCoord(alt=DAYS / 4 * u.deg, az=DAYS * u.deg, frame="altaz")
+    assert ids_of(QTable({"time": DAYS, "flux": FLUX, "aside": aside})) == ["table"]
+
+
+def test_as_of_is_one_instant_for_all_missions():
+    early = kepler("a")
+    late = lk.LightCurve(time=Time(early.time.value, format="btjd"), flux=FLUX, meta={"LABEL": "b"})
+    for cutoff, counts in ((early.time[200], [201, 0]), (late.time[200], [300, 201])):
+        assert rowave.detect([early, late], as_of=cutoff)["n_obs"].to_pylist() == counts
+    for times in (early.time.value, early.time.mjd):
+        assert rowave.detect({"time": times, "flux": FLUX}, as_of=early.time[200])["n_obs"].to_pylist() == [
+            201
+        ]

@@ -72,3 +72,14 @@ def test_candidates_are_filtered_marked_and_saved_for_training(page, tmp_path):
     assert "on 3 events and 2 others" in said
     assert page.evaluate("window.hacked") is None
     assert not faults
+
+
+def test_the_report_works_within_a_notebook(page, survey):
+    faults = []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.set_content(rowave.report(survey[0].slice(120 * 300, 3000))._repr_html_())
+    inner = page.frame_locator("iframe")
+    inner.get_by_role("button", name="Yes").click()
+    assert "1 marked in all" in inner.locator("#status").inner_text()
+    assert inner.locator("figure:visible").get_attribute("id") == "curve-2"
+    assert not faults

@@ -27,9 +27,16 @@ def days(time: Any) -> Any:
     return time.jd if any(kind.__name__ == "TimeDelta" for kind in type(time).__mro__) else time.mjd
 
 
-def has_own_zero(time: Any) -> bool:
-    """Whether a `Time` counts days from a date of its mission, as BKJD and BTJD do."""
-    return bool(time.format.endswith("jd") and time.format not in ("jd", "mjd"))
+def own_zero(time: Any) -> float | None:
+    """The MJD from which a `Time` counts days, if that is a date of its mission, as for BKJD and BTJD."""
+    if not time.format.endswith("jd") or time.format in ("jd", "mjd"):
+        return None
+    return float(days(type(time)(0.0, format=time.format, scale=time.scale)))
+
+
+def in_plain_unit(values: Any) -> Any:
+    """Multiples of a jansky as janskys. The reader ignores letter case, as files do, so MJy would be mJy."""
+    return values.to("Jy") if unit_of(values) in ("kJy", "MJy", "GJy") and hasattr(values, "to") else values
 
 
 def unit_of(values: Any) -> str:
@@ -38,15 +45,48 @@ def unit_of(values: Any) -> str:
     return str(getattr(values, "unit", None) or "") if is_from(values, "astropy") else ""
 
 
+def _is_missing(item: Any) -> bool:
+    mask = getattr(item, "mask", False)
+    return item is None or (np.ndim(mask) == 0 and bool(mask))
+
+
+def _of_cells(cells: Any, unit: Any) -> Array:
+    """A column of which each cell is an array."""
+    arrays = [to_array(cell if unit is None else cell.to(unit)) if np.ndim(cell) else None for cell in cells]
+    present = [array for array in arrays if array is not None]
+    if any(pa.types.is_nested(array.type) for array in present):
+        raise ValueError("images are no column")
+    if len({array.type for array in present}) > 1:
+        present = [array.cast(pa.float64()) for array in present]
+    ends = np.cumsum([0, *(0 if array is None else len(array) for array in arrays)])
+    return pa.LargeListArray.from_arrays(ends, pa.concat_arrays(present))
+
+
 def _of_objects(items: Any) -> Array:
-    first: Any = next((item for item in items if item is not None and item is not np.ma.masked), None)
+    if any(kind.__module__.startswith(("astropy", "numpy.ma")) for kind in set(map(type, items))):
+        items = [None if _is_missing(item) else item for item in items]
+    first: Any = next((item for item in items if item is not None), None)
+    unit = first.unit if hasattr(first, "to_value") and not is_time(first) else None
     if is_time(first):
         return pa.array([float(days(item)) if is_time(item) else None for item in items], pa.float64())
-    if is_from(first, "astropy") and hasattr(first, "to_value") and first.isscalar:
-        return pa.array([None if item is None else float(item.to_value(first.unit)) for item in items])
     if isinstance(first, np.ndarray) and first.ndim > 0:
-        return pa.array([to_array(item) if isinstance(item, np.ndarray) else None for item in items])
-    return pa.array([None if item is np.ma.masked else item for item in items], from_pandas=True)
+        return _of_cells(items, unit)
+    if unit is not None:
+        return pa.array([None if item is None else float(item.to_value(unit)) for item in items])
+    return pa.array(items, from_pandas=True)
+
+
+def _of_pandas(values: Any) -> Array:
+    if str(values.dtype).startswith("period"):
+        values = getattr(values, "dt", values).to_timestamp()
+    # Arrow would drop the masks and the units of such cells.
+    first = next(iter(values), None) if values.dtype == object else None
+    if isinstance(first, np.ndarray) and type(first) is not np.ndarray:
+        return _of_objects(np.asarray(values))
+    try:
+        return pa.array(values, from_pandas=True)
+    except (pa.ArrowException, TypeError):
+        return to_array(np.asarray(values))
 
 
 def to_array(values: Any) -> Array:
@@ -61,10 +101,7 @@ def to_array(values: Any) -> Array:
     if isinstance(values, list | tuple):
         return _of_objects(values)
     if is_from(values, "pandas"):
-        try:
-            return pa.array(values, from_pandas=True)
-        except (pa.ArrowException, TypeError):
-            values = np.asarray(values)
+        return _of_pandas(values)
     if is_time(values):
         values = days(values)
     mask = values.mask if hasattr(values, "unmasked") else np.ma.getmask(values)

@@ -9,7 +9,8 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet
 
-_RESULTS = re.compile(r"results-\d{6,}\.parquet")
+_RESULTS = re.compile(r"results-(\d{6,})\.parquet")
+_MOST_REMOVED = 10_000
 # The second kind are those that releases without a mark for each run have left.
 _SCRATCH = re.compile(
     r"\.?run-[0-9a-f]{32}-.*|\.tmp\w{6}|(part|rest|joined|split|rows)-[\d-]+(\.parquet|\.npy)?"
@@ -24,12 +25,21 @@ def _holds_results(path: Path) -> bool:
         return False
 
 
+def _numbered(folder: Path) -> list[Path]:
+    """Partitions count from 0, and some may have been removed. A far larger number is a date or the like."""
+    numbers = sorted(
+        int(own[1]) for path in folder.glob("results-*") if (own := _RESULTS.fullmatch(path.name))
+    )
+    own_numbers = (number for number in numbers if number < len(numbers) + _MOST_REMOVED)
+    return [path for number in own_numbers if (path := folder / f"results-{number:06}.parquet").exists()]
+
+
 class Folder:
     """Workers write only scratch files that bear their run's name, so late tasks reach no other run."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._work, self._mark = path, path / "_parts", f"run-{uuid.uuid4().hex}-"
-        self.earlier = sorted(own for own in path.glob("results-*") if _RESULTS.fullmatch(own.name))
+        self.earlier = _numbered(path)
         """The files that have the names of results."""
 
     def claim(self, overwrite: bool) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._arrays import days, has_own_zero, is_time
+from ._arrays import days, is_time, own_zero
 from ._estimator import pickled
 from ._model import Model
 from ._paths import local_path
@@ -22,8 +22,8 @@ _FILES = ("model", "basis", "basis_file", "profile")
 
 def _text(value: Any) -> str:
     if is_time(value):
-        # Files have such times as they are, and tables say from when they counted.
-        return repr(float(value.value if has_own_zero(value) else days(value)))
+        zero = own_zero(value)
+        return repr(float(days(value))) if zero is None else f"{float(value.value)!r} from {zero!r}"
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
     return os.fspath(value) if isinstance(value, os.PathLike) else str(value)

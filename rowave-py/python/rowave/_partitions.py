@@ -40,9 +40,9 @@ def census(part: Path, inputs: int = 0, notes: Iterable[str] = ()) -> Census:
     return Census(histogram, pyarrow.parquet.read_metadata(part).num_rows, inputs, frozenset(notes))
 
 
-def fit(data: Any, names_rows: bool, job: Job, part: Path) -> Census:
+def fit(data: Any, settled: dict[str, str], job: Job, part: Path) -> Census:
     """Writes a partition's part, and beside it what tells which objects it has."""
-    _, inputs, notes = _native.fit(job, to_source(data, names_rows), str(part))
+    _, inputs, notes = _native.fit(job, to_source(data, settled), str(part))
     _split.note_ids(part)
     return census(part, inputs, notes)
 

@@ -54,7 +54,7 @@ class Move(NamedTuple):
     """What all partitions are moved by: the files of :func:`find`, and the number of groups."""
 
     job: Job
-    names_rows: bool
+    settled: dict[str, str]
     found: Sequence[Path]
     groups: int
 
@@ -66,5 +66,5 @@ def move(data: Any, plan: Move, part: Path, scratch: Path, rest: Path) -> None:
     is_split = np.any([_are_among(hashes, path) for path in plan.found], axis=0)
     groups = (hashes[is_split] % np.uint64(plan.groups)).tolist()
     ids = dict(zip(table["id"].filter(is_split).to_pylist(), groups, strict=True))
-    _native.set_aside(plan.job, to_source(data, plan.names_rows), ids, scratch, plan.groups)
+    _native.set_aside(plan.job, to_source(data, plan.settled), ids, scratch, plan.groups)
     pyarrow.parquet.write_table(table.filter(~is_split), rest)

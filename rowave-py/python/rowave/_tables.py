@@ -1,14 +1,15 @@
 """From the tables of other libraries to Arrow's, with their units, index and header."""
 
+import contextlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 
-from ._arrays import Array, days, has_own_zero, is_from, is_time, to_array, unit_of
+from ._arrays import Array, in_plain_unit, is_from, is_time, own_zero, to_array, unit_of
 from ._paths import as_paths
 
 
@@ -40,18 +41,27 @@ _NAMES = ("LABEL", "OBJECT", "TARGETID", "TICID", "KEPLERID")
 _SEGMENTS = ("SECTOR", "QUARTER", "CAMPAIGN")
 
 
+_MOST_ROWS = 10**7
+"""Of a partition. A number above this is no row's."""
+
+
+def _counts_rows(values: Any) -> bool:
+    """Whether an index may number the rows, of which a filter may have left only some."""
+    is_whole = values.dtype.kind in "iu"
+    return bool(is_whole and (len(values) == 0 or (values.is_unique and values.max() < _MOST_ROWS)))
+
+
 def _index(frame: Any, names_rows: bool) -> dict[str, Any]:
-    """The levels of a pandas index that are no columns, under the names that Parquet would give them."""
+    """The levels of a pandas index, under the names that Parquet would give them."""
     levels = {}
-    is_range = type(frame.index).__name__ == "RangeIndex"
     for level, name in enumerate(frame.index.names):
         values = frame.index.get_level_values(level)
         if name is None and values.dtype.kind == "M":
             name = "date"
-        elif name is None and not (is_range and not names_rows):
+        elif name is None and (names_rows or not _counts_rows(values)):
             name = f"__index_level_{level}__"
-        if name is not None and name not in frame.columns:
-            levels[str(name)] = values
+        if name is not None:
+            levels[str(name)] = frame[name] if name in frame.columns else values
     return levels
 
 
@@ -64,17 +74,16 @@ def _as_text(values: Any) -> Array | None:
 
 def from_columns(columns: Mapping[Any, Any], metadata: Mapping[str, str] | None = None) -> pa.Table:
     fields, arrays, notes = [], [], dict(metadata or {})
-    for name, values in columns.items():
+    for name, given in columns.items():
+        values = in_plain_unit(given)
         try:
             array = to_array(values)
         except (pa.ArrowException, TypeError, ValueError, OverflowError):
             array = _as_text(np.asarray(values, dtype=object) if isinstance(values, list | tuple) else values)
         if array is None:
             continue
-        if is_time(values) and has_own_zero(values):
-            notes["rowave.mjd_zero"] = repr(
-                float(days(type(values)(0.0, format=values.format, scale=values.scale)))
-            )
+        if is_time(values) and (zero := own_zero(values)) is not None:
+            notes["rowave.mjd_zero"] = repr(zero)
         fields.append(pa.field(str(name), array.type, metadata={"unit": unit_of(values)}))
         arrays.append(array)
     return pa.Table.from_arrays(arrays, schema=pa.schema(fields, notes))
@@ -93,8 +102,10 @@ def _header(table: Any) -> dict[str, str]:
 def _of_astropy(table: Any) -> pa.Table:
     columns = {name: table[name] for name in table.colnames}
     for name in [name for name, values in columns.items() if hasattr(values, "transform_to")]:
-        place = columns.pop(name).icrs
-        columns = {"ra": place.ra.deg, "dec": place.dec.deg} | columns
+        # Some frames, such as an altitude without a site, give no position.
+        with contextlib.suppress(AttributeError, TypeError, ValueError):
+            place = columns.pop(name).icrs
+            columns = {"ra": place.ra.deg, "dec": place.dec.deg} | columns
     return from_columns(columns, {f"rowave.keyword.{key}": value for key, value in _header(table).items()})
 
 
@@ -109,7 +120,11 @@ def to_table(data: Any, names_rows: bool = True) -> pa.Table:
     if is_from(data, "pandas") and hasattr(data, "columns"):
         index = _index(data, names_rows)
         # Columns are numbered after the named levels, and before the others.
-        named = {name: values for name, values in index.items() if not name.startswith("__")}
+        named = {
+            name: values
+            for name, values in index.items()
+            if not (name.startswith("__") or name in data.columns)
+        }
         return from_columns(
             named | dict(data.items()) | index, {"pandas": json.dumps({"index_columns": list(index)})}
         )
@@ -128,6 +143,10 @@ def curve_table(time: Any, value: Any, error: Any = None) -> pa.Table:
     """One curve. The values keep their name, which may say what they are."""
     name = getattr(value, "name", None) or getattr(getattr(value, "info", None), "name", None)
     name = name if isinstance(name, str) and name not in ("time", "error") else "value"
+    if hasattr(error, "to") and unit_of(error) and getattr(value, "unit", None) is not None:
+        # An error in mag is not convertible to mag(AB), and needs no converting.
+        with contextlib.suppress(ValueError, TypeError):
+            error = error.to(value.unit)
     given = {"time": time, name: value} | ({} if error is None else {"error": error})
     for role, values in zip(("time", "value", "error"), given.values(), strict=False):
         is_list = isinstance(values, list | tuple | Array)
@@ -142,33 +161,42 @@ def curve_table(time: Any, value: Any, error: Any = None) -> pa.Table:
     return table
 
 
-def _is_table(item: Any) -> bool:
-    return (
-        isinstance(item, Mapping)
-        or hasattr(item, "colnames")
-        or hasattr(item, "columns")
-        or hasattr(item, "collect")
-    )
+def _is_curve(item: Any) -> bool:
+    if isinstance(item, tuple):
+        return len(item) in (2, 3) and all(np.ndim(column) == 1 for column in item)
+    return isinstance(item, Mapping) or any(hasattr(item, own) for own in ("colnames", "columns", "collect"))
 
 
-def _curve(item: Any, place: int, given: object) -> tuple[str, pa.RecordBatchReader]:
-    """One of many. Those of one target are one object, in which each has its own level."""
-    table = curve_table(*item) if isinstance(item, list | tuple) and len(item) in (2, 3) else to_table(item)
-    header = _header(item)
-    name = next((header[key] for key in _NAMES if header.get(key)), None) if given is None else str(given)
-    if (
-        given is None
-        and name is not None
-        and not {"segment", "sector", "quarter", "campaign"} & set(table.column_names)
-    ):
-        segment = next(
-            (f"{key.lower()} {header[key]} ({place})" for key in _SEGMENTS if key in header), str(place)
-        )
-        table = table.append_column("segment", pa.repeat(segment, len(table)))
-    return str(place) if name is None else name, table.to_reader()
+def _curve(item: Any) -> pa.Table:
+    """One of many tables. An unnamed index of one number does not name it among them."""
+    if isinstance(item, list | tuple) and len(item) in (2, 3):
+        return curve_table(*item)
+    index = getattr(item, "index", None) if is_from(item, "pandas") else None
+    if index is not None and index.name is None and index.dtype.kind in "iu" and index.nunique() == 1:
+        item = item.reset_index(drop=True)
+    return to_table(item, names_rows=False)
 
 
-def to_source(data: Any, names_rows: bool = True) -> Source:
+def _with_notes(table: pa.Table, notes: Mapping[str, str]) -> pa.RecordBatchReader:
+    return table.replace_schema_metadata({**(table.schema.metadata or {}), **notes}).to_reader()
+
+
+def _of_list(items: Sequence[Any]) -> Tables:
+    """Curves of one target are one object, each with its own level. Others are named by their places."""
+    headers = [_header(item) for item in items]
+    targets = [next((header[key] for key in _NAMES if header.get(key)), None) for header in headers]
+    tables, prefix = [], "curve " if any(targets) else ""
+    for place, (item, header, target) in enumerate(zip(items, headers, targets, strict=True)):
+        table = _curve(item)
+        if target and not {"segment", "sector", "quarter", "campaign"} & set(table.column_names):
+            named = (f"{key.lower()} {header[key]} ({place})" for key in _SEGMENTS if key in header)
+            table = table.append_column("segment", pa.repeat(next(named, str(place)), len(table)))
+        tables.append((target or f"{prefix}{place}", table.to_reader()))
+    return Tables(tables)
+
+
+def to_source(data: Any, settled: Mapping[str, str] | None = None) -> Source:
+    """`settled` says how the whole is read, if `data` is a partition."""
     if isinstance(data, Listed | SetAside):
         return data
     if is_from(data, "lightkurve") and not hasattr(data, "colnames"):
@@ -179,7 +207,8 @@ def to_source(data: Any, names_rows: bool = True) -> Source:
     if paths:
         return paths
     if isinstance(data, list | tuple):
-        return Tables([_curve(item, place, None) for place, item in enumerate(data)])
-    if isinstance(data, Mapping) and data and all(map(_is_table, data.values())):
-        return Tables([_curve(item, place, name) for place, (name, item) in enumerate(data.items())])
-    return Tables([("table", to_table(data, names_rows).to_reader())])
+        return _of_list(data)
+    if isinstance(data, Mapping) and data and all(map(_is_curve, data.values())):
+        by_key = {"rowave.id_column": "none"}
+        return Tables([(str(key), _with_notes(_curve(item), by_key)) for key, item in data.items()])
+    return Tables([("table", _with_notes(to_table(data), settled or {}))])

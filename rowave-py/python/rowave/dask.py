@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 try:
+    from . import _reading
     from ._graph import Graph, Node
 except ImportError as error:
     raise ImportError("rowave.dask needs Dask: pip install 'dask[dataframe,distributed]'") from error
@@ -61,14 +62,19 @@ class _Survey:
 
     graph: Graph
     partitions: Sequence[Node | Listed]
-    names_rows: bool = False
-    """Whether its index is known not to start again in each partition."""
+    settled: dict[str, str] = field(default_factory=dict)
+    """How the partitions of a frame are read."""
+    notes: Sequence[str] = ()
 
 
-def _partition(data: Any, files_per_partition: int, earlier: list[Path]) -> _Survey:
+def _partition(data: Any, job: Job, files_per_partition: int, earlier: list[Path]) -> _Survey:
     graph = Graph()
     if hasattr(data, "to_delayed"):
-        return _Survey(graph, graph.adopt(data.to_delayed()), getattr(data, "known_divisions", False))
+        partitions = graph.adopt(data.to_delayed())
+        if not partitions:
+            return _Survey(graph, [])
+        reading = _reading.settle(graph, partitions, getattr(data, "known_divisions", False), job)
+        return _Survey(graph, partitions, reading.settled, reading.notes)
     paths = as_paths(data)
     if paths is None:
         raise TypeError(f"expected an LSDB catalogue, a Dask frame or paths, not {type(data).__name__}")
@@ -109,7 +115,7 @@ def _join_split_objects(
     if not split:
         return parts, census
 
-    plan = _split.Move(job, survey.names_rows, found, min((len(split) + 1) // 2, _MAX_GROUPS))
+    plan = _split.Move(job, survey.settled, found, min((len(split) + 1) // 2, _MAX_GROUPS))
     rows = {index: folder.scratch("rows", index, "") for index in split}
     kept = [folder.scratch("rest", index) if index in rows else part for index, part in enumerate(parts)]
     graph.compute(
@@ -124,8 +130,7 @@ def _join_split_objects(
         list(map(str, rows.values())),
     )
     fits = [
-        graph.add(_partitions.fit, SetAside(files, group), False, job, part)
-        for group, part in enumerate(joined)
+        graph.add(_partitions.fit, SetAside(files, group), {}, job, part) for group, part in enumerate(joined)
     ]
     recounts = [graph.add(_partitions.census, part) for part in kept]
     [whole] = graph.compute(graph.reduce(_partitions.merge, recounts + fits))
@@ -136,7 +141,7 @@ def _search(survey: _Survey, job: Job, plain: Job, folder: Folder) -> tuple[Resu
     """The results and the warnings. `plain` is the job that says only what the results hold."""
     graph, parts = survey.graph, [folder.scratch("part", index) for index in range(len(survey.partitions))]
     fits = [
-        graph.add(_partitions.fit, own, survey.names_rows, job, part)
+        graph.add(_partitions.fit, own, survey.settled, job, part)
         for own, part in zip(survey.partitions, parts, strict=True)
     ]
     [census] = graph.compute(graph.reduce(_partitions.merge, fits))
@@ -157,7 +162,7 @@ def _search(survey: _Survey, job: Job, plain: Job, folder: Folder) -> tuple[Resu
     ]
     candidates, *totals = graph.compute(fields, *screens)
     results = Results(folder.publish(written), *(sum(column) for column in zip(*totals, strict=True)))
-    return results, [*sorted(census.notes), *_native.field_warnings(job, candidates)]
+    return results, [*sorted(census.notes.union(survey.notes)), *_native.field_warnings(job, candidates)]
 
 
 def detect(
@@ -183,7 +188,7 @@ def detect(
     plain = make_job("screen", {name: options.get(name) for name in ("per", "rows", "columns")}, 1)
     _native.horizons(job, [], 0)  # A wrong option is refused here, not on every worker.
     folder = Folder(local_path(out))
-    survey = _partition(data, files_per_partition, folder.earlier)
+    survey = _partition(data, job, files_per_partition, folder.earlier)
     if not survey.partitions:
         raise ValueError("there is no partition to search")
     folder.claim(overwrite)
@@ -214,27 +219,27 @@ def sample(
     objects, they give what they would on the whole survey. `options` say how the data are read.
     """
     job = make_job("inject", {"seed": seed, **options}, 1, skip_unreadable)
-    folder, survey = local_path(out), _partition(data, files_per_partition, [])
+    folder, survey = local_path(out), _partition(data, job, files_per_partition, [])
     if not survey.partitions or objects < 1:
         raise ValueError("there is no object to gather")
     folder.mkdir(parents=True, exist_ok=True)
-    graph, names_rows = survey.graph, survey.names_rows
+    graph, settled = survey.graph, survey.settled
 
     def first(source: Any) -> _Chosen:
-        return _native.smallest_keys(job, to_source(source, names_rows), objects)
+        return _native.smallest_keys(job, to_source(source, settled), objects)
 
     def merge(*shares: _Chosen) -> _Chosen:
         keys, inputs, notes = zip(*shares, strict=True)
         return heapq.nsmallest(objects, set().union(*keys)), sum(inputs), sorted(set().union(*notes))
 
     def gather(source: Any, ids: dict[str, int], file: Path) -> None:
-        _native.set_aside(job, to_source(source, names_rows), ids, file, None)
+        _native.set_aside(job, to_source(source, settled), ids, file, None)
 
     [(chosen, inputs, notes)] = graph.compute(
         graph.reduce(merge, [graph.add(first, own) for own in survey.partitions])
     )
     _require_inputs(inputs, notes)
-    warn(notes)
+    warn(sorted({*notes, *survey.notes}))
     # The tasks of an interrupted sample must not write into this one.
     mark, ids = uuid.uuid4().hex, {name: 0 for _, name in chosen}
     files = [folder / f"sample-{mark}-{index:06}" for index in range(len(survey.partitions))]
