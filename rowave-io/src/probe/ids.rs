@@ -27,7 +27,9 @@ impl IdChoice {
         match layout.id[..] {
             [] => Self::among_suspects(context.is_in_memory, layout, rows, &trial),
             [index] if layout.indexes.contains(&index) => match trial(&[index]) {
-                Some(own) if own.has_one_row_each() => Self { column: Some("none".into()), warning: None },
+                Some(own) if context.is_in_memory && own.has_one_row_each() => {
+                    Self { column: Some("none".into()), warning: None }
+                }
                 Some(own) => Self { column: None, warning: own.doubt(layout, &trial) },
                 None => Self::default(),
             },
@@ -97,7 +99,7 @@ impl Trial {
         Some(Self { column: *columns.last()?, pieces, objects, rows_per_object, is_long })
     }
 
-    /// As an index of file names or dates has.
+    /// As an index of file names or dates has. A file's may instead be a night's objects.
     fn has_one_row_each(&self) -> bool {
         !self.is_long && self.objects > 1 && self.rows_per_object <= 1.0
     }

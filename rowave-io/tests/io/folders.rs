@@ -118,12 +118,9 @@ fn doubtful_readings_are_warned_of() {
     ] {
         let folder = tempfile::tempdir().unwrap();
         write(folder.path(), "a.csv", content);
-        let warning = scan(folder.path()).1.warnings.into_keys().next();
-        assert!(
-            warning.is_some() == expected.is_some()
-                && warning.is_none_or(|text| text.contains(expected.unwrap())),
-            "{content}"
-        );
+        let warnings = scan(folder.path()).1.warnings;
+        let is_said = |words| warnings.keys().any(|text| text.contains(words));
+        assert!(expected.map_or(warnings.is_empty(), is_said), "{content}");
     }
 }
 
