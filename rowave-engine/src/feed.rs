@@ -14,6 +14,8 @@ const OPENING: usize = 1 << 10;
 /// A batch stands for about this many bytes for each thread, up to a limit.
 const THREAD_BYTES: usize = 2 << 20;
 const BATCH_BYTES: usize = 32 << 20;
+/// Threads wait for a batch's last object, for about half of one each. So a batch holds so many for each thread.
+const THREAD_OBJECTS: usize = 8;
 /// Longer tasks keep threads busier, but all that is made of their rows is held at once. So they wait until that
 /// has proved this many times smaller than the rows.
 pub(crate) const SHRINKAGE: usize = 8;
@@ -102,6 +104,8 @@ pub(crate) struct Feed<'a> {
     budget: usize,
     /// Whether rows shrink by [`SHRINKAGE`] as they are digested. A batch can then stand for more of them.
     pub rows_shrink: bool,
+    /// The size of a typical object's points.
+    pub object_bytes: usize,
 }
 
 impl<'a> Feed<'a> {
@@ -113,6 +117,7 @@ impl<'a> Feed<'a> {
             finished_bytes: 0,
             budget: SMALL_FILE as usize,
             rows_shrink: false,
+            object_bytes: 0,
         };
         feed.skip_to(inputs.start);
         feed
@@ -137,7 +142,8 @@ impl<'a> Feed<'a> {
 
     /// The next tasks, each with the number of its input. None are left when it is empty.
     pub(crate) fn next_batch(&mut self) -> Vec<(usize, Task)> {
-        self.budget = (2 * self.budget).min(rayon::current_num_threads() * THREAD_BYTES).min(BATCH_BYTES);
+        let each = THREAD_BYTES.max(THREAD_OBJECTS * self.object_bytes);
+        self.budget = (2 * self.budget).min(rayon::current_num_threads() * each).min(BATCH_BYTES);
         let (mut tasks, mut bytes) = (Vec::new(), 0);
         while bytes < self.budget && !self.inputs.is_empty() {
             let index = self.inputs.start;

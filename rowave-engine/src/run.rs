@@ -178,6 +178,7 @@ impl<'a> Run<'a> {
             (tasks, events) = (next, worked);
             feed.skip_to(self.finished);
             feed.rows_shrink = shrinks(&events).unwrap_or(feed.rows_shrink);
+            feed.object_bytes = object_bytes(&events);
             self.show_progress(position)?;
         }
         Ok(None)
@@ -346,4 +347,19 @@ fn shrinks(events: &[(usize, Event<Stretch>)]) -> Option<bool> {
         }
     }
     (parsed > 0).then_some(held * SHRINKAGE < parsed)
+}
+
+/// The mean size of the objects that end among these events.
+fn object_bytes(events: &[(usize, Event<Stretch>)]) -> usize {
+    let (mut bytes, mut objects) = (0, 0);
+    for (_, event) in events {
+        match event {
+            Event::Rows(stretch) => {
+                bytes += stretch.parsed_bytes;
+                objects += stretch.between.tally.keys.len() + usize::from(stretch.last.is_some());
+            }
+            Event::End(_) => objects += 1,
+        }
+    }
+    bytes / objects.max(1)
 }
