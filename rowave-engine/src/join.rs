@@ -170,11 +170,45 @@ impl Joiner {
 
     /// Adds the pieces of a [`Packed`](crate::Packed).
     pub(crate) fn add_packed(&mut self, input: usize, bytes: &[u8]) -> Result<()> {
-        packed::for_each(bytes, |piece, _| {
+        packed::for_each(bytes, |piece| {
             if !matches!(&piece, Unpacked::Points(points) if self.add_points(points).is_some()) {
                 self.add(input, piece.into_piece());
             }
         })
+    }
+
+    /// Adds those of several, each with its input, an object at a time. In their own order, each piece of a table in
+    /// order of time would find its object's columns gone from the cache.
+    pub(crate) fn add_by_object<'a>(&mut self, all: impl Iterator<Item = (usize, &'a [u8])>) -> Result<()> {
+        /// One object's pieces, and where those of each input start.
+        #[derive(Default)]
+        struct Own {
+            bytes: Vec<u8>,
+            starts: Vec<(usize, usize)>,
+            input: Option<usize>,
+        }
+        let (mut places, mut objects) = (HashMap::default(), Vec::new());
+        for (input, bytes) in all {
+            packed::for_each_key(bytes, |key, piece| {
+                let place = *places.entry(key).or_insert_with(|| {
+                    objects.push(Own::default());
+                    objects.len() - 1
+                });
+                let own = &mut objects[place];
+                if own.input.replace(input) != Some(input) {
+                    own.starts.push((input, own.bytes.len()));
+                }
+                own.bytes.extend_from_slice(piece);
+            })?;
+        }
+        for Own { bytes, starts, .. } in objects {
+            let ends = starts.iter().skip(1).map(|start| start.1).chain([bytes.len()]);
+            starts
+                .iter()
+                .zip(ends)
+                .try_for_each(|(&(input, start), end)| self.add_packed(input, &bytes[start..end]))?;
+        }
+        Ok(())
     }
 
     /// `None` unless they simply continue a curve.

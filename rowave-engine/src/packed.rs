@@ -29,39 +29,64 @@ impl Packed {
     /// If its columns differ in length.
     #[inline]
     pub fn push(&mut self, piece: &Piece) -> Result<()> {
-        let segment = piece.segment_names.first().map_or("", String::as_str);
-        let (labels, points) = ([&*piece.id, &piece.band, &piece.field, segment], piece.time.len());
-        let lengths = [labels[0].len(), labels[1].len(), labels[2].len(), labels[3].len(), points];
-        let is_plain = lengths.iter().all(|&length| length <= 255)
-            && piece.value.len() == points
-            && [0, points].contains(&piece.error.len())
-            && piece.segment.len() == piece.segment_names.len() * points
+        let labels = [&piece.id, &piece.band, &piece.field].map(String::as_bytes);
+        let segment = piece.segment_names.first().map(String::as_bytes);
+        let has_only_points = piece.segment.len() == piece.segment_names.len() * piece.time.len()
             && piece.segment.iter().all(|&place| place == 0)
-            && piece.limits.len() + piece.reference.len() + piece.file.len() + piece.kept.len() == 0
-            && piece.dropped == Dropped::default()
-            && !(piece.repeats_history || piece.counts_events)
-            && piece.time_unit == TimeUnit::Day;
+            && piece.limits.len() + piece.reference.len() == 0
+            && piece.dropped == Dropped::default();
+        if has_only_points
+            && self.push_points(piece, labels, segment, [&piece.time, &piece.value, &piece.error])
+        {
+            return Ok(());
+        }
+        self.push_any(piece)
+    }
+
+    /// Adds times, values and any errors under an id, band and field in UTF-8, without their being copied into a piece
+    /// first. All else is as in `like`. Returns false, and adds nothing, unless they are few and plain enough for that.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn push_points(
+        &mut self,
+        like: &Piece,
+        [id, band, field]: [&[u8]; 3],
+        segment: Option<&[u8]>,
+        [time, value, error]: [&[f64]; 3],
+    ) -> bool {
+        let (labels, points) = ([id, band, field, segment.unwrap_or_default()], time.len());
+        let lengths = [id.len(), band.len(), field.len(), labels[3].len(), points];
+        let is_plain = lengths.iter().all(|&length| length <= 255)
+            && value.len() == points
+            && [0, points].contains(&error.len())
+            && like.file.len() + like.kept.len() == 0
+            && !(like.repeats_history || like.counts_events)
+            && like.time_unit == TimeUnit::Day;
         if !is_plain {
-            return self.push_any(piece);
+            return false;
         }
         let flags = PLAIN
-            | (u8::from(piece.kind == ValueKind::Flux) * FLUX)
-            | (u8::from(piece.literal) * LITERAL)
-            | (u8::from(!piece.error.is_empty()) * ERRORS)
-            | (u8::from(!piece.segment.is_empty()) * SEGMENT)
-            | (u8::from(piece.position.is_some()) * POSITION);
-        self.0.push(flags);
-        self.0.extend(lengths.map(|length| length as u8));
-        for label in labels.into_iter().filter(|label| !label.is_empty()) {
-            self.0.extend_from_slice(label.as_bytes());
+            | (u8::from(like.kind == ValueKind::Flux) * FLUX)
+            | (u8::from(like.literal) * LITERAL)
+            | (u8::from(!error.is_empty()) * ERRORS)
+            | (u8::from(segment.is_some() && points > 0) * SEGMENT)
+            | (u8::from(like.position.is_some()) * POSITION);
+        let header: [u8; HEADER] = std::array::from_fn(|i| if i == 0 { flags } else { lengths[i - 1] as u8 });
+        self.0.extend_from_slice(&header);
+        for label in labels {
+            match label {
+                [] => (),
+                &[letter] => self.0.push(letter),
+                _ => self.0.extend_from_slice(label),
+            }
         }
-        for column in [&piece.time, &piece.value, &piece.error] {
+        for column in [time, value, error] {
             column.iter().for_each(|number| self.0.extend_from_slice(&number.to_le_bytes()));
         }
-        if let Some(position) = piece.position {
+        if let Some(position) = like.position {
             self.0.extend_from_slice([position.ra(), position.dec()].map(f64::to_le_bytes).as_flattened());
         }
-        Ok(())
+        true
     }
 
     fn push_any(&mut self, piece: &Piece) -> Result<()> {
@@ -140,14 +165,6 @@ pub(crate) enum Unpacked<'a> {
 }
 
 impl Unpacked<'_> {
-    /// As [`Piece::key`].
-    pub(crate) fn key(&self) -> u64 {
-        match self {
-            Self::Points(points) => xxh3_64(points.id),
-            Self::Piece(piece) => piece.key(),
-        }
-    }
-
     pub(crate) fn into_piece(self) -> Piece {
         match self {
             Self::Points(points) => points.to_piece(),
@@ -156,11 +173,17 @@ impl Unpacked<'_> {
     }
 }
 
+/// A piece's bytes, taken apart as far as its flags tell.
+enum Stored<'a> {
+    Points(Points<'a>),
+    Serialised(&'a [u8]),
+}
+
 #[inline(always)]
-fn next<'a>(bytes: &mut &'a [u8]) -> Option<Unpacked<'a>> {
+fn next<'a>(bytes: &mut &'a [u8]) -> Option<Stored<'a>> {
     if bytes.first()? & PLAIN == 0 {
         let length = u64::from_le_bytes(bytes.split_off(..9)?[1..].try_into().ok()?);
-        return postcard::from_bytes(bytes.split_off(..length.try_into().ok()?)?).ok().map(Unpacked::Piece);
+        return bytes.split_off(..length.try_into().ok()?).map(Stored::Serialised);
     }
     let [flags, id, band, field, segment, points] = bytes.split_off(..HEADER)?.try_into().ok()?;
     let mut take = |length: u8, each: usize| bytes.split_off(..usize::from(length) * each);
@@ -168,16 +191,42 @@ fn next<'a>(bytes: &mut &'a [u8]) -> Option<Unpacked<'a>> {
     let columns =
         [take(points, 8)?, take(points, 8)?, take(points, if flags & ERRORS == 0 { 0 } else { 8 })?];
     let position = take(2, if flags & POSITION == 0 { 0 } else { 8 })?;
-    Some(Unpacked::Points(Points { flags, id, band, field, segment, columns, position }))
+    Some(Stored::Points(Points { flags, id, band, field, segment, columns, position }))
 }
 
-/// Visits each piece of a [`Packed`], with its own bytes.
+/// Visits each piece of a [`Packed`].
 #[inline(always)]
-pub(crate) fn for_each<'a>(mut bytes: &'a [u8], mut visit: impl FnMut(Unpacked<'a>, &'a [u8])) -> Result<()> {
+pub(crate) fn for_each<'a>(mut bytes: &'a [u8], mut visit: impl FnMut(Unpacked<'a>)) -> Result<()> {
     while !bytes.is_empty() {
-        let all = bytes;
-        let piece = next(&mut bytes).ok_or_else(damaged)?;
-        visit(piece, &all[..all.len() - bytes.len()]);
+        visit(match next(&mut bytes).ok_or_else(damaged)? {
+            Stored::Points(points) => Unpacked::Points(points),
+            Stored::Serialised(piece) => Unpacked::Piece(postcard::from_bytes(piece).map_err(|_| damaged())?),
+        });
     }
     Ok(())
+}
+
+/// Visits the [key](Piece::key) and the bytes of each.
+#[inline(always)]
+pub(crate) fn for_each_key<'a>(mut bytes: &'a [u8], mut visit: impl FnMut(u64, &'a [u8])) -> Result<()> {
+    while !bytes.is_empty() {
+        let all = bytes;
+        let id = match next(&mut bytes).ok_or_else(damaged)? {
+            Stored::Points(points) => points.id,
+            // The id is a piece's first field.
+            Stored::Serialised(piece) => postcard::take_from_bytes(piece).map_err(|_| damaged())?.0,
+        };
+        visit(xxh3_64(id), &all[..all.len() - bytes.len()]);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_piece_has_its_own_key_however_it_is_stored() {
+    let mut pieces = ["plain", "with a limit"].map(|id| Piece::new(id, ValueKind::Flux));
+    pieces[1].limits.push((1.0, 2.0));
+    let (mut packed, mut found) = (Packed::default(), Vec::new());
+    pieces.iter().for_each(|piece| packed.push(piece).unwrap());
+    for_each_key(&packed.0, |key, bytes| found.push((key, bytes[0] & PLAIN))).unwrap();
+    assert_eq!(found, [(pieces[0].key(), PLAIN), (pieces[1].key(), 0)]);
 }

@@ -170,9 +170,7 @@ impl Rows {
     /// # Errors
     /// If the packed ones cannot be read back.
     pub fn unpacked(mut self) -> Result<Self> {
-        packed::for_each(&std::mem::take(&mut self.packed).0, |piece, _| {
-            self.pieces.push(piece.into_piece())
-        })?;
+        packed::for_each(&std::mem::take(&mut self.packed).0, |piece| self.pieces.push(piece.into_piece()))?;
         Ok(self)
     }
 

@@ -8,7 +8,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::frames;
+use crate::frames::{self, Framed};
 use crate::join::{Joiner, RawObject};
 use crate::packed::{self, Packed};
 use crate::source::Rows;
@@ -37,8 +37,8 @@ impl Dealt {
         let usual = all.iter().map(|bytes| bytes.len()).sum::<usize>() >> BITS;
         let mut hands: Vec<Vec<u8>> = (0..1 << BITS).map(|_| Vec::with_capacity(usual + usual / 4)).collect();
         for bytes in all {
-            packed::for_each(bytes, |piece, own| {
-                hands[(piece.key() >> (BITS * round)) as usize % (1 << BITS)].extend_from_slice(own)
+            packed::for_each_key(bytes, |key, own| {
+                hands[(key >> (BITS * round)) as usize % (1 << BITS)].extend_from_slice(own)
             })?;
         }
         let frame =
@@ -55,20 +55,39 @@ pub(crate) struct Spill<'a> {
     files: Vec<Option<(BufWriter<File>, u64)>>,
 }
 
-/// Visits the input's number and the pieces of each frame that `keep` accepts.
+/// Visits each frame of an input that `keep` accepts.
 fn read_back(
     file: BufWriter<File>,
     keep: &(dyn Fn(usize) -> bool + Sync),
-    mut visit: impl FnMut(usize, &[u8]) -> Result<()>,
+    mut visit: impl FnMut(Framed<usize>) -> Result<()>,
 ) -> Result<()> {
     let mut file = BufReader::with_capacity(64 << 10, file.into_inner().map_err(|error| error.into_error())?);
     file.rewind()?;
     while let Some(frame) = frames::read::<usize>(&mut file)? {
         if keep(frame.value) {
-            visit(frame.value, frame.tail())?;
+            visit(frame)?;
         }
     }
     Ok(())
+}
+
+fn join(file: BufWriter<File>, keep: &(dyn Fn(usize) -> bool + Sync)) -> Result<Vec<RawObject>> {
+    /// So many bytes are sorted by object at once. They stay in the last cache.
+    const SORTED: u64 = 4 << 20;
+    let (mut joiner, mut held, mut bytes) = (Joiner::default(), Vec::new(), 0);
+    let mut add =
+        |held: Vec<Framed<usize>>| joiner.add_by_object(held.iter().map(|frame| (frame.value, frame.tail())));
+    read_back(file, keep, |frame| {
+        bytes += frame.length();
+        held.push(frame);
+        if bytes > SORTED {
+            bytes = 0;
+            add(std::mem::take(&mut held))?;
+        }
+        Ok(())
+    })?;
+    add(held)?;
+    Ok(joiner.into_objects())
 }
 
 impl<'a> Spill<'a> {
@@ -103,21 +122,16 @@ impl<'a> Spill<'a> {
         while let Some(first) = files.next() {
             if !is_small(&first) {
                 let mut finer = Self { round: self.round + 1, ..Self::new(self.folder, self.max_bytes) };
-                read_back(first.0, keep, |input, bytes| {
-                    finer.add(&[Dealt::of_bytes(input, &[bytes], finer.round)?])
+                read_back(first.0, keep, |frame| {
+                    finer.add(&[Dealt::of_bytes(frame.value, &[frame.tail()], finer.round)?])
                 })?;
                 finer.drain(keep, visit)?;
                 continue;
             }
             let some = std::iter::once(first).chain(std::iter::from_fn(|| files.next_if(is_small)));
             let some: Vec<_> = some.take(rayon::current_num_threads().min(AT_ONCE)).collect();
-            let join = |(file, _)| {
-                let mut joiner = Joiner::default();
-                read_back(file, keep, |input, bytes| joiner.add_packed(input, bytes))
-                    .map(|()| joiner.into_objects())
-            };
             some.into_par_iter()
-                .map(join)
+                .map(|(file, _)| join(file, keep))
                 .collect::<Result<Vec<_>>>()?
                 .into_iter()
                 .try_for_each(&mut *visit)?;

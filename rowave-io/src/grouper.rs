@@ -7,7 +7,7 @@ use crate::error::{Result, excerpt, refuse};
 use crate::firsts::Firsts;
 use crate::layout::Layout;
 use crate::limits::MAX_POINTS;
-use crate::points::{extend, is_verbatim};
+use crate::points::{extend, is_verbatim, plain};
 
 const COARSE_IDS: &str = "ids have lost their last digits, as floats do above 2^53 and spreadsheets after 15 digits, so \
     different objects may have been joined. Store them as integers or text";
@@ -32,6 +32,8 @@ pub(crate) struct Grouper<'a> {
     rows: usize,
     /// Once rows are packed, each run of them passes through this.
     passing: Option<Piece>,
+    /// They are packed, and each has one id and one point, all from the file's own columns.
+    packs_directly: bool,
     /// A packed row has an error that may mark a limit, which only the whole file can tell.
     must_unpack: bool,
 }
@@ -60,6 +62,7 @@ impl<'a> Grouper<'a> {
             constants,
             rows: 0,
             passing: None,
+            packs_directly: false,
             must_unpack: false,
         })
     }
@@ -73,6 +76,41 @@ impl<'a> Grouper<'a> {
     /// Adds `length` rows that have the same `text` in each column, and whose cells `numbers` returns.
     #[inline]
     pub(crate) fn add<'t, 'n>(
+        &mut self,
+        length: usize,
+        text: impl Fn(usize) -> &'t [u8],
+        numbers: impl Fn(usize) -> Option<&'n [f64]>,
+    ) -> Result<()> {
+        if self.packs_directly && self.pack_points(&text, &numbers).is_some() {
+            return Ok(());
+        }
+        self.add_to_pieces(length, text, numbers)
+    }
+
+    /// Packs plain points as they stand, which in a table in order of time nearly all rows are. `None` for any others.
+    #[inline]
+    fn pack_points<'t, 'n>(
+        &mut self,
+        text: impl Fn(usize) -> &'t [u8],
+        numbers: impl Fn(usize) -> Option<&'n [f64]>,
+    ) -> Option<()> {
+        let (layout, like) = (self.layout, self.passing.as_mut()?);
+        let text = |column: usize| &text(column)[..];
+        let (channel, id) = (layout.channels.first()?, text(*layout.id.first()?));
+        let labels =
+            [id, layout.band.map_or(channel.band.as_bytes(), text), layout.field.map_or(&[][..], text)];
+        let (segment, points) = (layout.segment.map(text), plain(layout, channel, &numbers)?);
+        let is_usual = labels.iter().chain(&segment).all(|label| label.is_ascii())
+            && !is_no_id(id, layout)
+            && !layout.label_flags.iter().any(|flag| flag.rule.rejects_text(text(flag.column)))
+            && !may_need_unpacking(id, points[2], layout);
+        is_usual.then_some(())?;
+        like.position = None;
+        self.firsts.fill(like, text, numbers, &mut self.parsed.warnings);
+        self.parsed.packed.push_points(like, labels, segment, points).then_some(())
+    }
+
+    fn add_to_pieces<'t, 'n>(
         &mut self,
         length: usize,
         text: impl Fn(usize) -> &'t [u8],
@@ -121,8 +159,7 @@ impl<'a> Grouper<'a> {
                 piece.end_segment(&String::from_utf8_lossy(text(column)));
             }
             if let Some(piece) = &self.passing {
-                self.must_unpack |=
-                    piece.error.contains(&-1.0) || has_lost_digits(&piece.id, layout.coarse_ids);
+                self.must_unpack |= may_need_unpacking(piece.id.as_bytes(), &piece.error, layout);
                 self.parsed.packed.push(piece)?;
             }
         }
@@ -131,6 +168,10 @@ impl<'a> Grouper<'a> {
         if curves >= SCATTERED && self.rows < 2 * curves && self.passing.is_none() {
             self.passing = Some(self.blank());
             self.bands.clear();
+            self.packs_directly = self.is_verbatim == [true]
+                && layout.id.len() == 1
+                && layout.constants.is_empty()
+                && layout.kept.is_empty();
         }
         Ok(())
     }
@@ -156,7 +197,7 @@ impl<'a> Grouper<'a> {
                 &self.scratch[..self.scratch.len() - 1]
             }
         };
-        if id.is_empty() || id.eq_ignore_ascii_case(b"null") || same(id, layout.profile.null_id.as_bytes()) {
+        if is_no_id(id, layout) {
             return false;
         }
         if !same(id, &self.id) {
@@ -200,7 +241,11 @@ impl<'a> Grouper<'a> {
             self.parsed.warnings.push(warning.into());
         }
         if !self.layout.id.is_empty()
-            && (self.parsed.pieces.iter().any(|piece| has_lost_digits(&piece.id, self.layout.coarse_ids))
+            && (self
+                .parsed
+                .pieces
+                .iter()
+                .any(|piece| has_lost_digits(piece.id.as_bytes(), self.layout.coarse_ids))
                 || are_cut_short(&self.parsed.pieces))
         {
             self.parsed.warnings.push(COARSE_IDS.into());
@@ -217,6 +262,17 @@ impl<'a> Grouper<'a> {
         }
         Ok(self.parsed)
     }
+}
+
+#[inline]
+fn is_no_id(id: &[u8], layout: &Layout) -> bool {
+    id.is_empty() || id.eq_ignore_ascii_case(b"null") || same(id, layout.profile.null_id.as_bytes())
+}
+
+/// Whether rows with this id and these errors need a look at the whole chunk.
+#[inline]
+fn may_need_unpacking(id: &[u8], errors: &[f64], layout: &Layout) -> bool {
+    errors.contains(&-1.0) || has_lost_digits(id, layout.coarse_ids)
 }
 
 /// Empties a piece, keeping its memory, and gives it this id, band and field.
@@ -243,11 +299,14 @@ fn renew(piece: &mut Piece, labels: [&[u8]; 3], warnings: &mut Vec<String>) {
 
 /// Whether an id is a float, stored or written as one, that is too large to hold every whole number, or is written
 /// with fewer digits than it has, as in `6.86103E+14`.
-fn has_lost_digits(id: &str, coarse: Option<f64>) -> bool {
-    let is_written = || id.bytes().fold(false, |any, c| any | (c == b'.') | (c == b'+'));
-    if coarse.is_none() && !is_written() {
-        return false;
-    }
+#[inline]
+fn has_lost_digits(id: &[u8], coarse: Option<f64>) -> bool {
+    let is_written =
+        || !id.first().is_some_and(u8::is_ascii_alphabetic) && id.iter().any(|c| b".+".contains(c));
+    (coarse.is_some() || is_written()) && is_too_large(&String::from_utf8_lossy(id), coarse)
+}
+
+fn is_too_large(id: &str, coarse: Option<f64>) -> bool {
     let Ok(number) = id.replace(',', ".").parse::<f64>() else { return false };
     let digits = id
         .split_once(['e', 'E'])

@@ -6,7 +6,7 @@ use rowave_curve::ValueKind;
 use rowave_engine::Piece;
 
 use crate::layout::{Channel, Layout};
-use crate::notation::{TAGGED_BAD, TAGGED_LIMIT, is_mark};
+use crate::notation::{Rule, TAGGED_BAD, TAGGED_LIMIT, is_mark};
 use crate::number::{is_missing_mark, limit_in};
 use crate::profile::Mark;
 
@@ -29,6 +29,39 @@ pub(crate) fn is_verbatim(layout: &Layout, channel: &Channel) -> bool {
         && channel.scales == [1.0; 2]
 }
 
+/// The times, values and any errors of some rows of a [verbatim](is_verbatim) channel, if all are points as they stand.
+#[inline(always)]
+pub(crate) fn plain<'n>(
+    layout: &Layout,
+    channel: &Channel,
+    numbers: impl Fn(usize) -> Option<&'n [f64]>,
+) -> Option<[&'n [f64]; 3]> {
+    let (time, value) = (numbers(channel.time)?, numbers(channel.value)?);
+    let error = channel.error.map_or(Some(&[][..]), &numbers)?;
+    let (limit, depth) = (channel.limit.or(layout.limit).and_then(&numbers), layout.depth.and_then(&numbers));
+    let is_odd = |error: &f64| (*error > 98.0) & (*error < 101.0);
+    let largest = if limit.or(depth).is_some() && layout.kind == ValueKind::Magnitude {
+        NO_MAGNITUDE
+    } else {
+        f64::INFINITY
+    };
+    let is_plain = !flags(channel, &numbers)
+        .any(|(rule, cells)| cells.iter().any(|&cell| rule.rejects(cell)))
+        && !limit.iter().chain(&depth).any(|cells| cells.contains(&1.0))
+        && !layout.masks.iter().filter_map(|mask| numbers(mask.1)).flatten().any(|&cell| cell > 0.0)
+        && !error.iter().fold(false, |any, error| any | is_odd(error))
+        && value.iter().fold(true, |all, value| all & (value.abs() < largest));
+    is_plain.then_some([time, value, error])
+}
+
+#[inline(always)]
+fn flags<'n>(
+    channel: &Channel,
+    numbers: impl Fn(usize) -> Option<&'n [f64]>,
+) -> impl Iterator<Item = (&Rule, &'n [f64])> {
+    channel.flags.iter().filter_map(move |flag| Some((&flag.rule, numbers(flag.column)?)))
+}
+
 /// Adds `length` rows whose cells `numbers` returns, a column at a time. A column without any is missing.
 #[inline]
 pub(crate) fn extend<'n>(
@@ -38,33 +71,10 @@ pub(crate) fn extend<'n>(
     length: usize,
     numbers: impl Fn(usize) -> Option<&'n [f64]>,
 ) {
-    let flags = || channel.flags.iter().filter_map(|flag| Some((&flag.rule, numbers(flag.column)?)));
-    let [time, value, error, limit, depth] = [
-        Some(channel.time),
-        Some(channel.value),
-        channel.error,
-        channel.limit.or(layout.limit),
-        layout.depth,
-    ]
-    .map(|column| column.and_then(&numbers));
-    let is_odd = |error: &f64| (*error > 98.0) & (*error < 101.0);
-    let is_plain = is_verbatim
-        && !flags().any(|(rule, cells)| cells.iter().any(|&cell| rule.rejects(cell)))
-        && !limit.iter().chain(&depth).any(|cells| cells.contains(&1.0))
-        && !layout.masks.iter().filter_map(|mask| numbers(mask.1)).flatten().any(|&cell| cell > 0.0)
-        && error.is_some() == channel.error.is_some()
-        && !error.unwrap_or_default().iter().fold(false, |any, error| any | is_odd(error));
-    let largest = if limit.or(depth).is_some() && layout.kind == ValueKind::Magnitude {
-        NO_MAGNITUDE
-    } else {
-        f64::INFINITY
-    };
-    if let (Some(time), Some(value), true) = (time, value, is_plain)
-        && value.iter().fold(true, |all, value| all & (value.abs() < largest))
-    {
+    if is_verbatim && let Some([time, value, error]) = plain(layout, channel, &numbers) {
         piece.time.extend_from_slice(time);
         piece.value.extend_from_slice(value);
-        piece.error.extend_from_slice(error.unwrap_or_default());
+        piece.error.extend_from_slice(error);
         return;
     }
     for row in 0..length {
@@ -80,7 +90,9 @@ pub(crate) fn extend<'n>(
                 .and_then(&numbers)
                 .map_or(f64::NAN, |cells| cells[row])
         };
-        if flags().any(|(rule, cells)| rule.rejects(cells[row])) || cell(layout.tag) == TAGGED_BAD {
+        if flags(channel, &numbers).any(|(rule, cells)| rule.rejects(cells[row]))
+            || cell(layout.tag) == TAGGED_BAD
+        {
             piece.dropped.flagged += 1;
             continue;
         }

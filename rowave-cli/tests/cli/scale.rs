@@ -144,6 +144,8 @@ fn a_curve_of_a_million_points_is_searched() {
 #[test]
 fn rows_in_time_order_give_the_results_of_grouped_ones() {
     let desk = Desk::new();
+    // Rows in ASCII are packed by a shorter way.
+    let id = |star: usize| format!("{}{star}", ["\u{e9}", "s", "s"][star % 3]);
     let row = |star: usize, night: usize| {
         let mag = 18.0 + 0.1 * ((star * 31 + night * night) as f64).sin();
         let (mag, error, bad) = match (star + 7 * night) % 97 {
@@ -154,9 +156,11 @@ fn rows_in_time_order_give_the_results_of_grouped_ones() {
             _ => (format!("{mag:.3}"), "0.1", 0),
         };
         let (band, segment) = (["g", "r"][(star + night) % 2], night / 25);
-        format!("\u{e9}{star},{band},f{},c{segment},{},{mag},{error},{bad}\n", star / 300, 58_000 + night)
+        let position = if star % 5 == 0 { ",".into() } else { format!("{}.5,-{}", star % 360, star % 90) };
+        let (id, field, time) = (id(star), star / 300, 58_000 + night);
+        format!("{id},{band},f{field},c{segment},{time},{mag},{error},{bad},{position}\n")
     };
-    let header = "id,band,field,segment,time,mag,mag_err,bad\n".to_owned();
+    let header = "id,band,field,segment,time,mag,mag_err,bad,ra,dec\n".to_owned();
     let night = |night| (0..900).map(|star| row(star, night)).collect::<String>();
     let star = |star| (0..40).map(|night| row(star, night)).collect::<String>();
     desk.write("grouped.csv", header.clone() + &(0..900).map(star).collect::<String>());
@@ -171,7 +175,7 @@ fn rows_in_time_order_give_the_results_of_grouped_ones() {
     assert!(lines("grouped.csv --as-of 58030") == lines("nights --as-of 58030"));
     assert!(desk.ok("detect nights --threads 1").stdout == desk.ok("detect nights --threads 5").stdout);
     let ids = rows(&desk.ok("detect nights/03.csv").stdout);
-    assert!(ids.iter().map(|row| row["id"].clone()).eq((0..900).map(|star| format!("\u{e9}{star}"))));
+    assert!(ids.iter().map(|row| row["id"].clone()).eq((0..900).map(id)));
 }
 
 #[test]
