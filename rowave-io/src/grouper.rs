@@ -7,10 +7,8 @@ use crate::error::{Result, excerpt, refuse};
 use crate::firsts::Firsts;
 use crate::layout::Layout;
 use crate::limits::MAX_POINTS;
+use crate::lost_digits::{COARSE_IDS, are_cut_short, has_lost_digits};
 use crate::points::{extend, is_verbatim, plain};
-
-const COARSE_IDS: &str = "ids have lost their last digits, as floats do above 2^53 and spreadsheets after 15 digits, so \
-    different objects may have been joined. Store them as integers or text";
 
 /// Once a chunk has so many curves, with under two rows each, its other rows are packed instead.
 const SCATTERED: usize = 256;
@@ -95,7 +93,7 @@ impl<'a> Grouper<'a> {
         numbers: impl Fn(usize) -> Option<&'n [f64]>,
     ) -> Option<()> {
         let (layout, like) = (self.layout, self.passing.as_mut()?);
-        let text = |column: usize| &text(column)[..];
+        let text = |column: usize| -> &[u8] { text(column) };
         let (channel, id) = (layout.channels.first()?, text(*layout.id.first()?));
         let labels =
             [id, layout.band.map_or(channel.band.as_bytes(), text), layout.field.map_or(&[][..], text)];
@@ -295,40 +293,6 @@ fn renew(piece: &mut Piece, labels: [&[u8]; 3], warnings: &mut Vec<String>) {
     piece.limits.clear();
     piece.kept.clear();
     (piece.dropped, piece.position) = Default::default();
-}
-
-/// Whether an id is a float, stored or written as one, that is too large to hold every whole number, or is written
-/// with fewer digits than it has, as in `6.86103E+14`.
-#[inline]
-fn has_lost_digits(id: &[u8], coarse: Option<f64>) -> bool {
-    let is_written =
-        || !id.first().is_some_and(u8::is_ascii_alphabetic) && id.iter().any(|c| b".+".contains(c));
-    (coarse.is_some() || is_written()) && is_too_large(&String::from_utf8_lossy(id), coarse)
-}
-
-fn is_too_large(id: &str, coarse: Option<f64>) -> bool {
-    let Ok(number) = id.replace(',', ".").parse::<f64>() else { return false };
-    let digits = id
-        .split_once(['e', 'E'])
-        .filter(|_| coarse.is_none())
-        .map(|(digits, _)| digits.bytes().filter(u8::is_ascii_digit).count());
-    number.abs() >= coarse.unwrap_or(2.0_f64.powi(53))
-        || digits.is_some_and(|digits| number.abs() >= 10.0_f64.powi(digits as i32))
-}
-
-/// Whether all of some long ids have zeros from their sixteenth digit on, as a spreadsheet leaves them. By chance that
-/// would happen less than once in a thousand.
-fn are_cut_short(pieces: &[Piece]) -> bool {
-    const KEPT: usize = 15;
-    let is_cut = |id: &str| {
-        id.len() > KEPT
-            && id
-                .bytes()
-                .enumerate()
-                .all(|(place, c)| if place < KEPT { c.is_ascii_digit() } else { c == b'0' })
-    };
-    let zeros = || pieces.chunk_by(|a, b| a.id == b.id).map(|same| same[0].id.len() - KEPT).sum::<usize>();
-    pieces.iter().all(|piece| is_cut(&piece.id)) && zeros() > 3
 }
 
 /// Equality without a library call for the usual empty band.

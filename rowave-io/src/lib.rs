@@ -17,6 +17,7 @@ mod inputs;
 mod inspect;
 mod layout;
 mod limits;
+mod lost_digits;
 #[cfg(feature = "parquet")]
 mod memory;
 mod notation;

@@ -156,7 +156,8 @@ fn rows_in_time_order_give_the_results_of_grouped_ones() {
             _ => (format!("{mag:.3}"), "0.1", 0),
         };
         let (band, segment) = (["g", "r"][(star + night) % 2], night / 25);
-        let position = if star % 5 == 0 { ",".into() } else { format!("{}.5,-{}", star % 360, star % 90) };
+        let position =
+            if star.is_multiple_of(5) { ",".into() } else { format!("{}.5,-{}", star % 360, star % 90) };
         let (id, field, time) = (id(star), star / 300, 58_000 + night);
         format!("{id},{band},f{field},c{segment},{time},{mag},{error},{bad},{position}\n")
     };
