@@ -71,14 +71,15 @@ def whole_jobs(bench: Bench, count: int) -> None:
                 released.processor / one.processor,
                 other / one.processor,
                 two.seconds / one.seconds,
+                two.processor / two.seconds / 2,
             )
             for one, two, released, other in rounds
         ]
-        seconds, of_release, of_peer, share = map(statistics.median, zip(*figures, strict=True))
+        seconds, of_release, of_peer, share, busy = map(statistics.median, zip(*figures, strict=True))
         print(
             f"{Path(job).name} {newer}: {1e3 * seconds / len(table['id'].unique()):.3f} ms an object, "
             f"{of_release:.2f} times the release's speed and {of_peer:.2f} times light-curve's. "
-            f"Two threads take {share:.2f} of the time.",
+            f"Two threads take {share:.2f} of the time, and are busy for {busy:.0%} of it.",
             flush=True,
         )
 
