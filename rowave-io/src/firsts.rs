@@ -1,4 +1,4 @@
-//! What a curve takes from its first row that has it: the position, and the cells that the user keeps.
+//! What a curve takes from its first row that has it: the position, the field, and the cells that the user keeps.
 
 use rowave_curve::Position;
 use rowave_engine::Piece;
@@ -23,6 +23,13 @@ impl<'a> Firsts<'a> {
         Self { layout, is_number: layout.kept.iter().map(is_number).collect(), has_warned: false }
     }
 
+    /// Whether a cell of this column says that there is no value, so that the next may be the first.
+    pub(crate) fn passes_over(&self, column: usize, cell: &[u8]) -> bool {
+        let is_coordinate = self.layout.position.iter().flatten().any(|axis| axis.column == column);
+        let is_mark = || cell.starts_with(b"-99") || !cell.iter().any(u8::is_ascii_digit);
+        cell.is_empty() || is_nan(cell) || (is_coordinate && is_mark())
+    }
+
     /// Gives `piece` what it lacks, from a run of rows.
     #[inline]
     pub(crate) fn fill<'t, 'n>(
@@ -34,18 +41,28 @@ impl<'a> Firsts<'a> {
     ) {
         let first = |column: usize| numbers(column)?.iter().copied().find(|number| number.is_finite());
         if let (None, Some([ra, dec])) = (piece.position, self.layout.position) {
-            let angle = |Coordinate { column, is_number, unit }, whole: f64| match is_number {
-                true => Some(first(column).unwrap_or(f64::NAN) * unit),
+            let angle = |Coordinate { column, is_number, unit }, whole: f64, row: usize| match is_number {
+                true => Some(
+                    numbers(column).and_then(|cells| cells.get(row)).map_or(f64::NAN, |cell| cell * unit),
+                ),
                 false => degrees(text(column), unit, whole),
             };
-            let both = angle(ra, 15.0).zip(angle(dec, 1.0));
-            piece.position = both.and_then(|(ra, dec)| Position::new(ra, dec));
-            // Marks such as -99 and -999 say that there is none.
-            let is_missing =
-                both.is_some_and(|(ra, dec)| !(ra > -99.0) || dec.is_nan() || (dec <= -99.0 && ra < 360.0));
-            if piece.position.is_none() && !is_missing && !std::mem::replace(&mut self.has_warned, true) {
-                warnings.push(NO_POSITION.into());
-            }
+            let rows =
+                |own: Coordinate| numbers(own.column).filter(|_| own.is_number).map_or(1, <[f64]>::len);
+            piece.position = (0..rows(ra).max(rows(dec))).find_map(|row| {
+                let both = angle(ra, 15.0, row).zip(angle(dec, 1.0, row));
+                let position = both.and_then(|(ra, dec)| Position::new(ra, dec));
+                if position.is_none()
+                    && !both.is_some_and(is_missing)
+                    && !std::mem::replace(&mut self.has_warned, true)
+                {
+                    warnings.push(NO_POSITION.into());
+                }
+                position
+            });
+        }
+        if let Some(column) = self.layout.field.filter(|_| piece.field.is_empty()) {
+            piece.field = decode(text(column), warnings);
         }
         piece.kept.resize(self.is_number.len(), String::new());
         for ((cell, &column), &is_number) in piece.kept.iter_mut().zip(&self.layout.kept).zip(&self.is_number)
@@ -57,6 +74,11 @@ impl<'a> Firsts<'a> {
             }
         }
     }
+}
+
+/// Marks such as -99 and -999 say that there is no position.
+fn is_missing((ra, dec): (f64, f64)) -> bool {
+    !(ra > -99.0 && ra.is_finite() && dec.is_finite()) || (dec <= -99.0 && ra < 360.0)
 }
 
 /// Other marks of a missing number, such as `none` and `?`, may mean something as words.

@@ -185,3 +185,11 @@ def test_another_thread_runs_meanwhile_and_ctrl_c_interrupts(endless):
 def test_the_extras_are_not_imported():
     script = "import sys, rowave; assert not {'dask', 'matplotlib', 'lsdb', 'astropy'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize(
+    "dec", [[-999.0, 20.0, 21.0], [-999, 20, 21], ["-999", "+20:00:00", "21"], ["nan", "20", ""]]
+)
+def test_a_position_is_the_first_that_is_not_missing(dec):
+    table = {"id": ["a"] * 3, "mjd": [1.0, 2.0, 3.0], "mag": [15.1, 15.2, 15.3], "ra": [10.0] * 3, "dec": dec}
+    assert rowave.detect(table)["dec"].to_pylist() == [20.0]

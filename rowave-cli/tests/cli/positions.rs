@@ -100,3 +100,17 @@ fn positions_come_from_fits_headers_and_nested_tables() {
         rows(&desk.ok("detect shared/formats/hats-catalog").stdout).iter().all(|row| !row["dec"].is_empty())
     );
 }
+
+#[test]
+fn a_first_row_without_position_or_field_leaves_them_to_the_next() {
+    let desk = Desk::new();
+    let row = |star: usize, night: usize| {
+        let (field, dec) = if night < 2 { ("", ["-999", "nan"][star % 2]) } else { ("F1", "20") };
+        let field = if star.is_multiple_of(3) { "F1" } else { field };
+        format!("s{star},{night},15.{night},{field},10,{dec}\n")
+    };
+    let body: String = (0..600).flat_map(|star| (0..5).map(move |night| row(star, night))).collect();
+    desk.write("a.csv", format!("id,mjd,mag,field,ra,dec\n{body}"));
+    let read = rows(&desk.ok("convert a.csv --field-column field").stdout);
+    assert!(read.len() == 3000 && read.iter().all(|row| row["dec"] == "20.0" && row["field"] == "F1"));
+}

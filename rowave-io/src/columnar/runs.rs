@@ -80,9 +80,10 @@ impl<'a> Runs<'a> {
                 text.clear();
                 for at in places.take_while(|&at| !is_null(column) && at < column.values.len()) {
                     write(at, text);
-                    if !text.is_empty() {
+                    if !self.grouper.firsts().passes_over(*index, text.as_bytes()) {
                         break;
                     }
+                    text.clear();
                 }
             }
             let stretch = |index: usize| {

@@ -67,7 +67,9 @@ impl Finder<'_> {
         let coordinate = |column: usize| {
             let header = columns.headers.get(column);
             let is_number = layout.has_rule(column)
-                || header.is_some_and(|own| matches!(own.storage, Storage::Single | Storage::Double));
+                || header.is_some_and(|own| {
+                    matches!(own.storage, Storage::Single | Storage::Double | Storage::Whole)
+                });
             Coordinate { column, is_number, unit: header.and_then(Header::degrees).unwrap_or(1.0) }
         };
         layout.position = both.map(|both| both.map(coordinate));
