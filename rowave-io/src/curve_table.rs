@@ -1,6 +1,6 @@
 //! Curves as one long table.
 
-use rowave_curve::{Band, LightCurve, NamedCurve, Object, ValueKind};
+use rowave_curve::{Band, LightCurve, NamedCurve, Object, TimeUnit, ValueKind};
 
 use crate::error::{Result, excerpt, refuse};
 use crate::{Cell, ColumnType, Destination, Schema, TableWriter};
@@ -33,6 +33,8 @@ pub struct CurveWriter {
     table: TableWriter,
     columns: CurveColumns,
     kept: usize,
+    /// The last unit of time that was not days.
+    time_unit: Option<TimeUnit>,
 }
 
 impl CurveWriter {
@@ -90,7 +92,12 @@ impl CurveWriter {
             .with(ColumnType::Text, kept.iter().map(name))
             .with_metadata("rowave.version", env!("CARGO_PKG_VERSION"))
             .with_metadata("rowave.settings", settings);
-        Ok(Self { table: TableWriter::create(destination, &schema)?, columns, kept: kept.len() })
+        Ok(Self {
+            table: TableWriter::create(destination, &schema)?,
+            columns,
+            kept: kept.len(),
+            time_unit: None,
+        })
     }
 
     /// Adds the rows of one band.
@@ -132,6 +139,7 @@ impl CurveWriter {
                 kind.name()
             );
         }
+        self.time_unit = Some(curve.time_unit()).filter(|&unit| unit != TimeUnit::Day).or(self.time_unit);
         let ([id, band, field], mut row) = (names.map(Cell::Text), Vec::new());
         let mut write = |numbers: [f64; 3], segment, limit| {
             row.clear();
@@ -150,6 +158,14 @@ impl CurveWriter {
         limits
             .into_iter()
             .try_for_each(|(&time, &limit)| write([time, f64::NAN, f64::NAN], Cell::Null, limit))
+    }
+
+    /// What a reader must be told of the curves so far, since the table does not say it.
+    pub fn warning(&self) -> Option<String> {
+        let unit = self.time_unit?.name();
+        Some(format!(
+            "times in {unit} are written as they are, and would be read as days. Read the table with --time-unit {unit}"
+        ))
     }
 
     /// Completes the table.

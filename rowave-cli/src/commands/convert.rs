@@ -11,7 +11,7 @@ use rowave_pipeline::{Object, Options, Summary};
 
 use crate::Outcome;
 use crate::paths::destination;
-use crate::terminal::{Terminal, count, say};
+use crate::terminal::{Terminal, count, say, warn};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -70,6 +70,7 @@ impl Convert {
                 }
             }
         }
+        warn(writer.warning().as_slice());
         writer.finish()?;
         if let (curves, Some(id)) = others {
             let (curves, kind) = (count(curves, "curve"), columns.kind.name());

@@ -248,3 +248,16 @@ fn times_of_day_go_on_past_midnight() {
         rows(&desk.ok("convert a.csv").stdout).iter().map(|row| row["time"].clone()).collect();
     assert_eq!(times, ["0.75", "1.125"]);
 }
+
+#[test]
+fn a_unit_that_is_lost_gets_a_warning() {
+    let desk = Desk::new();
+    let body: String = (0..50).map(|i| format!("{},{}.5,2\n", 60 * i, 100 + i * i % 7)).collect();
+    desk.write("a.csv", format!("time (s),flux (Jy),flux_err (%)\n{body}"));
+    desk.write("b.csv", format!("time,flux (%),flux_err (%)\n{body}"));
+    for command in ["convert", "inject --events 2"] {
+        let [lost, kept] = ["a", "b"].map(|file| desk.ok(&format!("{command} {file}.csv")).stderr);
+        assert!(lost.contains("--time-unit seconds") && lost.contains("is in percent"), "{lost}");
+        assert!(!kept.contains("warning"), "{kept}");
+    }
+}

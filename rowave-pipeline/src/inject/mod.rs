@@ -176,8 +176,10 @@ impl Injection {
                 }
             }
         }
+        let mut read_report = scanned.report().clone();
+        read_report.warnings.extend(writer.warning().map(|warning| (warning, read_report.files_read)));
         writer.finish()?;
         table.map_or(Ok(()), TableWriter::finish)?;
-        Ok(InjectionSummary { objects, events, read_report: scanned.report().clone() })
+        Ok(InjectionSummary { objects, events, read_report })
     }
 }
