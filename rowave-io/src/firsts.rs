@@ -23,13 +23,6 @@ impl<'a> Firsts<'a> {
         Self { layout, is_number: layout.kept.iter().map(is_number).collect(), has_warned: false }
     }
 
-    /// Whether a cell of this column says that there is no value, so that the next may be the first.
-    pub(crate) fn passes_over(&self, column: usize, cell: &[u8]) -> bool {
-        let is_coordinate = self.layout.position.iter().flatten().any(|axis| axis.column == column);
-        let is_mark = || cell.starts_with(b"-99") || !cell.iter().any(u8::is_ascii_digit);
-        cell.is_empty() || is_nan(cell) || (is_coordinate && is_mark())
-    }
-
     /// Gives `piece` what it lacks, from a run of rows.
     #[inline]
     pub(crate) fn fill<'t, 'n>(
@@ -82,6 +75,6 @@ fn is_missing((ra, dec): (f64, f64)) -> bool {
 }
 
 /// Other marks of a missing number, such as `none` and `?`, may mean something as words.
-fn is_nan(cell: &[u8]) -> bool {
+pub(crate) fn is_nan(cell: &[u8]) -> bool {
     cell.eq_ignore_ascii_case(b"nan") || cell.eq_ignore_ascii_case(b"null")
 }

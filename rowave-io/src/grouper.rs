@@ -174,10 +174,6 @@ impl<'a> Grouper<'a> {
         Ok(())
     }
 
-    pub(crate) fn firsts(&self) -> &Firsts<'a> {
-        &self.firsts
-    }
-
     fn blank(&self) -> Piece {
         let mut curve = Piece::new("", self.layout.curve_kind());
         (curve.time_unit, curve.counts_events) = (self.layout.time_unit, self.layout.profile.empty_bins);

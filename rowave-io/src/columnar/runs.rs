@@ -5,11 +5,13 @@ use arrow_array::Float64Array;
 use super::Column;
 use super::labels::{Label, changes, label};
 use crate::error::Result;
+use crate::firsts::is_nan;
 use crate::grouper::Grouper;
 use crate::layout::Layout;
 
 /// Adds stretches of points to their curves.
 pub(super) struct Runs<'a> {
+    layout: &'a Layout,
     is_long: bool,
     pub grouper: Grouper<'a>,
     numbers: &'a [Option<(Float64Array, Column)>],
@@ -36,6 +38,7 @@ impl<'a> Runs<'a> {
         };
         let labels = labels.iter().map(label).collect::<Result<_>>()?;
         Ok(Self {
+            layout,
             is_long,
             grouper: Grouper::new(layout)?,
             numbers,
@@ -80,7 +83,7 @@ impl<'a> Runs<'a> {
                 text.clear();
                 for at in places.take_while(|&at| !is_null(column) && at < column.values.len()) {
                     write(at, text);
-                    if !self.grouper.firsts().passes_over(*index, text.as_bytes()) {
+                    if !is_missing(self.layout, *index, text.as_bytes()) {
                         break;
                     }
                     text.clear();
@@ -97,4 +100,11 @@ impl<'a> Runs<'a> {
             done = end;
         }
     }
+}
+
+/// Whether a cell of this column says that there is no value, so that the next may be the first.
+fn is_missing(layout: &Layout, column: usize, cell: &[u8]) -> bool {
+    let is_coordinate = layout.position.iter().flatten().any(|axis| axis.column == column);
+    let is_mark = || cell.starts_with(b"-99") || !cell.iter().any(u8::is_ascii_digit);
+    cell.is_empty() || is_nan(cell) || (is_coordinate && is_mark())
 }
