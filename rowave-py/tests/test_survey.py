@@ -193,3 +193,9 @@ def test_the_extras_are_not_imported():
 def test_a_position_is_the_first_that_is_not_missing(dec):
     table = {"id": ["a"] * 3, "mjd": [1.0, 2.0, 3.0], "mag": [15.1, 15.2, 15.3], "ra": [10.0] * 3, "dec": dec}
     assert rowave.detect(table)["dec"].to_pylist() == [20.0]
+
+
+def test_text_that_is_no_coordinate_gets_a_warning():
+    table = {"id": ["a"] * 2, "mjd": [1.0, 2.0], "mag": [15.1, 15.2], "ra": ["10"] * 2, "dec": ["north"] * 2}
+    with pytest.warns(UserWarning, match="no position on the sky"):
+        rowave.detect(table)

@@ -4,6 +4,7 @@ use arrow_array::Float64Array;
 
 use super::Column;
 use super::labels::{Label, changes, label};
+use crate::angle::degrees;
 use crate::error::Result;
 use crate::firsts::is_nan;
 use crate::grouper::Grouper;
@@ -105,6 +106,6 @@ impl<'a> Runs<'a> {
 /// Whether a cell of this column says that there is no value, so that the next may be the first.
 fn is_missing(layout: &Layout, column: usize, cell: &[u8]) -> bool {
     let is_coordinate = layout.position.iter().flatten().any(|axis| axis.column == column);
-    let is_mark = || cell.starts_with(b"-99") || !cell.iter().any(u8::is_ascii_digit);
+    let is_mark = || cell.starts_with(b"-99") || degrees(cell, 1.0, 1.0).is_some_and(f64::is_nan);
     cell.is_empty() || is_nan(cell) || (is_coordinate && is_mark())
 }
