@@ -185,7 +185,6 @@ impl Joiner {
         struct Own {
             bytes: Vec<u8>,
             starts: Vec<(usize, usize)>,
-            input: Option<usize>,
         }
         let (mut places, mut objects) = (HashMap::default(), Vec::new());
         for (input, bytes) in all {
@@ -195,13 +194,13 @@ impl Joiner {
                     objects.len() - 1
                 });
                 let own = &mut objects[place];
-                if own.input.replace(input) != Some(input) {
+                if own.starts.last().is_none_or(|start| start.0 != input) {
                     own.starts.push((input, own.bytes.len()));
                 }
                 own.bytes.extend_from_slice(piece);
             })?;
         }
-        for Own { bytes, starts, .. } in objects {
+        for Own { bytes, starts } in objects {
             let ends = starts.iter().skip(1).map(|start| start.1).chain([bytes.len()]);
             starts
                 .iter()

@@ -4,7 +4,7 @@ use rowave_curve::Position;
 use rowave_engine::Piece;
 
 use crate::angle::degrees;
-use crate::grouper::decode;
+use crate::grouper::{decode, set_text};
 use crate::layout::{Coordinate, Layout};
 
 const NO_POSITION: &str = "some coordinates are no position on the sky, in degrees or sexagesimal, and were left out. \
@@ -55,7 +55,7 @@ impl<'a> Firsts<'a> {
             });
         }
         if let Some(column) = self.layout.field.filter(|_| piece.field.is_empty()) {
-            piece.field = decode(text(column), warnings);
+            set_text(&mut piece.field, text(column), warnings);
         }
         piece.kept.resize(self.is_number.len(), String::new());
         for ((cell, &column), &is_number) in piece.kept.iter_mut().zip(&self.layout.kept).zip(&self.is_number)

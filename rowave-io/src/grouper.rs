@@ -133,12 +133,11 @@ impl<'a> Grouper<'a> {
                 Some(&(_, place)) => &mut self.parsed.pieces[place],
                 None => match &mut self.passing {
                     Some(piece) => {
-                        let labels = [&self.id[..], band, layout.field.map_or(b"", text)];
-                        renew(piece, labels, &mut self.parsed.warnings);
+                        renew(piece, [&self.id, band], &mut self.parsed.warnings);
                         piece
                     }
                     None => {
-                        let place = self.look_up(band, layout.field.map_or(b"", text));
+                        let place = self.look_up(band);
                         &mut self.parsed.pieces[place]
                     }
                 },
@@ -205,14 +204,14 @@ impl<'a> Grouper<'a> {
         true
     }
 
-    fn look_up(&mut self, band: &[u8], field: &[u8]) -> usize {
+    fn look_up(&mut self, band: &[u8]) -> usize {
         const BANDS_AT_HAND: usize = 16;
 
         let key = [&self.id.len().to_le_bytes(), &self.id[..], band].concat();
         let place = *self.places.entry(key).or_insert(self.parsed.pieces.len());
         if place == self.parsed.pieces.len() {
             let mut curve = self.blank();
-            renew(&mut curve, [&self.id, band, field], &mut self.parsed.warnings);
+            renew(&mut curve, [&self.id, band], &mut self.parsed.warnings);
             // Neighbours are mostly about as long, so this saves growing step by step.
             if let Some(last) = self.parsed.pieces.last() {
                 curve.time.reserve_exact(last.time.len());
@@ -273,18 +272,12 @@ fn may_need_unpacking(id: &[u8], errors: &[f64], layout: &Layout) -> bool {
     errors.contains(&-1.0) || has_lost_digits(id, layout.coarse_ids)
 }
 
-/// Empties a piece, keeping its memory, and gives it this id, band and field.
+/// Empties a piece, keeping its memory, and gives it this id and band.
 #[inline]
-fn renew(piece: &mut Piece, labels: [&[u8]; 3], warnings: &mut Vec<String>) {
-    for (text, bytes) in [&mut piece.id, &mut piece.band, &mut piece.field].into_iter().zip(labels) {
-        if !same(text.as_bytes(), bytes) {
-            text.clear();
-            match str::from_utf8(bytes) {
-                Ok(valid) => text.push_str(valid),
-                Err(_) => *text = decode(bytes, warnings),
-            }
-        }
-    }
+fn renew(piece: &mut Piece, [id, band]: [&[u8]; 2], warnings: &mut Vec<String>) {
+    set_text(&mut piece.id, id, warnings);
+    set_text(&mut piece.band, band, warnings);
+    piece.field.clear();
     [&mut piece.time, &mut piece.value, &mut piece.error, &mut piece.reference]
         .into_iter()
         .for_each(Vec::clear);
@@ -293,6 +286,18 @@ fn renew(piece: &mut Piece, labels: [&[u8]; 3], warnings: &mut Vec<String>) {
     piece.limits.clear();
     piece.kept.clear();
     (piece.dropped, piece.position) = Default::default();
+}
+
+/// As [`decode`], into memory that is there already.
+#[inline]
+pub(crate) fn set_text(text: &mut String, bytes: &[u8], warnings: &mut Vec<String>) {
+    if !same(text.as_bytes(), bytes) {
+        text.clear();
+        match str::from_utf8(bytes) {
+            Ok(valid) => text.push_str(valid),
+            Err(_) => *text = decode(bytes, warnings),
+        }
+    }
 }
 
 /// Equality without a library call for the usual empty band.

@@ -47,12 +47,16 @@ impl Header {
         if self.unit.is_empty() { in_brackets() } else { &self.unit }.to_lowercase()
     }
 
+    /// The same, without the closing bracket.
+    pub(super) fn bare_unit(&self) -> String {
+        self.unit().trim_matches([')', ']', ' ']).into()
+    }
+
     /// Its unit as a multiple of a magnitude or a jansky, if it is one.
     pub(super) fn multiple(&self) -> Option<f64> {
-        let unit = self.unit();
-        let unit = unit.trim_matches([')', ']', ' ']);
+        let unit = self.bare_unit();
         // As in astropy's `mag(AB)`.
-        let unit = unit.split('(').next().unwrap_or(unit);
+        let unit = unit.split('(').next().unwrap_or(&unit);
         match unit.strip_suffix("jy").or(unit.strip_suffix("mag"))? {
             "" => Some(1.0),
             "m" | "milli" => Some(1e-3),
@@ -77,7 +81,7 @@ impl Header {
 
     /// The degrees in its unit, if that is one of angles.
     pub(crate) fn degrees(&self) -> Option<f64> {
-        match self.unit().trim_matches([')', ']', ' ']) {
+        match self.bare_unit().as_str() {
             "deg" | "degree" | "degrees" | "°" => Some(1.0),
             "h" | "hr" | "hour" | "hours" | "hourangle" => Some(15.0),
             "rad" | "radian" | "radians" => Some(1.0_f64.to_degrees()),

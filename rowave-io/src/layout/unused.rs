@@ -102,9 +102,7 @@ impl Finder<'_> {
                 layout.names[error]
             ));
         }
-        let is_percent = |column: usize| {
-            ["%", "percent"].contains(&columns.headers[column].unit().trim_matches([')', ']', ' ']))
-        };
+        let is_percent = |column: usize| ["%", "percent"].contains(&&*columns.headers[column].bare_unit());
         if let Some(error) = channel.error.filter(|&error| is_percent(error) && !is_percent(channel.value)) {
             warnings.push(format!(
                 "`{}` is in percent, and was taken to be in the unit of the values. Convert it, or pass --error-column none",
