@@ -111,16 +111,16 @@ fn folders_named_like_columns_are_columns() {
 #[test]
 fn doubtful_readings_are_warned_of() {
     for (content, expected) in [
-        ("gaia_id,time,mag\n1,2,3\n1,3,3\n2,2,3\n2,3,3\n", Some("--id-column gaia_id")),
-        ("# dflux sigma_f epoch\n15 10 580.1\n", Some("by position")),
-        ("date,mag\n20200131,15\n", Some("look like dates")),
-        ("expid,time,mag\n1,2,3\n", None),
+        ("gaia_id,time,mag\n1,2,3\n1,3,3\n2,2,3\n2,3,3\n", &["--id-column gaia_id"][..]),
+        ("# dflux sigma_f epoch\n15 10 580.1\n", &["--values flux", "by position"]),
+        ("date,mag\n20200131,15\n", &["look like dates"]),
+        ("expid,time,mag\n1,2,3\n", &[]),
     ] {
         let folder = tempfile::tempdir().unwrap();
         write(folder.path(), "a.csv", content);
         let warnings = scan(folder.path()).1.warnings;
-        let is_said = |words| warnings.keys().any(|text| text.contains(words));
-        assert!(expected.map_or(warnings.is_empty(), is_said), "{content}");
+        assert_eq!(warnings.len(), expected.len(), "{warnings:?}");
+        assert!(warnings.keys().zip(expected).all(|(text, words)| text.contains(words)), "{warnings:?}");
     }
 }
 
