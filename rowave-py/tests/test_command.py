@@ -62,7 +62,15 @@ def test_ctrl_c_does_not_wait_for_a_long_curve(function):
     times = np.linspace(0, 100, 600_000)
     flux = 1 + 1 / np.hypot(1, times - 40) + np.random.default_rng(0).normal(0, 0.01, len(times))
     arguments = (times, flux) if function == "fit_curve" else ({"time": times, "flux": flux},)
-    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+    start = time.process_time()
+
+    def interrupt():
+        # By then the curve has been read and its fit has begun, however busy the machine is.
+        while time.process_time() < start + 1:
+            time.sleep(0.02)
+        signal.raise_signal(signal.SIGINT)
+
+    threading.Thread(target=interrupt, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         getattr(rowave, function)(*arguments, values="flux", preset="paper", solver="dense")
     # The work was left to itself, so it is still using the processor.
